@@ -1,0 +1,64 @@
+"""Quality control of orthophoto deliveries. What this package exports is the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qc.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from qc.formats.result_folder import load_result
+    from qc.workflows.check import check
+    from rules.errors import InputError
+    from rules.evidence.lot import LotEvidence
+    from rules.evidence.tile import TileEvidence
+    from rules.findings import Finding, Outcome, Status
+    from rules.limits import Limits, Range
+    from rules.registry import Scope, rule
+    from rules.result import Result
+    from rules.verdict import Verdict
+
+__all__ = [
+    "Finding",
+    "InputError",
+    "Limits",
+    "LotEvidence",
+    "Outcome",
+    "Range",
+    "Result",
+    "Scope",
+    "Status",
+    "TileEvidence",
+    "Verdict",
+    "__version__",
+    "check",
+    "load_result",
+    "rule",
+]
+
+# Each name is imported on first use, so that `orthoqc --help` loads no heavy library.
+_HOMES = {
+    "Finding": "rules.findings",
+    "InputError": "rules.errors",
+    "Limits": "rules.limits",
+    "LotEvidence": "rules.evidence.lot",
+    "Outcome": "rules.findings",
+    "Range": "rules.limits",
+    "Result": "rules.result",
+    "Scope": "rules.registry",
+    "Status": "rules.findings",
+    "TileEvidence": "rules.evidence.tile",
+    "Verdict": "rules.verdict",
+    "check": "qc.workflows.check",
+    "load_result": "qc.formats.result_folder",
+    "rule": "rules.registry",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qc' has no attribute '{name}'")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

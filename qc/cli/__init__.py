@@ -1,0 +1,1 @@
+"""The command line. A module imports heavy libraries only inside its command."""

@@ -1,0 +1,71 @@
+"""The `orthoqc` command: its subcommands, and how errors end it."""
+
+import io
+import sys
+import traceback
+from typing import Any
+
+import click
+
+from qc.cli import accuracy, check, demo, init, report, rules, specs
+from qc.version import VERSION
+from rules.errors import InputError
+
+NO_VERDICT = 2
+_INTERRUPTED = 130
+
+
+def _remember_debug(context: click.Context, _: click.Parameter, value: bool) -> None:
+    context.meta["debug"] = value or context.meta.get("debug", False)
+
+
+debug_option = click.option(
+    "--debug",
+    is_flag=True,
+    expose_value=False,
+    callback=_remember_debug,
+    help="Show the traceback of an error.",
+)
+
+
+class _Group(click.Group):
+    """Exit code 1 means "rejected", so no error may end with Python's or click's default of 1."""
+
+    def invoke(self, context: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+        try:
+            return super().invoke(context)
+        except (click.exceptions.Exit, click.UsageError):
+            raise
+        except (KeyboardInterrupt, click.Abort):
+            click.echo("Interrupted.", err=True)
+            context.exit(_INTERRUPTED)
+        except Exception as error:
+            if context.meta.get("debug"):
+                traceback.print_exc()
+            click.echo(f"Error: {_sentence(error)}", err=True)
+            context.exit(NO_VERDICT)
+
+
+def _sentence(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    return f"Internal error ({type(error).__name__}: {error}). --debug shows the traceback."
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="orthoqc")
+@debug_option
+def main() -> None:
+    """Does this orthophoto delivery meet its contract?
+
+    Exit codes: 0 accepted, 1 rejected, 3 incomplete, 2 no verdict (an error).
+    """
+
+
+for _module in (accuracy, check, demo, init, report, rules, specs):
+    main.add_command(debug_option(_module.command))

@@ -1,0 +1,86 @@
+"""Options that several commands share."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
+ANY_PATH = click.Path(exists=True, path_type=Path)
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Several options as one decorator."""
+
+    def apply(function: F) -> F:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return apply
+
+
+def spec_option(default: str) -> Callable[[F], F]:
+    """The option that names specs."""
+    return click.option(
+        "--spec",
+        multiple=True,
+        metavar="NAME|FILE",
+        help=f"A built-in spec or a contract file. Repeat to combine. Default: {default}.",
+    )
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+point_options = together(
+    click.option("--points-crs", metavar="CRS", help="The CRS of the check points."),
+    click.option(
+        "--survey-sigma",
+        "survey_sigma_m",
+        type=click.FloatRange(min=0),
+        metavar="M",
+        help="The survey's standard error per coordinate.",
+    ),
+    click.option(
+        "--image-sigma",
+        "image_sigma_m",
+        type=click.FloatRange(min=0),
+        metavar="M",
+        help="The standard error per coordinate of pointing in the image.",
+    ),
+)
+
+work_options = together(
+    click.option("--workers", type=click.IntRange(min=1), help="Default: one per core, up to 8."),
+    click.option(
+        "--progress/--no-progress",
+        default=lambda: sys.stderr.isatty(),
+        help="Show a progress bar. Default: on a terminal.",
+    ),
+)
+
+check_options = together(
+    click.option("--out", required=True, type=NEW_FOLDER, help="The result folder."),
+    spec_option("basic"),
+    click.option("--checkpoints", type=FILE, help="A table of check points."),
+    click.option("--area", type=FILE, help="Polygons of the ordered area."),
+    click.option(
+        "--bands",
+        type=click.Choice(["pan", "rgb", "cir", "rgbi"], case_sensitive=False),
+        help="What the bands hold. Default: from the files.",
+    ),
+    click.option("--crs", metavar="CRS", help="The tiles' CRS, such as EPSG:25832."),
+    click.option(
+        "--bit-depth",
+        type=click.IntRange(8, 16),
+        help="The real depth of 16-bit files. Default: from their values.",
+    ),
+    point_options,
+    work_options,
+)

@@ -1,0 +1,218 @@
+"""Check-point tables, as they are written: no CRS or axis order is settled here."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from qc.formats.table import Column, Row, Table, read_table
+from rules.errors import suggestion
+
+Pair = tuple[float, float]
+
+_EAST = ("easting", "east", "e", "ost", "oest", "ostlig", "ita", "lon", "longitude")
+_NORTH = ("northing", "north", "n", "nord", "norr", "nordlig", "pohjoinen", "lat", "latitude")
+_SURVEYED = ("", "survey", "surveyed", "ref", "reference", "true", "gps", "gnss", "ground")
+_MEASURED = (
+    "ortho",
+    "orto",
+    "image",
+    "img",
+    "measured",
+    "meas",
+    "maalt",
+    "malt",
+    "matt",
+    "mitattu",
+)
+
+
+def _combined(axes: tuple[str, ...], qualifiers: tuple[str, ...]) -> list[str]:
+    return [name for a in axes for q in qualifiers for name in (a + q, q + a)]
+
+
+_ALIASES = {
+    "id": (
+        *("point", "pointid", "pointno", "pointname", "name", "no", "nr", "number", "label", "pt"),
+        *("punkt", "punktnr", "punktid", "punktnummer", "navn", "namn", "piste", "tunnus", "nimi"),
+    ),
+    "easting": _combined(_EAST, _SURVEYED),
+    "northing": _combined(_NORTH, _SURVEYED),
+    "ortho_easting": _combined(_EAST, _MEASURED),
+    "ortho_northing": _combined(_NORTH, _MEASURED),
+    "x": _combined(("x",), _SURVEYED),
+    "y": _combined(("y",), _SURVEYED),
+    "ortho_x": _combined(("x",), _MEASURED),
+    "ortho_y": _combined(("y",), _MEASURED),
+    "dx": _combined(("x", *_EAST[:3]), ("d", "delta", "residual", "res", "diff", "error"))[::-1],
+    "dy": _combined(("y", *_NORTH[:3]), ("d", "delta", "residual", "res", "diff", "error"))[::-1],
+    "height": ("z", "h", "elevation", "hojde", "hojd", "hoyde", "korkeus", "kote"),
+    "tile": ("orthophoto", "sheet", "blad", "kortblad", "ruta", "lehti"),
+    "class": ("category", "klasse", "klass", "luokka"),
+    "sigma": ("sd", "stdev", "middelfejl", "medelfel"),
+    "use": ("used", "brug", "anvand", "bruk", "kaytto"),
+    "reason": ("begrundelse", "orsak", "grunn", "syy"),
+}
+_BY_POSITION = {
+    3: ("id", "dx", "dy"),
+    5: ("id", "x", "y", "ortho_x", "ortho_y"),
+}
+_METRES = {None: 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "meter": 1.0, "cm": 0.01, "mm": 0.001}
+_YES = (
+    "",
+    "yes",
+    "y",
+    "true",
+    "1",
+    "x",
+    "check",
+    "checkpoint",
+    "cp",
+    "ja",
+    "kyllä",
+    "sand",
+    "sant",
+)
+_NO = (
+    "no",
+    "n",
+    "false",
+    "0",
+    "exclude",
+    "excluded",
+    "skip",
+    "nej",
+    "nei",
+    "ei",
+    "falsk",
+    "falskt",
+)
+_CONTROL = ("control", "gcp", "orientation", "tie")
+_FARTHEST = 1e9
+
+
+@dataclass(frozen=True)
+class PointRow:
+    """One row. Either both positions are there, or the residual; a left-out row may lack them."""
+
+    id: str
+    line: int
+    surveyed: Pair | None
+    measured: Pair | None
+    residual_m: Pair | None
+    tile: str | None
+    category: str | None
+    sigma_m: float | None
+    left_out: str | None
+
+
+@dataclass(frozen=True)
+class PointTable:
+    """The rows of a table. Columns called X and Y do not say which of them is the easting."""
+
+    path: Path
+    rows: tuple[PointRow, ...]
+    axes_named: bool
+    notes: tuple[str, ...]
+
+
+def read_checkpoints(path: Path) -> PointTable:
+    """Read a check-point table, or say which line is wrong and why."""
+    table = read_table(path, _ALIASES)
+    notes = list(table.notes)
+    if table.header_line is None:
+        table = _with_columns_by_position(table)
+        notes.append(f"{path.name} has no header, and is read as {', '.join(table.columns)}.")
+    elif table.unused_headings:
+        notes.append(f"Columns not used in {path.name}: {', '.join(table.unused_headings)}.")
+
+    def pair(*choices: tuple[str, str]) -> tuple[str, str] | None:
+        return next((c for c in choices if all(name in table.columns for name in c)), None)
+
+    surveyed = pair(("easting", "northing"), ("x", "y"))
+    named = surveyed != ("x", "y")
+    measured = surveyed and pair((f"ortho_{surveyed[0]}", f"ortho_{surveyed[1]}"))
+    if not measured and not pair(("dx", "dy")):
+        raise table.error(None, _missing_columns(table))
+
+    rows: dict[str, PointRow] = {}
+    for number, row in enumerate(table.rows, 1):
+        id = table.text(row, "id") or f"row {number}"
+        if id in rows:
+            raise table.error(row, f"the id '{id}' is on line {rows[id].line} too; rename one.")
+        rows[id] = _point(table, row, id, surveyed, measured)
+    return PointTable(path, tuple(rows.values()), named, tuple(notes))
+
+
+def _with_columns_by_position(table: Table) -> Table:
+    count = max(len(row.cells) for row in table.rows)
+    if count not in _BY_POSITION:
+        cause = f"a table without a header needs 3 or 5 columns, not {count}; add a header."
+        raise table.error(None, cause)
+    columns = {name: Column(index, name) for index, name in enumerate(_BY_POSITION[count])}
+    table = replace(table, columns=columns)
+    if count == 3 and all(abs(table.number(row, "dy")) > 10_000 for row in table.rows):
+        raise table.error(None, "these are coordinates, not residuals; add the measured positions.")
+    return table
+
+
+def _missing_columns(table: Table) -> str:
+    cause = "the columns must include easting, northing, ortho_easting and ortho_northing, "
+    cause += "or dx and dy."
+    for heading in table.unused_headings:
+        if (hint := suggestion(heading, set(_ALIASES) - set(table.columns))).startswith("Did"):
+            return f"{cause} '{heading}' is unknown. {hint}"
+    found = [*(column.heading for column in table.columns.values()), *table.unused_headings]
+    return f"{cause} Found: {', '.join(found)}."
+
+
+def _point(
+    table: Table,
+    row: Row,
+    id: str,
+    surveyed: tuple[str, str] | None,
+    measured: tuple[str, str] | None,
+) -> PointRow:
+    left_out = _left_out(table, row)
+
+    def number(field: str, length: bool) -> float:
+        column, value = table.columns[field], table.number(row, field)
+        if abs(value) > _FARTHEST:
+            raise table.error(row, f"{column.heading} is {value:g}, which is not on Earth.")
+        if length and column.unit not in _METRES:
+            raise table.error(None, f"'{column.heading}' must be in m, cm or mm.")
+        return value * _METRES[column.unit] if length else value
+
+    def both(fields: tuple[str, str] | None, length: bool = False) -> Pair | None:
+        if fields is None or (left_out is not None and not table.text(row, fields[0])):
+            return None
+        return number(fields[0], length), number(fields[1], length)
+
+    sigma = number("sigma", length=True) if table.text(row, "sigma") else None
+    if sigma is not None and sigma < 0:
+        raise table.error(row, "sigma cannot be negative.")
+    return PointRow(
+        id=id,
+        line=row.line,
+        surveyed=both(surveyed),
+        measured=both(measured),
+        residual_m=None if measured else both(("dx", "dy"), length=True),
+        tile=table.text(row, "tile") or None,
+        category=table.text(row, "class") or None,
+        sigma_m=sigma,
+        left_out=left_out,
+    )
+
+
+def _left_out(table: Table, row: Row) -> str | None:
+    """The reason why a row does not count: empty if none is given, None if it counts."""
+    word, *rest = re.split(r"\s*[:,;]\s*|\s+-\s+", table.text(row, "use"), maxsplit=1)
+    word = word.casefold()
+    if word in _YES:
+        return None
+    if word in _CONTROL:
+        return "used in the orientation"
+    if word in _NO:
+        return rest[0] if rest else table.text(row, "reason")
+    raise table.error(
+        row, f"use is '{word}'. Write yes, control, or no with a reason: 'no: moved'."
+    )

@@ -1,0 +1,136 @@
+"""Finding the tiles of a delivery, and the files that go with them."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from qc.formats.vectors import VECTOR_SUFFIXES
+from qc.formats.vrt import vrt_sources
+from qc.formats.world_file import world_suffixes
+from rules.errors import InputError
+from rules.wording import listed
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
+RESULT_MARKER = ".orthoqc-result"
+_TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
+# The side files that are found without options: the input's name, its stems and its endings.
+_SIDE_FILES = (
+    ("checkpoints", r"check[-_ ]?points", _TABLE_SUFFIXES),
+    ("area", r"area|aoi", VECTOR_SUFFIXES),
+)
+
+
+@dataclass(frozen=True)
+class TileFile:
+    """A file that may be a tile."""
+
+    path: Path
+    name: str  # the path from the delivery's root, with forward slashes
+    world_file: Path | None = None
+    prj: Path | None = None
+    named: bool = False  # given by the user or a VRT, and so a tile whatever it holds
+    missing: str | None = None
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What was found under the paths that the user gave."""
+
+    root: Path
+    files: tuple[TileFile, ...]
+    side_files: dict[str, list[Path]]
+
+    def side_file(self, input: str) -> Path | None:
+        """The delivery's own file for an input, if it has exactly one."""
+        found = self.side_files.get(input, [])
+        if len(found) > 1:
+            names = listed(map(str, found))
+            raise InputError(
+                f"The delivery has several such files: {names}. Choose with --{input}."
+            )
+        return found[0] if found else None
+
+
+def discover(paths: Sequence[Path], out: Path | None = None) -> Delivery:
+    """Find the files under some paths. Hidden files and result folders are left alone."""
+    named: dict[Path, str | None] = {}
+    found: list[Path] = []
+    folders = []
+    for path in (Path(os.path.normpath(path.absolute())) for path in paths):
+        if not path.exists():
+            raise InputError(f"{path} does not exist.")
+        folders.append(path if path.is_dir() else path.parent)
+        if path.is_dir():
+            found += _walk(path, {out.resolve()} if out else set())
+        elif path.suffix.lower() == ".vrt":
+            for source in (Path(os.path.normpath(source)) for source in vrt_sources(path)):
+                gone = f"{path.name} lists the file, but it does not exist."
+                named[source] = None if source.is_file() else gone
+                folders += [source.parent] if source.is_file() else []
+        elif path.suffix.lower() in RASTER_SUFFIXES:
+            named[path] = None
+        else:
+            found.append(path)  # `check folder/*` also names world files and tables
+
+    try:
+        root = Path(os.path.commonpath(folders))
+    except ValueError as error:
+        raise InputError("Give one or more files or folders, all on one drive.") from error
+    rasters = [*named, *(path for path in found if path.suffix.lower() in RASTER_SUFFIXES)]
+    siblings = cache(_siblings)
+
+    def beside(path: Path, suffixes: Sequence[str]) -> Path | None:
+        names = (f"{path.stem}{suffix}".lower() for suffix in suffixes)
+        return next(filter(None, map(siblings(path.parent).get, names)), None)
+
+    files = [
+        TileFile(
+            path=path,
+            name=_printable(Path(os.path.relpath(path, root)).as_posix()),
+            world_file=beside(path, world_suffixes(path)),
+            prj=beside(path, [".prj"]),
+            named=path in named,
+            missing=named.get(path),
+        )
+        for path in dict.fromkeys(rasters)
+    ]
+    side_files = {
+        input: [
+            path
+            for path in dict.fromkeys(found)
+            if path.suffix.lower() in suffixes and re.fullmatch(stems, path.stem.lower())
+        ]
+        for input, stems, suffixes in _SIDE_FILES
+    }
+    return Delivery(root, tuple(sorted(files, key=lambda file: file.name)), side_files)
+
+
+def _walk(folder: Path, closed: set[Path]) -> Iterator[Path]:
+    """Every visible file below a folder. Links are followed, each folder once."""
+    if (real := folder.resolve()) in closed or (folder / RESULT_MARKER).exists():
+        return
+    closed.add(real)
+    try:
+        with os.scandir(folder) as listing:
+            entries = sorted(listing, key=lambda entry: entry.name)
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be read: {error.strerror}.") from error
+    for entry in entries:
+        if not entry.name.startswith((".", "__MACOSX", "@eaDir", "$RECYCLE")):
+            if entry.is_dir():
+                yield from _walk(Path(entry.path), closed)
+            elif entry.is_file() or entry.is_symlink():
+                yield Path(entry.path)
+
+
+def _siblings(folder: Path) -> dict[str, Path]:
+    """The files of a folder by their lower-case names."""
+    return {path.name.lower(): path for path in folder.iterdir()} if folder.is_dir() else {}
+
+
+def _printable(name: str) -> str:
+    """A file name whose bytes are not UTF-8, as from an old archive, read as Latin-1."""
+    return re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) - 0xDC00), name)

@@ -1,0 +1,156 @@
+"""Opening rasters safely, and reading them in windows."""
+
+import logging
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import rasterio
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
+from rasterio.io import DatasetReader
+
+from rules.evidence.tile import ReadFailure
+
+# The driver follows from the first bytes. GDAL is never left to guess, since some of its formats
+# name other files and hosts.
+_SIGNATURES = {
+    b"II*\0": "GTiff",
+    b"MM\0*": "GTiff",
+    b"II+\0": "GTiff",
+    b"MM\0+": "GTiff",
+    b"\xff\xd8\xff": "JPEG",
+    b"\x89PNG": "PNG",
+    b"\0\0\0\x0cjP  ": "JP2OpenJPEG",
+    b"\xff\x4f\xff\x51": "JP2OpenJPEG",
+}
+_PROPRIETARY = {".ecw": ("ECW", "ECW"), ".sid": ("MrSID", "MrSID")}
+_OPTIONS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE",  # listing a folder of 10,000 tiles for each of them
+    "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE",  # else a truncated JPEG decodes, with a grey end
+    "GDAL_ALLOW_LARGE_LIBJPEG_MEM_ALLOC": "YES",
+    "JPEGMEM": "4000M",
+    "GDAL_NUM_THREADS": "1",
+}
+_CORRUPTION = re.compile(r"Corrupt JPEG|Premature end|Not enough data|truncated", re.IGNORECASE)
+
+warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
+
+
+class UnreadableError(Exception):
+    """A raster could not be opened or decoded."""
+
+    def __init__(self, reason: str, damaged: bool = True) -> None:
+        super().__init__(reason, damaged)
+        self.failure = ReadFailure(reason, damaged)
+
+
+class _DecoderWarnings(logging.Handler):
+    """Some decoders only warn about corrupt data and carry on. This remembers it, per thread."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._seen = threading.local()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if _CORRUPTION.search(message) and "tag" not in message.lower():
+            self._seen.message = re.sub(r"^CPLE_\w+( in |:)", "", message)
+
+    def take(self) -> str | None:
+        return vars(self._seen).pop("message", None)
+
+
+_WARNINGS = _DecoderWarnings()
+logging.getLogger("rasterio").addHandler(_WARNINGS)
+
+
+@contextmanager
+def small_block_cache(workers: int) -> Iterator[None]:
+    """Keep GDAL's process-wide cache, by default 5 % of the memory, small."""
+    with rasterio.Env(GDAL_CACHEMAX=(16 + 16 * workers) << 20):
+        yield
+
+
+@contextmanager
+def open_raster(path: Path) -> Iterator[DatasetReader]:
+    """Open a raster for this thread. Any failure in the block becomes an `UnreadableError`."""
+    driver = _driver_of(path)
+    # World files are read by us, so that they can be compared with the header.
+    options = {"GEOREF_SOURCES": "PAM,INTERNAL"} if driver in ("GTiff", "JP2OpenJPEG") else {}
+    try:
+        with rasterio.Env(**_OPTIONS), rasterio.open(path, driver=driver, **options) as dataset:
+            _WARNINGS.take()
+            yield dataset
+    except (RasterioError, CRSError, UnicodeError) as error:
+        if path.suffix.lower() in _PROPRIETARY:
+            raise _needs_conversion(path) from error
+        _driver_of(path)  # a file that vanished or a share that dropped is not a damaged file
+        raise UnreadableError(f"The file cannot be opened: {_cause(error, path)}.") from error
+
+
+def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **options: Any) -> Any:
+    """Decode a window of all bands, or of the file's mask."""
+    try:
+        read = dataset.read_masks if masks else dataset.read
+        pixels = read(1, window=window, **options) if masks else read(window=window, **options)
+        problem = _WARNINGS.take()
+    except RasterioError as error:
+        _driver_of(Path(dataset.name))
+        problem = _cause(error, Path(dataset.name))
+    if problem:
+        where = f"rows {window.row_off} to {window.row_off + window.height - 1}"
+        raise UnreadableError(f"The file is damaged or cut short in {where}: {problem}.")
+    return pixels
+
+
+def verify_overviews(dataset: DatasetReader) -> None:
+    """Fail if a TIFF's last overview blocks, which follow the image, lie past the file's end."""
+    if dataset.driver != "GTiff" or any(name.lower().endswith(".ovr") for name in dataset.files):
+        return
+    size = Path(dataset.name).stat().st_size
+    for level in range(len(dataset.overviews(1))):
+        with rasterio.open(dataset.name, driver="GTiff", overview_level=level) as overview:
+            rows, columns = overview.block_shapes[0]
+            last = f"{(overview.width - 1) // columns}_{(overview.height - 1) // rows}"
+            end = sum(
+                int(overview.get_tag_item(f"BLOCK_{part}_{last}", "TIFF", bidx=overview.count) or 0)
+                for part in ("OFFSET", "SIZE")
+            )
+        if end > size:
+            raise UnreadableError(f"The file is cut short: overview {level + 1} is incomplete.")
+
+
+def _driver_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            start = file.read(12)
+    except OSError as error:
+        raise UnreadableError(f"The file cannot be read: {error.strerror}.", False) from error
+    for signature, driver in _SIGNATURES.items():
+        if start.startswith(signature):
+            return driver
+    if path.suffix.lower() in _PROPRIETARY:
+        return _PROPRIETARY[path.suffix.lower()][1]
+    kind = "not TIFF, JPEG, PNG or JPEG 2000" if start else "empty"
+    raise UnreadableError(f"The file cannot be opened: it is {kind}.")
+
+
+def _needs_conversion(path: Path) -> UnreadableError:
+    kind = _PROPRIETARY[path.suffix.lower()][0]
+    return UnreadableError(
+        f"{path.name} is in the proprietary {kind} format, which cannot be opened here. Convert "
+        f"it to GeoTIFF with a GDAL that has the {kind} driver, as in QGIS for Windows: "
+        "gdal_translate -co TILED=YES -co COMPRESS=LZW INPUT OUTPUT.tif",
+        damaged=False,
+    )
+
+
+def _cause(error: BaseException, path: Path) -> str:
+    """GDAL's innermost message, without the file's folder."""
+    while error.__cause__:
+        error = error.__cause__
+    return str(error).replace(str(path), path.name).strip().rstrip(".")

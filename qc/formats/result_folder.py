@@ -1,0 +1,85 @@
+"""The result folder: `result.json`, its exports and its pictures."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from qc.formats import atomic
+from qc.formats.delivery import RESULT_MARKER
+from qc.formats.findings_export import write_findings_csv, write_findings_gpkg
+from rules.errors import InputError
+from rules.result import Result
+from rules.text import read_json
+
+RESULT = "result.json"
+REPORT = "report.html"
+
+
+def picture_name(content: bytes, suffix: str) -> str:
+    """A name made from the content, so that a new result never shows an old picture."""
+    return f"pictures/{hashlib.sha256(content).hexdigest()[:16]}{suffix}"
+
+
+@contextmanager
+def claim(folder: Path) -> Iterator[None]:
+    """Make a result folder, and keep other runs out of it for the length of the block."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if not (folder / RESULT_MARKER).exists():
+            note = "orthoqc looks for no tiles in a folder that holds this file.\n"
+            atomic.write_text(folder / RESULT_MARKER, note)
+        lock = FileLock(folder / ".lock", timeout=0)
+        lock.acquire()
+    except Timeout as error:
+        raise InputError(f"Another run is writing to {folder}; wait, or change --out.") from error
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written to: {error.strerror}.") from error
+    try:
+        for leftover in folder.rglob(f"{atomic.PARTIAL_PREFIX}*"):
+            leftover.unlink(missing_ok=True)
+        yield
+    finally:
+        lock.release()
+
+
+def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], report: str) -> None:
+    """Write all the files. `result.json` goes first and comes last: if it is there, all agree."""
+    (folder / RESULT).unlink(missing_ok=True)
+    for name, content in pictures.items():
+        atomic.write_bytes(folder / name, content)
+    write_findings_csv(folder / "findings.csv", result)
+    write_findings_gpkg(folder / "findings.gpkg", result)
+    atomic.write_text(folder / REPORT, report)
+    atomic.write_text(folder / RESULT, result.model_dump_json(indent=1) + "\n")
+    for picture in folder.glob(f"pictures/{'[0-9a-f]' * 16}.*"):
+        if f"pictures/{picture.name}" not in pictures:
+            picture.unlink()
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Read a stored result, from its folder or its `result.json`."""
+    file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
+    data = read_json(file, limited=False)
+    version = data.get("format_version") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > 1:
+        raise InputError(f"{file} has format version {version}; upgrade orthoqc to open it.")
+    try:
+        return Result.model_validate(data)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        where = ".".join(map(str, problem["loc"]))
+        raise InputError(f"{file} is not a valid result: {where}: {problem['msg']}.") from error
+
+
+def load_pictures(folder: Path, result: Result) -> dict[str, bytes]:
+    """The pictures that a stored result refers to."""
+    names = [crop.picture for crop in result.crops] + ([result.map.picture] if result.map else [])
+    try:
+        return {name: (folder / name).read_bytes() for name in names}
+    except OSError as error:
+        raise InputError(f"{error.filename} is missing; copy the whole result folder.") from error

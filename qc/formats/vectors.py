@@ -1,0 +1,108 @@
+"""Polygons from GeoPackage, Shapefile, GeoJSON and the like."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.errors import ShapelyError
+
+from qc.formats.crs import identify, transformer
+from rules.errors import InputError
+from rules.evidence.header import Crs
+from rules.text import read_json
+
+VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
+_SIGNATURES = (b"SQLite", b"\0\0\x27\x0a", b"fgb")
+
+
+def extent_text(bounds: tuple[float, ...]) -> str:
+    """An extent as errors print it."""
+    west, south, east, north = bounds
+    return f"E {west:.9g} to {east:.9g}, N {south:.9g} to {north:.9g}"
+
+
+def reproject(geometry: shapely.Geometry, source: Crs, target: Crs) -> shapely.Geometry:
+    """A geometry in another CRS. Only its vertices are moved."""
+    if source == target:
+        return geometry
+    move = transformer(source, target).transform
+    return shapely.transform(geometry, lambda xy: np.column_stack(move(xy[:, 0], xy[:, 1])))
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A geometry and its attributes."""
+
+    geometry: shapely.Geometry
+    properties: dict[str, Any]
+
+
+def read_features(path: Path, target: Crs | None) -> list[Feature]:
+    """The features of a file, in the target CRS where the file declares its own."""
+    if path.suffix.lower() not in VECTOR_SUFFIXES:
+        raise InputError(f"{path} must be one of {', '.join(VECTOR_SUFFIXES)}.")
+    if not path.is_file():
+        raise InputError(f"{path} does not exist.")
+    features, crs = _from_geojson(path) if path.suffix.lower().endswith("json") else _from_ogr(path)
+    shapes = shapely.force_2d([feature.geometry for feature in features])
+    if not features or not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise InputError(f"{path} holds no usable geometry.")
+    bounds = tuple(shapely.total_bounds(shapes))
+    # GeoJSON that names no CRS claims degrees, but is often saved in the map's own coordinates.
+    if crs and target and not (crs.geographic and max(map(abs, bounds)) > 360):
+        shapes = reproject(shapes, crs, target)
+        if not np.isfinite(shapely.get_coordinates(shapes)).all():
+            raise InputError(f"{path} spans {extent_text(bounds)}, which is outside {target}.")
+    return [Feature(shape, f.properties) for shape, f in zip(shapes, features, strict=True)]
+
+
+def read_area(path: Path, target: Crs | None) -> shapely.Geometry:
+    """All the polygons of a file as one."""
+    parts = shapely.get_parts([feature.geometry for feature in read_features(path, target)])
+    polygons = [part for part in shapely.get_parts(parts) if part.geom_type == "Polygon"]
+    area = shapely.union_all([shapely.make_valid(part, method="structure") for part in polygons])
+    if not area.area > 0:
+        raise InputError(f"{path} holds no polygon.")
+    return area
+
+
+def _from_geojson(path: Path) -> tuple[list[Feature], Crs | None]:
+    document = read_json(path)
+    try:
+        members = document["features"] if "features" in document else [document]
+        features = [
+            Feature(shapely.geometry.shape(geometry), dict(member.get("properties") or {}))
+            for member in members
+            if (geometry := member.get("geometry", member))
+        ]
+        name = (document.get("crs") or {}).get("properties", {}).get("name", "OGC:CRS84")
+    except (AttributeError, LookupError, TypeError, ValueError, ShapelyError) as error:
+        raise InputError(f"{path} is not valid GeoJSON: {error}.") from error
+    if (crs := identify(str(name))) is None:
+        raise InputError(f"{path} names the unknown CRS '{name}'.")
+    return features, crs
+
+
+def _from_ogr(path: Path) -> tuple[list[Feature], Crs | None]:
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    with path.open("rb") as file:
+        if not file.read(6).startswith(_SIGNATURES):
+            raise InputError(f"{path} is not a GeoPackage, Shapefile or FlatGeobuf.")
+    try:
+        layers = [name for name, kind in pyogrio.list_layers(path) if kind]
+        if len(layers) != 1:
+            raise InputError(f"{path} must have one layer, but has: {', '.join(layers) or 'none'}.")
+        meta, _, shapes, fields = pyogrio.raw.read(path, layer=layers[0], datetime_as_string=True)
+        columns = {name: field.tolist() for name, field in zip(meta["fields"], fields, strict=True)}
+        features = [
+            Feature(shape, {name: values[index] for name, values in columns.items()})
+            for index, shape in enumerate(shapely.from_wkb(shapes))
+            if shape
+        ]
+    except (DataLayerError, DataSourceError, ShapelyError) as error:
+        raise InputError(f"{path} cannot be read: {error}.") from error
+    return features, identify(meta["crs"]) if meta["crs"] else None

@@ -1,0 +1,130 @@
+"""Everything that is measured on one chunk."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from qc.measure.chunks import Chunk, Mask, Pixels
+from qc.measure.fills import Colour, Surround, find_fill
+from qc.measure.regions import ChunkRegions, find_regions
+from qc.measure.sharpness import squared_differences
+from rules.evidence.header import Header
+from rules.evidence.histogram import Histogram
+
+
+@dataclass(frozen=True)
+class ChunkScan:
+    """The small remains of a chunk."""
+
+    row: int
+    column: int
+    histograms: list[Histogram]  # of the bands, then of intensity
+    voids: ChunkRegions[None] | None
+    fills: dict[Colour, ChunkRegions[Surround]]
+    partial_pixels: int
+    partial_sample: tuple[int, int] | None
+    differences: NDArray[np.float64]
+    thumbnail: Pixels  # the displayed bands
+    thumbnail_valid: Mask | None  # the valid share of each thumbnail pixel, 0 to 255
+    # Intensity along the top, bottom, left and right; NaN where there is no image.
+    borders: tuple[NDArray[np.float32], ...]
+
+
+def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
+    """Measure a chunk. The costly steps only run where the histograms show a need."""
+    nodata = _nodata_level(header)
+    void = chunk.masked
+    if nodata is not None and cv2.countNonZero(empty := chunk.where_all_bands(nodata, nodata)):
+        void = empty if void is None else void | empty
+    valid = None if void is None else ~void
+    histograms = [_histogram(band, valid) for band in chunk.bands]
+    histograms.append(histograms[0] if len(histograms) == 1 else _histogram(chunk.intensity, valid))
+
+    fills: dict[Colour, ChunkRegions[Surround]] = {}
+    usable = valid
+    white = _white_level(header, histograms[-1])
+    levels: dict[Colour, int] = {"black": 0, "white": white}
+    for colour, level in levels.items():
+        if found := find_fill(chunk, histograms[-1], valid, level, header.lossy):
+            fills[colour], flat = found
+            usable = ~flat if usable is None else usable & ~flat
+
+    partial_pixels, partial_sample = 0, None
+    if nodata is not None and any(
+        h.total and h.percent_within(nodata, nodata) for h in histograms[:-1]
+    ):
+        partial_pixels, partial_sample = _partial_nodata(chunk, nodata, valid)
+
+    borders = []
+    for side in (np.s_[0], np.s_[-1], np.s_[:, 0], np.s_[:, -1]):
+        tones = chunk.intensity[side].astype(np.float32)
+        if usable is not None:
+            tones[usable[side] == 0] = np.nan
+        borders.append(tones)
+
+    return ChunkScan(
+        row=chunk.row,
+        column=chunk.column,
+        histograms=histograms,
+        voids=None if void is None else find_regions(void, chunk.row, chunk.column, _no_detail),
+        fills=fills,
+        partial_pixels=partial_pixels,
+        partial_sample=partial_sample,
+        differences=squared_differences(chunk.intensity, usable),
+        thumbnail=np.atleast_3d(_reduced(chunk.interleaved, reduction))[..., :3],
+        thumbnail_valid=None if valid is None else _reduced(valid, reduction).astype(np.uint8),
+        borders=tuple(borders),
+    )
+
+
+def _no_detail(*_: object) -> None:
+    return None
+
+
+def _nodata_level(header: Header) -> int | None:
+    """The declared nodata value, if a pixel can have it."""
+    value, top = header.nodata, np.iinfo(header.bands.dtype).max
+    if value is None or header.bands.palette or not 0 <= value <= top or value % 1:
+        return None
+    return int(value)
+
+
+def _white_level(header: Header, intensity: Histogram) -> int:
+    """The value of white. Undeclared 12-bit data in a 16-bit file has it at 4095."""
+    top = (1 << header.bands.stored_bits) - 1
+    brightest = intensity.max
+    return brightest if 1023 <= brightest < top and brightest & (brightest + 1) == 0 else top
+
+
+def _histogram(layer: Pixels, valid: Mask | None) -> Histogram:
+    levels = 256 if layer.dtype == np.uint8 else 65536
+    # OpenCV counts in float32, which is exact up to 2**24 pixels.
+    step = max(1, (1 << 24) // layer.shape[1])
+    counts = np.zeros(levels, np.int64)
+    for row in range(0, layer.shape[0], step):
+        mask = None if valid is None else valid[row : row + step]
+        part = cv2.calcHist([layer[row : row + step]], [0], mask, [levels], [0, levels])
+        counts += part.ravel().astype(np.int64)
+    return Histogram.from_counts(counts)
+
+
+def _partial_nodata(chunk: Chunk, nodata: int, valid: Mask | None) -> tuple[int, tuple[int, int]]:
+    hit = chunk.bands[0] == nodata
+    for band in chunk.bands[1:]:
+        hit |= band == nodata
+    if valid is not None:
+        hit &= valid > 0
+    row, column = divmod(int(hit.argmax()), hit.shape[1])
+    return int(np.count_nonzero(hit)), (chunk.column + column, chunk.row + row)
+
+
+def _reduced(image: Pixels, reduction: int) -> Pixels:
+    """Block means, by halving: OpenCV does that several times faster than any other factor."""
+    for _ in range(reduction.bit_length() - 1):
+        height, width = image.shape[:2]
+        if height % 2 or width % 2:
+            image = cv2.copyMakeBorder(image, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
+        image = cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return image

@@ -1,0 +1,125 @@
+"""Cutting a tile into windows of bounded size that follow its blocks, and decoding them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from rasterio.io import DatasetReader
+from rasterio.windows import Window
+
+from qc.formats.raster import read_window
+from rules.evidence.header import Header
+
+Pixels = NDArray[Any]  # unsigned, 8 or 16 bits
+Mask = NDArray[np.uint8]  # 255 where true, as OpenCV has it
+
+_CHUNK_SIDE = 1024
+_SPAN_PIXELS = 32 << 20
+_THUMBNAIL_SIDE = 900
+_MAX_REDUCTION = 64
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How one tile is cut. A span is a run of rows that one worker reads with one file handle."""
+
+    width: int
+    height: int
+    chunk_rows: int
+    chunk_columns: int
+    span_rows: int
+    reduction: int  # tile pixels per thumbnail pixel; it divides both sides of a chunk
+
+    @property
+    def spans(self) -> list[range]:
+        """The rows of each span."""
+        starts = range(0, self.height, self.span_rows)
+        return [range(start, min(start + self.span_rows, self.height)) for start in starts]
+
+    def windows(self, span: range) -> list[Window]:
+        """The chunks of a span, row by row."""
+        return [
+            Window(
+                x, y, min(self.chunk_columns, self.width - x), min(self.chunk_rows, span.stop - y)
+            )
+            for y in span[:: self.chunk_rows]
+            for x in range(0, self.width, self.chunk_columns)
+        ]
+
+
+def layout_of(header: Header) -> Layout:
+    """Chunks of about a million pixels, so that each block is decoded once."""
+    width, height = header.width, header.height
+    doublings = math.ceil(math.log2(max(width, height) / _THUMBNAIL_SIDE))
+    reduction = min(2 ** max(doublings, 1), _MAX_REDUCTION)
+    block_rows, block_columns = header.block_shape
+
+    def fitted(wanted: int, block: int) -> int:
+        step = math.lcm(block, reduction)
+        step = step if step <= 2 * wanted else reduction
+        return step * max(1, wanted // step)
+
+    striped = block_columns >= width
+    columns = width if striped else fitted(_CHUNK_SIDE, block_columns)
+    rows = fitted(_CHUNK_SIDE**2 // min(columns, width) + reduction, block_rows)
+    # JPEG, PNG and a TIFF in one strip can only be decoded from the top.
+    from_the_top = striped and (header.driver != "GTiff" or header.one_strip)
+    span_rows = height if from_the_top else rows * max(1, _SPAN_PIXELS // (rows * width))
+    return Layout(width, height, rows, columns, span_rows, reduction)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """One decoded window."""
+
+    row: int
+    column: int
+    bands: list[Pixels]  # in the order of the header's band names
+    interleaved: Pixels
+    intensity: Pixels
+    masked: Mask | None  # by an alpha band or a mask; None where nothing is
+
+    def where_all_bands(self, low: int, high: int) -> Mask:
+        """The pixels in which every band lies from `low` to `high`."""
+        count = len(self.bands)
+        return cv2.inRange(self.interleaved, (low,) * count, (high,) * count)  # type: ignore[return-value]
+
+
+class ChunkReader:
+    """Decodes windows of one open tile."""
+
+    def __init__(self, dataset: DatasetReader, header: Header) -> None:
+        self._dataset, self._header = dataset, header
+        self._palette = None
+        if header.bands.palette:
+            self._palette = np.zeros((np.iinfo(dataset.dtypes[0]).max + 1, 4), np.uint8)
+            for index, colour in dataset.colormap(1).items():
+                self._palette[index] = colour
+
+    def read(self, window: Window) -> Chunk:
+        """Decode a window. Raises `UnreadableError`."""
+        layout = self._header.bands
+        stored = read_window(self._dataset, window)
+        shown = stored[layout.alpha - 1] if layout.alpha else None
+        if self._palette is None:
+            bands = [stored[index - 1] for index in layout.indexes]
+        else:
+            *bands, shown = cv2.split(self._palette[stored[0]])
+            if self._header.nodata is not None:
+                shown = np.where(stored[0] == self._header.nodata, 0, shown)
+        if self._header.has_mask:
+            mask = read_window(self._dataset, window, masks=True)
+            shown = mask if shown is None else np.minimum(shown, mask)
+        masked = None
+        if shown is not None and cv2.countNonZero(shown) < shown.size:
+            masked = (shown == 0).view(np.uint8) * np.uint8(255)
+
+        interleaved = intensity = bands[0]
+        if len(bands) > 1:
+            interleaved = cv2.merge(bands)
+            weights = cv2.COLOR_RGB2GRAY if len(bands) == 3 else cv2.COLOR_RGBA2GRAY
+            intensity = cv2.cvtColor(interleaved, weights)
+        return Chunk(window.row_off, window.col_off, bands, interleaved, intensity, masked)

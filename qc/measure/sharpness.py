@@ -1,0 +1,69 @@
+"""Blur, from how fast grey differences grow with distance.
+
+Across a sharp edge the mean squared difference D grows in proportion to the distance; across a
+blurred one, with its square. The ratio (D(4) - D(2)) / (D(2) - D(1)) therefore runs from 2 to 4.
+Contrast cancels in the ratio, and uncorrelated noise in the differences.
+"""
+
+import math
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from qc.measure.chunks import Mask, Pixels
+
+_LAGS = (1, 2, 4)
+_MOST_BLUR_PX = 5.0
+_FEWEST_PIXELS = 2000
+# D(4) - D(1), in squared 8-bit grey values, below which an image is water or haze.
+_LEAST_DETAIL = 2.0
+
+
+def no_differences() -> NDArray[np.float64]:
+    """Sums for the two directions: one for each lag, then the number of pixels."""
+    return np.zeros((2, len(_LAGS) + 1))
+
+
+def squared_differences(intensity: Pixels, usable: Mask | None) -> NDArray[np.float64]:
+    """The sums of one chunk. They add up over chunks."""
+    sums, reach = no_differences(), _LAGS[-1]
+    height, width = (side - reach for side in intensity.shape)
+    if min(height, width) <= 0:
+        return sums
+    origin, mask = intensity[:height, :width], None
+    if usable is not None:
+        kernel = np.ones((reach + 1, reach + 1), np.uint8)
+        mask = cv2.erode(usable, kernel, anchor=(0, 0))[:height, :width]
+    for index, lag in enumerate(_LAGS):
+        for axis, (y, x) in enumerate(((0, lag), (lag, 0))):
+            shifted = intensity[y : y + height, x : x + width]
+            sums[axis, index] = cv2.norm(origin, shifted, cv2.NORM_L2SQR, mask)
+    sums[:, -1] = origin.size if mask is None else cv2.countNonZero(mask)
+    return sums
+
+
+def blur_px(sums: NDArray[np.float64], bits: int) -> float | None:
+    """The Gaussian blur that gives the measured ratio, in the worse direction."""
+    if sums[0, -1] < _FEWEST_PIXELS:
+        return None
+    means = sums[:, :-1] / sums[0, -1] / 4 ** (bits - 8)
+    ratios = [(d4 - d2) / (d2 - d1) for d1, d2, d4 in means if d4 - d1 > _LEAST_DETAIL and d2 > d1]
+    if not ratios:
+        return None
+    return round(float(np.interp(max(ratios), _RATIOS, _BLURS)), 3)
+
+
+def _ratio_for(blur: float) -> float:
+    """The ratio at a step edge under a Gaussian blur."""
+    s = blur * math.sqrt(2)
+    d1, d2, d4 = (
+        s * math.sqrt(2 / math.pi) * math.exp(-(lag**2) / (2 * s**2))
+        + lag * math.erf(lag / (s * math.sqrt(2)))
+        for lag in _LAGS
+    )
+    return (d4 - d2) / (d2 - d1)
+
+
+_BLURS = np.linspace(0.25, _MOST_BLUR_PX, 200)
+_RATIOS = [_ratio_for(float(blur)) for blur in _BLURS]

@@ -1,0 +1,1 @@
+"""Seeded synthetic imagery with a known truth, for the demo."""

@@ -1,0 +1,172 @@
+"""From evidence to the result, with its pictures."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+import shapely
+
+from qc.formats.crs import metres_per_unit
+from qc.formats.result_folder import picture_name
+from qc.measure.crops import choose_crops, draw_crop
+from qc.version import VERSION
+from qc.workflows.gather import Gathered
+from qc.workflows.workers import Workers
+from rules.accuracy.outliers import OutlierLimits
+from rules.classes import class_support
+from rules.evidence.block import Block
+from rules.evidence.lot import LotEvidence
+from rules.evidence.pixels import INTENSITY, BandFigures
+from rules.evidence.tile import TileEvidence
+from rules.judge import judge
+from rules.result import (
+    BandRecord,
+    BlockRecord,
+    CropRecord,
+    FileRecord,
+    MapRecord,
+    RequirementRecord,
+    Result,
+    TileRecord,
+)
+from rules.specs.model import Spec
+from rules.statistics.accuracy import Accuracy, accuracy_of
+from rules.verdict import decide
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Which files the evidence came from."""
+
+    root: Path
+    inputs: tuple[FileRecord, ...]
+    passed_over: tuple[FileRecord, ...]
+
+
+def conclude(
+    gathered: Gathered, spec: Spec, provenance: Provenance, workers: Workers
+) -> tuple[Result, dict[str, bytes]]:
+    """Judge a lot. Returns the result, and the pictures that it refers to by name."""
+    lot, notes = gathered.lot, list(gathered.notes)
+    findings = judge(lot, spec.requirements.values())
+    decision = decide(findings)
+    if lot.known_points and not any(id.startswith("accuracy.") for id in spec.requirements):
+        notes.append("The spec sets no limit on accuracy: the check points are shown, not judged.")
+    bits = lot.known_block.bits if lot.known_block else 8
+    pictures: dict[str, bytes] = {}
+
+    def keep(jpeg: bytes) -> str:
+        pictures[name := picture_name(jpeg, ".jpg")] = jpeg
+        return name
+
+    crops = choose_crops(findings, lot)
+    drawn = workers.run(partial(draw_crop, crop, provenance.root, bits) for crop in crops)
+    crop_records = tuple(
+        CropRecord(
+            picture=keep(jpeg), rule=c.finding.rule, subject=c.finding.subject, label=c.label
+        )
+        for c, jpeg in zip(crops, drawn, strict=True)
+    )
+    mosaic = gathered.mosaic
+    result = Result(
+        verdict=decision.verdict,
+        reasons=decision.reasons,
+        nonconforming=decision.nonconforming,
+        classes=class_support(lot),
+        product_version=VERSION,
+        created=datetime.now(UTC).replace(microsecond=0),
+        root=str(provenance.root),
+        crs=lot.crs and str(lot.crs),
+        crs_wkt=lot.crs and lot.crs.wkt,
+        specs=spec.names,
+        titles=spec.titles,
+        contract=spec.contract,
+        changes=spec.changes,
+        unchecked=spec.unchecked,
+        requirements=_requirement_records(spec),
+        notes=tuple(notes),
+        inputs=provenance.inputs,
+        passed_over=provenance.passed_over,
+        block=lot.known_block and _block_record(lot.known_block),
+        accuracy=accuracy_under(spec, lot),
+        points=lot.known_points.listed if lot.known_points else (),
+        map=mosaic and _map_record(keep(mosaic.jpeg(bits)), mosaic.bounds, lot),
+        crops=crop_records,
+        tiles=tuple(_tile_record(tile, bits) for tile in lot.tiles),
+        findings=tuple(findings),
+    )
+    return result, pictures
+
+
+def accuracy_under(spec: Spec, lot: LotEvidence) -> Accuracy | None:
+    """The accuracy figures, with outliers flagged by the spec's threshold if it has one."""
+    if not (lot.known_points and lot.known_points.used):
+        return None
+    outliers = spec.requirements.get("accuracy.outliers")
+    limits = outliers and outliers.limits
+    return accuracy_of(lot.points, limits.outlier_m if isinstance(limits, OutlierLimits) else None)
+
+
+def _requirement_records(spec: Spec) -> tuple[RequirementRecord, ...]:
+    return tuple(
+        RequirementRecord(
+            rule=id,
+            requirement=r.rule.requirement,
+            mode=r.mode,
+            clause=r.clause,
+            limits=r.limits.model_dump(mode="json", exclude_none=True),
+        )
+        for id, r in spec.requirements.items()
+    )
+
+
+def _band_record(figures: BandFigures) -> BandRecord:
+    return BandRecord(mean=figures.mean, std=figures.std, min=figures.min, max=figures.max)
+
+
+def _block_record(block: Block) -> BlockRecord:
+    return BlockRecord(
+        bits=block.bits,
+        bands={name: _band_record(BandFigures.of(h)) for name, h in block.histograms.items()},
+        histograms={
+            name: h.in_256_bins(block.bits).tolist() for name, h in block.histograms.items()
+        },
+    )
+
+
+def _tile_record(tile: TileEvidence, bits: int) -> TileRecord:
+    header, pixels = tile.known_header, tile.known_pixels
+    bands = {name: _band_record(band) for name, band in pixels.figures.items()} if pixels else {}
+    saturated = None
+    if pixels and pixels.valid_pixels:
+        saturated = 100 * pixels.figures[INTENSITY].saturated(bits) / pixels.valid_pixels
+    size = header and header.pixel_size_m
+    return TileRecord.model_validate(
+        {
+            "path": tile.name,
+            "sha256": tile.sha256,
+            "valid_pixels": pixels and pixels.valid_pixels,
+            "intensity": bands.pop(INTENSITY, None),
+            "bands": bands,
+            "inspected": tile.inspected,
+            "saturated_percent": saturated,
+            "blur_px": pixels and pixels.blur_px,
+            "width": header and header.width,
+            "height": header and header.height,
+            "pixel_size_m": size and max(size),
+            "corners": tile.footprint and tile.footprint.exterior.coords[:4],
+        }
+    )
+
+
+def _map_record(
+    picture: str, bounds: tuple[float, float, float, float], lot: LotEvidence
+) -> MapRecord:
+    west, south, east, north = bounds
+    rings = []
+    if lot.area:
+        outline = lot.area.simplify(max(east - west, north - south) / 3000)
+        rings = [tuple(ring.coords) for ring in shapely.get_rings(shapely.get_parts(outline))]
+    scale = metres_per_unit(lot.crs, (west + east) / 2, (south + north) / 2)[0]
+    return MapRecord(picture=picture, bounds=bounds, metres_per_unit=scale, area=tuple(rings))

@@ -1,0 +1,124 @@
+"""Gathering all the evidence on a lot."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import shapely
+
+from qc.formats.checkpoints import read_checkpoints
+from qc.formats.crs import crs_beside, parse_crs
+from qc.formats.vectors import extent_text, read_area
+from qc.measure.coverage import measure_coverage
+from qc.measure.residuals import place_points
+from qc.measure.thumbnail import Mosaic
+from qc.workflows.scanning import Reading
+from qc.workflows.survey import Survey
+from rules.errors import InputError
+from rules.evidence.block import Block
+from rules.evidence.histogram import Histogram, depth_for
+from rules.evidence.lot import LotEvidence
+from rules.evidence.points import CheckPoints
+from rules.specs.model import Inputs
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """The evidence, the mosaic of its thumbnails, and what was assumed on the way."""
+
+    lot: LotEvidence
+    mosaic: Mosaic | None = None
+    notes: tuple[str, ...] = ()
+
+
+def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str]]:
+    """The check points that the inputs name, placed on a lot, which may be empty."""
+    assert inputs.checkpoints is not None
+    table = read_checkpoints(inputs.checkpoints)
+    crs = parse_crs(inputs.points_crs, "--points-crs") if inputs.points_crs else None
+    points, notes = place_points(table, crs or crs_beside(table.path), lot.crs, lot.tiles)
+    return CheckPoints(points, inputs.survey_sigma_m, inputs.image_sigma_m), notes
+
+
+def gather_inputs(survey: Survey, inputs: Inputs) -> Gathered:
+    """Everything but the pixels, so that a bad table stops the run before the long part."""
+    stated = parse_crs(inputs.crs) if inputs.crs else None
+    lot = LotEvidence(tuple(tile.evidence for tile in survey.tiles), survey.crs, stated)
+    notes: list[str] = []
+    if inputs.area:
+        lot = replace(lot, area=_area(inputs.area, lot))
+    if inputs.checkpoints:
+        points, notes = load_points(inputs, lot)
+        lot = replace(lot, known_points=points)
+    return Gathered(lot, notes=tuple(notes))
+
+
+def _area(path: Path, lot: LotEvidence) -> shapely.Geometry:
+    area = read_area(path, lot.crs)
+    frames = [tile.footprint for tile in lot.tiles if tile.footprint]
+    if frames and not shapely.intersects(frames, area).any():
+        raise InputError(
+            f"{path} touches no tile. It spans {extent_text(area.bounds)}, and the tiles "
+            f"{extent_text(tuple(shapely.total_bounds(frames)))}. Check its CRS."
+        )
+    return area
+
+
+def gather_pixels(
+    gathered: Gathered, readings: Iterable[Reading], bit_depth: int | None
+) -> Gathered:
+    """Add the readings of the inspected tiles, which come in the lot's order."""
+    lot, notes = gathered.lot, list(gathered.notes)
+    mosaic = _empty_mosaic(lot)
+    tiles = list(lot.tiles)
+    inspected = [index for index, tile in enumerate(tiles) if tile.inspected]
+    sums: dict[str, Histogram] = {}
+    for index, reading in zip(inspected, readings, strict=True):
+        scan = reading.scan
+        tile = tiles[index] = replace(
+            tiles[index],
+            sha256=reading.sha256,
+            failure=reading.failure,
+            known_pixels=scan.pixels if scan else None,
+        )
+        if scan and mosaic:
+            mosaic.paste(tile, scan.thumbnail)
+        if scan and scan.pixels.valid_pixels and tile.header.bands.kind == lot.usual_bands:
+            sums = {n: sums[n] + h if n in sums else h for n, h in scan.histograms.items()}
+
+    lot = replace(lot, tiles=tuple(tiles), known_coverage=measure_coverage(tiles))
+    if sums:
+        lot = replace(lot, known_block=Block(sums, _bits(lot, sums, bit_depth, notes)))
+    return Gathered(lot, mosaic, tuple(notes))
+
+
+def _empty_mosaic(lot: LotEvidence) -> Mosaic | None:
+    """A canvas for the lot. A tile that a wrong CRS sends far away must not shrink the rest."""
+    placed = [tile for tile in lot.tiles if tile.footprint]
+    own = [tile.footprint for tile in placed if tile.header.crs == lot.crs]
+    if not own:
+        return Mosaic([tile.footprint for tile in placed]) if placed else None
+    core = shapely.box(*shapely.total_bounds(own))
+    near = core.buffer(core.length / 2, join_style="mitre")
+    shapes = [tile.footprint for tile in placed] + ([lot.area] if lot.area else [])
+    return Mosaic([shape for shape in shapes if near.contains(shape)])
+
+
+def _bits(
+    lot: LotEvidence, sums: dict[str, Histogram], stated: int | None, notes: list[str]
+) -> int:
+    """The real depth: stated, declared, or else the least that holds the block's values."""
+    bands = [tile.header.bands for tile in lot.measured]
+    stored, largest = max(b.stored_bits for b in bands), max(h.max for h in sums.values())
+    if stated and (largest >= 1 << stated or stated > stored):
+        found = f"are stored in {stored} bits and have values up to {largest}"
+        raise InputError(f"--bit-depth is {stated}, but the tiles {found}.")
+    if stated or stored <= 8 or all(b.declared_bits for b in bands):
+        return stated or stored
+    bits = depth_for(largest)
+    if bits < stored:
+        notes.append(
+            f"The files have {stored} bits, but no value is over {largest}, so the imagery is "
+            f"judged as {bits} bit. --bit-depth overrides this."
+        )
+    return bits

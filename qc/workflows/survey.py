@@ -1,0 +1,104 @@
+"""The first look at a lot: every file's header, and which files are tiles."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from qc.formats.delivery import TileFile
+from qc.formats.header import read_header
+from qc.formats.raster import UnreadableError
+from qc.formats.stamp import Stamp, stamp_of
+from qc.measure.coverage import placement_of
+from qc.workflows.workers import Workers
+from rules.evidence.header import Crs, Layout
+from rules.evidence.lot import commonest
+from rules.evidence.tile import TileEvidence
+from rules.result import FileRecord
+
+_HEIGHTS = {"dtm", "dem", "dsm", "dhm"}
+_PICTURES = {"preview", "thumb", "thumbnail", "quicklook", "overview", "logo", "index"}
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A file, its state when its header was read, and the evidence so far."""
+
+    file: TileFile
+    stamp: Stamp | None
+    evidence: TileEvidence
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The tiles of a lot, placed in its CRS."""
+
+    tiles: tuple[Tile, ...]
+    crs: Crs | None
+    passed_over: tuple[FileRecord, ...]
+
+
+def open_tiles(
+    files: Sequence[TileFile], bands: Layout | None, crs: Crs | None, workers: Workers
+) -> list[Tile]:
+    """Read the header of every file."""
+    tiles = []
+    with workers.progress("Reading headers", len(files), " files") as advance:
+        for tile in workers.run(partial(_open, file, bands, crs) for file in files):
+            tiles.append(tile)
+            advance(1)
+    return tiles
+
+
+def _open(file: TileFile, bands: Layout | None, crs: Crs | None) -> Tile:
+    stamp = stamp_of(file.path)
+    try:
+        return Tile(file, stamp, TileEvidence(file.name, read_header(file, bands, crs)))
+    except UnreadableError as error:
+        return Tile(file, stamp, TileEvidence(file.name, failure=error.failure))
+
+
+def survey(opened: Sequence[Tile]) -> Survey:
+    """Set side rasters apart, and place the rest."""
+    placed_suffixes = {
+        tile.file.path.suffix.lower()
+        for tile in opened
+        if (header := tile.evidence.known_header)
+        and header.transform
+        and not _side_role(tile, None)
+    }
+    roles = [_side_role(tile, placed_suffixes) if placed_suffixes else None for tile in opened]
+    tiles = [tile for tile, role in zip(opened, roles, strict=True) if role is None]
+    crs = commonest(tile.evidence.header.crs for tile in tiles if tile.evidence.known_header)
+
+    def placed(tile: Tile) -> Tile:
+        header = tile.evidence.known_header
+        placement = placement_of(header, crs) if header else None
+        return replace(tile, evidence=replace(tile.evidence, placement=placement))
+
+    passed_over = (
+        FileRecord(path=tile.file.name, role=role)
+        for tile, role in zip(opened, roles, strict=True)
+        if role
+    )
+    return Survey(tuple(map(placed, tiles)), crs, tuple(passed_over))
+
+
+def _side_role(tile: Tile, placed_suffixes: set[str] | None) -> str | None:
+    """Why a raster found in a folder is no tile. A file that cannot be opened stays a tile."""
+    header, suffix = tile.evidence.known_header, tile.file.path.suffix.lower()
+    if tile.file.named or header is None:
+        return None
+    words = set(re.split(r"[^a-z]+", tile.file.path.stem.lower()))
+    grey = header.bands.layout == "pan"
+    if grey and (not header.bands.measurable or words & _HEIGHTS):
+        return "a height model"
+    if "density" in words:
+        return "a point density image"
+    if (grey or header.bands.palette) and "mask" in words:
+        return "a mask"
+    if header.transform is None and header.world_file is None and placed_suffixes is not None:
+        other_kind = header.driver in ("JPEG", "PNG") and suffix not in placed_suffixes
+        if other_kind or words & _PICTURES:
+            return "a picture without georeferencing"
+    return None

@@ -1,0 +1,73 @@
+"""A pool of workers whose results come back in order, and a progress bar."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+import cv2
+from tqdm import tqdm
+
+from qc.formats.raster import small_block_cache
+from rules.errors import InputError
+
+T = TypeVar("T")
+
+_MOST_BY_DEFAULT = 8  # beyond this the disk is the limit, and memory still grows
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Runs tasks side by side."""
+
+    executor: Executor
+    count: int
+    show_progress: bool
+
+    def run(self, tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
+        """The tasks' results, in order. Only a few run ahead, so results do not pile up."""
+        pending: deque[Future[T]] = deque()
+        for task in tasks:
+            pending.append(self.executor.submit(task))
+            if len(pending) > 3 * self.count:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    @contextmanager
+    def progress(self, what: str, total: int, unit: str) -> Iterator[Callable[[int], None]]:
+        """A bar on standard error, and the function that moves it from any thread."""
+        lock = threading.Lock()
+        hidden = not (self.show_progress and total)
+        with tqdm(
+            desc=what, total=total, unit=unit, unit_scale=total > 9999, disable=hidden, leave=False
+        ) as bar:
+
+            def advance(amount: int) -> None:
+                with lock:
+                    bar.update(amount)
+
+            yield advance
+
+
+@contextmanager
+def thread_pool(count: int | None, show_progress: bool) -> Iterator[Workers]:
+    """Threads, which suffice because GDAL and OpenCV work outside the interpreter's lock."""
+    if count is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        count = min(cores or 1, _MOST_BY_DEFAULT)
+    if count < 1:
+        raise InputError(f"workers must be at least 1, not {count}.")
+    opencv_threads = cv2.getNumThreads()
+    cv2.setNumThreads(1)  # the pool is busy on every core already
+    executor = ThreadPoolExecutor(count)
+    try:
+        with small_block_cache(count):
+            yield Workers(executor, count, show_progress)
+    finally:
+        executor.shutdown(cancel_futures=True)
+        cv2.setNumThreads(opencv_threads)

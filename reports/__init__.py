@@ -1,0 +1,1 @@
+"""Shows things: a result in, pages and text out. Internal; use `qc`."""

@@ -1,0 +1,1 @@
+"""Charts, each drawn from the result alone and returned as SVG."""

@@ -1,0 +1,1 @@
+"""Rules on position, judged on check points."""

@@ -1,0 +1,46 @@
+import math
+from collections.abc import Iterator
+
+from pydantic import PositiveInt
+
+from rules.accuracy.target import TargetLimits
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Percent, Positive, Range
+from rules.registry import Scope, rule
+from rules.statistics import positional
+
+
+class AsprsLimits(TargetLimits):
+    min_points: PositiveInt = 30
+    """The fewest points."""
+    max_mean_percent: Percent = 25.0
+    """The mean error must stay under this share of the target."""
+    blunder_factor: Positive = 3.0
+    """An error over this many times the target is a blunder."""
+
+
+@rule("accuracy.asprs", scope=Scope.LOT, unit="m")
+def asprs(lot: LotEvidence, limits: AsprsLimits) -> Iterator[Outcome]:
+    """The lot meets a horizontal accuracy class of the ASPRS standards, Edition 2.
+
+    The product accuracy adds the survey's planar error to the fit, in quadrature. So it needs the
+    table's `sigma` column or `--survey-sigma`. The mean error and the largest error have findings
+    of their own.
+    """
+    points, target = lot.points, limits.target_m
+    if len(points.used) < limits.min_points:
+        message = f"ASPRS needs {limits.min_points} points; --checkpoints has {len(points.used)}."
+        yield Outcome(Status.NOT_RUN, message)
+        return
+    if (sigma := points.ground_sigma_m) is None:
+        yield Outcome(Status.NOT_RUN, "The survey's error is unknown; give --survey-sigma.")
+    else:
+        fit = positional.rmse(points.residuals)[2]
+        product = positional.asprs_product_accuracy(fit, sigma * math.sqrt(2))
+        yield Range(high=target, unit="m").judge(product, "The product accuracy")
+    mean = Range(high=target * limits.max_mean_percent / 100, unit="m", strict=True)
+    yield mean.judge(math.hypot(*points.residuals.mean(axis=0)), "The mean", subject="mean error")
+    worst = max(points.used, key=lambda point: point.error_m)
+    blunder = Range(high=target * limits.blunder_factor, unit="m")
+    yield blunder.judge(worst.error_m, f"The largest error, at {worst.id},", subject="blunders")

@@ -1,0 +1,27 @@
+import math
+
+from rules.accuracy.target import TargetLimits
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome
+from rules.limits import Positive, Range
+from rules.registry import Scope, rule
+from rules.statistics.positional import hmk_tolerances
+
+
+class BiasLimits(TargetLimits):
+    max_m: Positive | None = None
+    """The longest mean residual. Left out, it is HMK's 2 × target / √n."""
+
+
+@rule("accuracy.bias", scope=Scope.LOT, unit="m")
+def bias(lot: LotEvidence, limits: BiasLimits) -> Outcome:
+    """The imagery has no systematic shift.
+
+    A shift of the whole lot comes from a wrong datum, control point or pixel origin, and is cheap
+    to correct. The value is the length of the mean residual (ISO 19157 measure 128).
+    """
+    residuals = lot.points.residuals
+    east, north = residuals.mean(axis=0)
+    longest = limits.max_m or hmk_tolerances(len(residuals), limits.target_m)[0]
+    more = f"The imagery lies {east:+.3f} m east and {north:+.3f} m north of the survey."
+    return Range(high=longest, unit="m").judge(math.hypot(east, north), "The mean shift", more)

@@ -1,0 +1,1 @@
+"""Rules on how the tiles cover the ground."""

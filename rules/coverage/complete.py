@@ -1,0 +1,86 @@
+import shapely
+
+from rules.evidence.coverage import Coverage
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome, Place, Status
+from rules.limits import Limits, Percent, Positive, Range
+from rules.registry import Scope, rule
+from rules.wording import counted, number
+
+_MOST_PLACES = 50
+
+
+class CompleteLimits(Limits):
+    max_missing_percent: Percent = 0.0
+    """How much of the ground may be missing."""
+    tolerance_px: Positive = 0.05
+    """A gap narrower than this is rounding."""
+    sliver_px: Positive = 20.0
+    """Without an area, an open gap between tiles counts up to this width."""
+    area_required: bool = False
+    """Whether the rule is `not_run` without `--area`."""
+
+
+@rule("coverage.complete", scope=Scope.LOT, unit="%")
+def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
+    """The tiles leave no gap, and cover the ordered area.
+
+    With `--area`, all of that area must hold image: ground under a collar is missing too. A collar
+    may follow the area's outline to within a pixel. Without it, the outer edge of the lot cannot
+    be judged, and the rule finds slivers between tiles and missing tiles with others all round
+    them. Give `--area` if such a hole was never ordered. The value is the missing share.
+    """
+    coverage = lot.coverage
+    allowed = Range(high=limits.max_missing_percent, unit="%")
+    if lot.area is None and limits.area_required:
+        return Outcome(Status.NOT_RUN, "The ordered area is unknown; give it with --area.")
+
+    wanted = lot.area if lot.area is not None else _closed(coverage, limits.sliver_px)
+    gaps = _wider_than(wanted - coverage.frames, limits.tolerance_px * coverage.pixel_span)
+    if lot.area is not None:
+        inner = lot.area.buffer(-coverage.pixel_span, join_style="mitre")
+        gaps += _wider_than(inner & coverage.collars, limits.tolerance_px * coverage.pixel_span)
+    gaps.sort(key=lambda gap: -gap.area)
+    missing = 100 * sum(gap.area for gap in gaps) / wanted.area
+
+    if not gaps:
+        message = "The ordered area is covered."
+        if lot.area is None:
+            message = "No gaps between the tiles. Without --area the outer edge is not checked."
+        return Outcome(Status.PASS, message, 0.0, str(allowed))
+
+    places = tuple(_place(gap, coverage.pixel_span) for gap in gaps[:_MOST_PLACES])
+    whole = "the ground between the tiles" if lot.area is None else "the ordered area"
+    message = (
+        f"{allowed.show(missing)} of {whole} is missing, in {counted(len(gaps), 'gap')}. "
+        f"The largest is a {places[0].label}."
+    )
+    # Any gap at all exceeds a limit of 0, however large the lot.
+    status = Status.FAIL if missing > limits.max_missing_percent else Status.PASS
+    unplaced = sum(tile.footprint is None for tile in lot.tiles)
+    if status is Status.FAIL and unplaced:
+        status = Status.NOT_RUN
+        message += f" It may lie under {counted(unplaced, 'tile')} that could not be placed."
+    return Outcome(status, message, missing, str(allowed), places=places)
+
+
+def _closed(coverage: Coverage, sliver_px: float) -> shapely.Geometry:
+    """The tiles' frames, with slivers bridged and holes filled."""
+    reach = sliver_px * coverage.pixel_span / 2
+    bridged = coverage.frames.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
+    return shapely.union_all(
+        shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(bridged)))
+    )
+
+
+def _wider_than(ground: shapely.Geometry, width: float) -> list[shapely.Geometry]:
+    """The parts of some ground that remain when everything narrower than `width` is dropped."""
+    opened = ground.buffer(-width / 2, join_style="mitre").buffer(width / 2, join_style="mitre")
+    return [part for part in shapely.get_parts(opened) if part.area > 0]
+
+
+def _place(gap: shapely.Geometry, pixel_span: float) -> Place:
+    radius = shapely.maximum_inscribed_circle(gap, pixel_span / 100 + gap.area / gap.length / 100)
+    x, y = radius.coords[0]
+    width = number(2 * radius.length / pixel_span, digits=2)
+    return Place(gap.bounds, f"gap {width} px wide at ({x:.10g}, {y:.10g})", (x, y))

@@ -1,0 +1,20 @@
+"""The errors that are part of normal operation."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Something the user supplied cannot be used. The text names the file, place and remedy."""
+
+
+class MissingEvidenceError(Exception):
+    """A rule asked for evidence that was not gathered. The judge turns this into `not_run`."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    choices = sorted(known)
+    if close := get_close_matches(word.lower(), choices, n=1):
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from: {', '.join(choices)}."

@@ -1,0 +1,1 @@
+"""What was measured. Rules read these records and nothing else."""

@@ -1,0 +1,94 @@
+"""What one pass over a tile's pixels leaves behind. Positions are in pixels."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import shapely
+
+from rules.evidence.histogram import Histogram
+
+INTENSITY = "intensity"
+TONE_CELLS = 4  # per side of a tile
+_SPECK_PIXELS = 64
+
+
+@dataclass(frozen=True, slots=True)
+class BandFigures:
+    """Statistics of one band's valid pixels."""
+
+    mean: float
+    std: float
+    min: int
+    max: int
+    at_min: int
+    at_max: int
+
+    @classmethod
+    def of(cls, histogram: Histogram) -> "BandFigures":
+        """From a histogram that is not empty."""
+        h = histogram
+        return cls(h.mean, h.std, h.start, h.max, int(h.counts[0]), int(h.counts[-1]))
+
+    def saturated(self, bits: int) -> int:
+        """How many pixels lie at the lowest or highest value of a bit depth."""
+        return self.at_min * (self.min == 0) + self.at_max * (self.max >= (1 << bits) - 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    """A connected group of pixels, with its outline along the pixel edges."""
+
+    pixels: int
+    wkb_hex: str
+
+    @property
+    def is_speck(self) -> bool:
+        """Whether the patch is too small to be a collar in its own right."""
+        return self.pixels < _SPECK_PIXELS
+
+    @property
+    def outline(self) -> shapely.Geometry:
+        """The outline, in columns and rows."""
+        return shapely.from_wkb(self.wkb_hex)
+
+
+@dataclass(frozen=True, slots=True)
+class Collar:
+    """A black or white fill along the tile's edge that no nodata value or mask covers in full."""
+
+    colour: Literal["black", "white"]
+    patch: Patch
+    undeclared_pixels: int
+    fringe_pixels: int
+
+
+@dataclass(frozen=True, slots=True)
+class Voids:
+    """Pixels that hold no image."""
+
+    # Declared nodata with image all round it. Only the largest patches are listed.
+    hole_pixels: int = 0
+    hole_count: int = 0
+    holes: tuple[Patch, ...] = ()
+    # Declared nodata that reaches the tile's edge: a collar, or a hole shared with a neighbour.
+    at_edge: tuple[Patch, ...] = ()
+    collars: tuple[Collar, ...] = ()
+    # Solid, sharp-edged, undeclared black that is no collar: lost data, or a clipped shadow.
+    black_patches: tuple[Patch, ...] = ()
+    # Valid pixels in which some band, but not all, has the nodata value.
+    partial_pixels: int = 0
+    partial_samples: tuple[tuple[int, int], ...] = ()  # column and row
+
+
+@dataclass(frozen=True, slots=True)
+class PixelEvidence:
+    """Everything that the pixel rules know of one tile."""
+
+    valid_pixels: int
+    figures: dict[str, BandFigures]  # by band name, and INTENSITY; empty without valid pixels
+    voids: Voids
+    blur_px: float | None
+    # Mean intensities; None where there is too little image. Cells run row by row.
+    tone_cells: tuple[float | None, ...]
+    # The outermost pixels in equal stretches: top, bottom, left and right.
+    tone_edges: tuple[tuple[float | None, ...], ...]

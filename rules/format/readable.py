@@ -1,0 +1,20 @@
+from rules.evidence.lot import LotEvidence
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits
+from rules.registry import Scope, rule
+
+
+@rule("format.readable", scope=Scope.TILE)
+def readable(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
+    """The file opens, and decodes to its last block.
+
+    A truncated file often opens and shows its top half. So every block of the image is decoded,
+    and internal overviews must lie inside the file.
+
+    A file that is not known to be damaged but cannot be read here (ECW, MrSID, no permission) is
+    `not_run`: that says nothing about the delivery.
+    """
+    if tile.failure is None:
+        return Outcome(Status.PASS, "Every block decodes.")
+    return Outcome(Status.FAIL if tile.failure.damaged else Status.NOT_RUN, tile.failure.reason)

@@ -1,0 +1,43 @@
+from rules.evidence.header import apply
+from rules.evidence.lot import LotEvidence
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits, Positive, Range
+from rules.registry import Scope, rule
+
+
+class WorldFileLimits(Limits):
+    required: bool = False
+    """Whether every tile must have a world file."""
+    tolerance_px: Positive = 0.05
+    """How far the world file may place a corner from where the header does."""
+
+
+@rule("format.world-file", scope=Scope.HEADER, unit="px")
+def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) -> Outcome:
+    """A world file places the tile where its header does.
+
+    Programs differ in which of the two they trust. A world file holds the centre of the first
+    pixel and a GeoTIFF its corner, so mixing them up gives half a pixel; that case is named. The
+    value is the largest disagreement at the four corners, along either axis.
+    """
+    header, world = tile.header, tile.header.world_file
+    allowed = Range(high=limits.tolerance_px, unit="px")
+    if world is None:
+        if limits.required or header.own_transform is None:
+            return Outcome(Status.FAIL, "The tile has no world file.", limit="present")
+        return Outcome(Status.NOT_APPLICABLE, "There is no world file, and none is required.")
+    if world.transform is None:
+        return Outcome(Status.FAIL, f"{world.problem}", limit="readable")
+    if header.own_transform is None:
+        return Outcome(Status.PASS, f"{world.name} is valid, and alone places the tile.")
+
+    shifts = []
+    for corner in header.corners:
+        column, row = apply(~header.own_transform, *apply(world.transform, *corner))
+        shifts += [abs(column - corner[0]), abs(row - corner[1])]
+    hint = ""
+    if all(abs(shift - 0.5) < 0.05 for shift in shifts):
+        hint = "That is half a pixel: one of them takes the pixel's corner for its centre."
+    what = f"The disagreement between {world.name} and the header"
+    return allowed.judge(round(max(shifts), 6), what, hint)

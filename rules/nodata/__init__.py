@@ -1,0 +1,1 @@
+"""Rules on pixels that hold no image."""

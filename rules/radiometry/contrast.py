@@ -1,0 +1,25 @@
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome
+from rules.limits import Limits, Percent, Range
+from rules.registry import Scope, rule
+
+
+class ContrastLimits(Limits):
+    min_percent: Percent
+    """The least contrast."""
+    max_percent: Percent
+    """The most contrast."""
+
+
+@rule("radiometry.contrast", scope=Scope.LOT, unit="%")
+def contrast(lot: LotEvidence, limits: ContrastLimits) -> Outcome:
+    """The image block has neither too little nor too much contrast.
+
+    Contrast is the standard deviation of intensity, as a share of the available grey levels (not
+    of the mean). The JRC guidelines except snow and water; a lot that is mostly either needs other
+    limits in its contract.
+    """
+    block = lot.block
+    allowed = Range(limits.min_percent, limits.max_percent, "%")
+    more = f"That is a standard deviation of {block.intensity.std:.1f} in {block.levels} levels."
+    return allowed.judge(100 * block.intensity.std / block.levels, "Contrast", more)

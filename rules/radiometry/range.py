@@ -1,0 +1,38 @@
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits, Percent, Range
+from rules.registry import Scope, rule
+
+
+class RangeLimits(Limits):
+    min_margin_percent: Percent
+    """A smaller margin at either end fails."""
+    max_margin_percent: Percent
+    """A larger margin at either end gives a warning."""
+    tail_percent: Percent = 0.5
+    """The share of pixels at each end that lies beyond the margin's edge (our reading)."""
+
+
+@rule("radiometry.range", scope=Scope.LOT, unit="%")
+def grey_range(lot: LotEvidence, limits: RangeLimits) -> Outcome:
+    """The image block uses the grey range, and leaves a margin at both ends.
+
+    Without a margin, later adjustments clip shadows and highlights. With too wide a margin, grey
+    levels go to waste. The margins run from the ends of the scale to the 0.5 and 99.5 percentiles
+    of intensity. The value is the smaller margin, or the larger one when that gives the warning.
+    """
+    block, top = lot.block, lot.block.levels - 1
+    low = block.intensity.percentile(limits.tail_percent)
+    high = block.intensity.percentile(100 - limits.tail_percent)
+    dark, bright = 100 * low / top, 100 * max(top - high, 0) / top
+    wanted = Range(limits.min_margin_percent, limits.max_margin_percent, "%")
+    message = (
+        f"Intensity runs from {low} to {high} of {top}: a margin of {wanted.show(dark)} at the "
+        f"dark end and {wanted.show(bright)} at the bright end."
+    )
+    narrow, wide = sorted((dark, bright))
+    if not Range(low=limits.min_margin_percent).holds(narrow):
+        return Outcome(Status.FAIL, message, narrow, str(wanted))
+    if not wanted.holds(wide):
+        return Outcome(Status.WARN, f"{message} Part of the range is unused.", wide, str(wanted))
+    return Outcome(Status.PASS, message, narrow, str(wanted))

@@ -1,0 +1,23 @@
+from rules.evidence.lot import LotEvidence
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits, Positive, Range
+from rules.registry import Scope, rule
+
+
+class SharpnessLimits(Limits):
+    max_blur_px: Positive
+    """The most blur, as the standard deviation of an equivalent Gaussian."""
+
+
+@rule("radiometry.sharpness", scope=Scope.TILE, unit="px")
+def sharpness(tile: TileEvidence, lot: LotEvidence, limits: SharpnessLimits) -> Outcome:
+    """The tile is as sharp as its pixel size promises.
+
+    Poor focus, motion and upsampling all widen edges. No standard gives a number, so the built-in
+    limit is ours, and advisory. [How blur is measured](../measuring.md#sharpness).
+    """
+    blur_px = tile.pixels.blur_px
+    if blur_px is None:
+        return Outcome(Status.NOT_APPLICABLE, "The tile has too little detail to show its blur.")
+    return Range(high=limits.max_blur_px, unit="px").judge(blur_px, "Blur")

@@ -1,0 +1,16 @@
+from collections.abc import Iterator
+
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome
+from rules.radiometry.targets import BandTargets
+from rules.registry import Scope, rule
+
+
+@rule("radiometry.spread", scope=Scope.LOT)
+def spread(lot: LotEvidence, limits: BandTargets) -> Iterator[Outcome]:
+    """Each colour of the image block has the agreed standard deviation.
+
+    Ordnance Survey expects more spread in towns than in mixed land, and sets none for monotone
+    land. There is one finding for each band. Deeper imagery is scaled to 0 to 255.
+    """
+    return limits.judge(lot.block, "standard deviation", lambda histogram: histogram.std)

@@ -1,0 +1,35 @@
+"""Per-band targets on the 8-bit scale, shared by the rules on means and spreads."""
+
+from collections.abc import Callable, Iterator
+
+from rules.evidence.block import Block
+from rules.evidence.histogram import Histogram
+from rules.evidence.pixels import INTENSITY
+from rules.findings import Outcome, Status
+from rules.limits import Interval, Limits, Range
+
+
+class BandTargets(Limits):
+    intensity: Interval | None = None
+    """Lowest and highest permitted value for intensity, on the 8-bit scale."""
+    red: Interval | None = None
+    """The same for red."""
+    green: Interval | None = None
+    """The same for green."""
+    blue: Interval | None = None
+    """The same for blue."""
+
+    def judge(
+        self, block: Block, what: str, figure: Callable[[Histogram], float]
+    ) -> Iterator[Outcome]:
+        """One outcome for each band that has a target."""
+        targets = self.model_dump(exclude_none=True)
+        if not targets:
+            yield Outcome(Status.NOT_APPLICABLE, "The spec sets no target.")
+        for name, (low, high) in targets.items():
+            if block.true_colour or (name == INTENSITY and "pan" in block.histograms):
+                value = block.as_8_bit(figure(block.histograms[name]))
+                yield Range(low, high).judge(value, f"The {what} of {name}", subject=name)
+            else:
+                message = "The target is for true colour, which the imagery is not."
+                yield Outcome(Status.NOT_APPLICABLE, message, subject=name)

@@ -1,0 +1,135 @@
+"""`result.json`: everything that the report needs, and nothing that needs the imagery."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from rules.classes import ClassSupport
+from rules.evidence.points import CheckPoint
+from rules.findings import Finding, Mode
+from rules.specs.model import Change, Contract
+from rules.statistics.accuracy import Accuracy
+from rules.verdict import Reason, Verdict
+
+Point = tuple[float, float]
+Bounds = tuple[float, float, float, float]
+PictureName = Annotated[str, Field(pattern=r"^pictures/[0-9a-f]{16}\.(png|jpg|webp)$")]
+
+
+class Record(BaseModel):
+    """A part of the result."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+
+class BandRecord(Record):
+    """Statistics of a band's valid pixels, in stored values."""
+
+    mean: float
+    std: float
+    min: int
+    max: int
+
+
+class TileRecord(Record):
+    """One tile of the lot."""
+
+    path: str
+    """Relative to `root`, with forward slashes."""
+    sha256: str | None
+    """Null where the tile is outside the sample, or the file could not be read."""
+    valid_pixels: int | None
+    """Null where the pixels were not measured."""
+    bands: dict[Literal["red", "green", "blue", "nir", "pan"], BandRecord]
+    inspected: bool
+    intensity: BandRecord | None = None
+    saturated_percent: float | None = None
+    blur_px: float | None = None
+    width: int | None = None
+    height: int | None = None
+    pixel_size_m: float | None = None
+    corners: tuple[Point, ...] | None = None
+    """In the lot's CRS."""
+
+
+class RequirementRecord(Record):
+    """A rule as it was applied."""
+
+    rule: str
+    requirement: str
+    mode: Mode
+    clause: str
+    limits: dict[str, Any]
+
+
+class BlockRecord(Record):
+    """The radiometry of the image block."""
+
+    bits: int
+    bands: dict[str, BandRecord]
+    histograms: dict[str, list[int]]
+    """256 equal bins over the range of `bits`, by band and for intensity."""
+
+
+class FileRecord(Record):
+    """A file besides the tiles."""
+
+    path: str
+    role: str
+    """What it was used as, or why it was passed over."""
+    sha256: str | None = None
+
+
+class MapRecord(Record):
+    """A thumbnail mosaic of the lot."""
+
+    picture: PictureName
+    bounds: Bounds
+    metres_per_unit: float
+    area: tuple[tuple[Point, ...], ...] = ()
+    """The rings of the ordered area."""
+
+
+class CropRecord(Record):
+    """A picture of one fault."""
+
+    picture: PictureName
+    rule: str
+    subject: str
+    label: str
+
+
+class Result(Record):
+    """The outcome of checking one lot."""
+
+    format_version: Literal[1] = 1
+    verdict: Verdict
+    reasons: tuple[Reason, ...]
+    nonconforming: tuple[str, ...]
+    classes: tuple[ClassSupport, ...]
+    product_version: str
+    created: datetime
+    root: str
+    """The folder that the tiles' paths start from."""
+    crs: str | None
+    crs_wkt: str | None
+    specs: tuple[str, ...]
+    titles: tuple[str, ...]
+    contract: Contract
+    changes: tuple[Change, ...]
+    unchecked: tuple[str, ...]
+    """Requirements of the standards that no rule covers."""
+    requirements: tuple[RequirementRecord, ...]
+    notes: tuple[str, ...]
+    """What was assumed about the inputs."""
+    inputs: tuple[FileRecord, ...]
+    passed_over: tuple[FileRecord, ...]
+    sample: None = None
+    block: BlockRecord | None
+    accuracy: Accuracy | None
+    points: tuple[CheckPoint, ...]
+    map: MapRecord | None
+    crops: tuple[CropRecord, ...]
+    tiles: tuple[TileRecord, ...]
+    findings: tuple[Finding, ...]

@@ -1,0 +1,90 @@
+"""The shape of a spec file, and of several of them combined."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from rules.evidence.header import Layout
+from rules.findings import Mode
+from rules.limits import Limits, NonNegative
+from rules.registry import Rule
+
+
+class Section(BaseModel):
+    """A table in a spec file. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Contract(Section):
+    """Who agreed on what. Shown in the report."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    customer: str | None = None
+    producer: str | None = None
+    number: str | None = None
+    lot: str | None = None
+
+
+class Inputs(Section):
+    """What is known besides the tiles. Each key is also an option of `check`."""
+
+    checkpoints: Path | None = None
+    area: Path | None = None
+    crs: str | None = None
+    bands: Layout | None = None
+    bit_depth: Annotated[int, Field(ge=8, le=16)] | None = None
+    points_crs: str | None = None
+    survey_sigma_m: NonNegative | None = None
+    image_sigma_m: NonNegative | None = None
+
+
+class SpecFile(Section):
+    """One TOML file."""
+
+    format_version: Literal[1] = 1
+    title: str | None = None
+    extends: str | list[str] = "basic"
+    unchecked: list[str] = []
+    contract: Contract = Contract()
+    inputs: Inputs = Inputs()
+    rules: dict[str, dict[str, Any]] = {}
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A rule as a spec applies it."""
+
+    rule: Rule
+    mode: Mode
+    limits: Limits
+    clause: str
+    source: str  # the spec that set its mode
+
+
+@dataclass(frozen=True)
+class Change:
+    """A setting in which a contract, or a later spec, departs from an earlier one."""
+
+    rule: str
+    key: str
+    before: str | None
+    after: str
+    by: str
+
+
+@dataclass(frozen=True)
+class Spec:
+    """All the specs of a run, combined. Rules that are off have no requirement."""
+
+    names: tuple[str, ...]
+    titles: tuple[str, ...]
+    requirements: dict[str, Requirement]
+    changes: tuple[Change, ...]
+    unchecked: tuple[str, ...]
+    contract: Contract
+    inputs: Inputs
+    files: tuple[Path, ...]
