@@ -1,9 +1,9 @@
 """The settings that a spec gives a rule, and the comparison of a value with them."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from rules.findings import Outcome, Status
 from rules.wording import number, quantity
@@ -33,6 +33,15 @@ class Limits(BaseModel):
 
     # Keys that, when a spec leaves them out, take the value of (another rule, its key).
     borrows: ClassVar[dict[str, tuple[str, str]]] = {}
+
+    @model_validator(mode="after")
+    def _least_first(self) -> Self:
+        for key, least in self:
+            twin = key.replace("min_", "max_", 1)
+            most = getattr(self, twin, None) if key.startswith("min_") else None
+            if least is not None and most is not None and least > most:
+                raise ValueError(f"{key} is larger than {twin}")
+        return self
 
 
 @dataclass(frozen=True)

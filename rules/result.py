@@ -20,7 +20,9 @@ PictureName = Annotated[str, Field(pattern=r"^pictures/[0-9a-f]{16}\.(png|jpg|we
 class Record(BaseModel):
     """A part of the result."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
+    )
 
 
 class BandRecord(Record):

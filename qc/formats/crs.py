@@ -32,11 +32,18 @@ def identify(text: str) -> Crs | None:
         return None
     if not (crs.is_projected or crs.is_geographic):
         return None
-    if authority := crs.to_authority("EPSG") or crs.to_authority():
+    if authority := crs.to_authority("EPSG") or _with_other_axis_order(crs) or crs.to_authority():
         return Crs(":".join(authority), crs.name, crs.to_wkt(), crs.is_geographic)
     with warnings.catch_warnings(action="ignore"):  # a PROJ string loses names, as intended
         id = crs.to_proj4().replace(" +no_defs", "").replace(" +type=crs", "")
     return Crs(id, crs.name, crs.to_wkt(), crs.is_geographic)
+
+
+def _with_other_axis_order(crs: pyproj.CRS) -> tuple[str, str] | None:
+    """A `.prj` has easting first even where EPSG, as for SWEREF 99, has northing first."""
+    definition = crs.to_json_dict()
+    definition["coordinate_system"]["axis"].reverse()
+    return pyproj.CRS.from_json_dict(definition).to_authority("EPSG")
 
 
 def parse_crs(text: str, option: str = "--crs") -> Crs:

@@ -5,11 +5,12 @@ import re
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import rasterio
+from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
@@ -83,9 +84,12 @@ def open_raster(path: Path) -> Iterator[DatasetReader]:
     options = {"GEOREF_SOURCES": "PAM,INTERNAL"} if driver in ("GTiff", "JP2OpenJPEG") else {}
     try:
         with rasterio.Env(**_OPTIONS), rasterio.open(path, driver=driver, **options) as dataset:
+            if driver == "JPEG":
+                with suppress(CPLE_BaseError):  # a broken EXIF block raises once, at first use
+                    _ = dataset.colorinterp
             _WARNINGS.take()
             yield dataset
-    except (RasterioError, CRSError, UnicodeError) as error:
+    except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
         if path.suffix.lower() in _PROPRIETARY:
             raise _needs_conversion(path) from error
         _driver_of(path)  # a file that vanished or a share that dropped is not a damaged file
@@ -98,7 +102,7 @@ def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **opti
         read = dataset.read_masks if masks else dataset.read
         pixels = read(1, window=window, **options) if masks else read(window=window, **options)
         problem = _WARNINGS.take()
-    except RasterioError as error:
+    except (RasterioError, CPLE_BaseError) as error:
         _driver_of(Path(dataset.name))
         problem = _cause(error, Path(dataset.name))
     if problem:

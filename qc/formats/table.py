@@ -7,6 +7,7 @@ import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -191,10 +192,9 @@ def _text_rows(path: Path, notes: list[str], names_fields: Callable[[Row], bool]
     probe = "\n".join(text.split("\n", _PROBED_ROWS)[:_PROBED_ROWS])
 
     def merit(separator: str) -> tuple[bool, int]:
-        try:
-            rows = list(_split(path, probe, separator))
-        except InputError:
-            return False, -1
+        rows: list[Row] = []
+        with suppress(InputError):
+            rows.extend(_split(path, probe, separator))
         # A wrong separator leaves the right one inside the cells.
         clean = [r for r in rows if _is_data(r) and not re.search(r"[;\t|]", "".join(r.cells))]
         return any(map(names_fields, rows)), len(clean)

@@ -71,7 +71,7 @@ def read_area(path: Path, target: Crs | None) -> shapely.Geometry:
 def _from_geojson(path: Path) -> tuple[list[Feature], Crs | None]:
     document = read_json(path)
     try:
-        members = document["features"] if "features" in document else [document]
+        members = document.get("features", [document])
         features = [
             Feature(shapely.geometry.shape(geometry), dict(member.get("properties") or {}))
             for member in members

@@ -36,11 +36,14 @@ def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
     """Measure a chunk. The costly steps only run where the histograms show a need."""
     nodata = _nodata_level(header)
     void = chunk.masked
-    if nodata is not None and cv2.countNonZero(empty := chunk.where_all_bands(nodata, nodata)):
-        void = empty if void is None else void | empty
     valid = None if void is None else ~void
-    histograms = [_histogram(band, valid) for band in chunk.bands]
-    histograms.append(histograms[0] if len(histograms) == 1 else _histogram(chunk.intensity, valid))
+    histograms = _histograms(chunk, valid)
+    if nodata is not None and all(_holds(h, nodata) for h in histograms[:-1]):
+        empty = chunk.where_all_bands(nodata, nodata)
+        if count := cv2.countNonZero(empty if valid is None else empty & valid):
+            void = empty if void is None else void | empty
+            valid = ~void
+            histograms = [h - Histogram(nodata, np.array([count])) for h in histograms]
 
     fills: dict[Colour, ChunkRegions[Surround]] = {}
     usable = valid
@@ -52,9 +55,7 @@ def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
             usable = ~flat if usable is None else usable & ~flat
 
     partial_pixels, partial_sample = 0, None
-    if nodata is not None and any(
-        h.total and h.percent_within(nodata, nodata) for h in histograms[:-1]
-    ):
+    if nodata is not None and any(_holds(h, nodata) for h in histograms[:-1]):
         partial_pixels, partial_sample = _partial_nodata(chunk, nodata, valid)
 
     borders = []
@@ -96,6 +97,15 @@ def _white_level(header: Header, intensity: Histogram) -> int:
     top = (1 << header.bands.stored_bits) - 1
     brightest = intensity.max
     return brightest if 1023 <= brightest < top and brightest & (brightest + 1) == 0 else top
+
+
+def _holds(histogram: Histogram, value: int) -> bool:
+    return histogram.total > 0 and histogram.percent_within(value, value) > 0
+
+
+def _histograms(chunk: Chunk, valid: Mask | None) -> list[Histogram]:
+    bands = [_histogram(band, valid) for band in chunk.bands]
+    return [*bands, bands[0] if len(bands) == 1 else _histogram(chunk.intensity, valid)]
 
 
 def _histogram(layer: Pixels, valid: Mask | None) -> Histogram:

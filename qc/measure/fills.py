@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from qc.measure.chunks import Chunk, Mask
 from qc.measure.regions import Box, ChunkRegions, Labels, Region, find_regions
 from rules.evidence.histogram import Histogram
-from rules.evidence.pixels import Collar
+from rules.evidence.pixels import Collar, Patch
 
 Colour = Literal["black", "white"]
 
@@ -122,4 +122,8 @@ def as_collar(
         return None
     parts = [d.core for d in details] + [d.fringe for d in details if ringing]
     histograms = [reduce(add, layer) for layer in zip(*parts, strict=True)]
-    return Collar(colour, region.patch(), undeclared, fringe), histograms
+    patch = region.patch()
+    if fringe:  # ringing frays the outline into specks, which would each count as a gap
+        whole = patch.outline.buffer(4, join_style="mitre").buffer(-4, join_style="mitre")
+        patch = Patch(patch.pixels, whole.simplify(0.5).wkb_hex)
+    return Collar(colour, patch, undeclared, fringe), histograms

@@ -1,11 +1,10 @@
 """Blur, from how fast grey differences grow with distance.
 
-Across a sharp edge the mean squared difference D grows in proportion to the distance; across a
-blurred one, with its square. The ratio (D(4) - D(2)) / (D(2) - D(1)) therefore runs from 2 to 4.
-Contrast cancels in the ratio, and uncorrelated noise in the differences.
+Aerial scenes have a power spectrum close to 1/f². In a sharp image of one, the mean squared
+difference D grows with the logarithm of the distance; in a blurred image, with its square. The
+ratio (D(4) - D(2)) / (D(2) - D(1)) therefore runs from 1 to 4. Contrast cancels in the ratio, and
+uncorrelated noise in the differences.
 """
-
-import math
 
 import cv2
 import numpy as np
@@ -54,16 +53,18 @@ def blur_px(sums: NDArray[np.float64], bits: int) -> float | None:
     return round(float(np.interp(max(ratios), _RATIOS, _BLURS)), 3)
 
 
-def _ratio_for(blur: float) -> float:
-    """The ratio at a step edge under a Gaussian blur."""
-    s = blur * math.sqrt(2)
-    d1, d2, d4 = (
-        s * math.sqrt(2 / math.pi) * math.exp(-(lag**2) / (2 * s**2))
-        + lag * math.erf(lag / (s * math.sqrt(2)))
-        for lag in _LAGS
-    )
-    return (d4 - d2) / (d2 - d1)
+def _ratios_for(blurs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The ratio for a 1/f² scene under Gaussian blurs.
+
+    D(h) is the integral of (1 - exp(-t² / 4σ²)) / t over t from 0 to h.
+    """
+
+    def growth(start: int) -> NDArray[np.float64]:
+        t = np.linspace(start, 2 * start, 65)
+        return np.asarray(np.trapezoid(-np.expm1(-((t / (2 * blurs[:, None])) ** 2)) / t, t))
+
+    return growth(2) / growth(1)
 
 
-_BLURS = np.linspace(0.25, _MOST_BLUR_PX, 200)
-_RATIOS = [_ratio_for(float(blur)) for blur in _BLURS]
+_BLURS = np.linspace(0.3, _MOST_BLUR_PX, 200)
+_RATIOS = _ratios_for(_BLURS)

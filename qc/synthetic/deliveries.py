@@ -37,6 +37,7 @@ crs = "EPSG:25832"
 
 [rules.radiometry.saturation]
 mode = "binding"
+measure = "bands"
 """
 
 

@@ -38,7 +38,7 @@ def draw_landscape(width_m: float, height_m: float, pixel_m: float, seed: int) -
         [road.buffer(42) for road in roads]
     )
     lake = _blob(canvas, size * (0.83, 0.25), 0.11 * height_m)
-    wood = _blob(canvas, size * (0.13, 0.77), 0.24 * height_m) - village
+    wood = _blob(canvas, size * (0.2, 0.74), 0.15 * height_m) - village
     open_land = shapely.box(0, 0, *size) - shapely.union_all([village, lake.buffer(6), wood])
 
     parcels = _fields(canvas)

@@ -32,7 +32,9 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: BandLimits) -> Outcome:
     colour table, with a warning.
     """
     found = tile.header.bands
-    limit = f"{' or '.join(limits.allowed or ['any layout'])}; ≥ {limits.min_bits} bit"
+    limit = f"≥ {limits.min_bits} bit" + (
+        f"; {' or '.join(limits.allowed)}" if limits.allowed else ""
+    )
     if not found.measurable:
         message = f"The pixels are {found.dtype}; an orthophoto has unsigned 8 or 16 bit integers."
         return Outcome(Status.FAIL, message, limit=limit)

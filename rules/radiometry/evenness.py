@@ -41,5 +41,6 @@ def evenness(lot: LotEvidence, limits: EvennessLimits) -> Outcome:
     terms = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
     surface = terms @ np.linalg.lstsq(terms, table[:, 2])[0]
     more = f"The trend of intensity runs from {surface.min():.0f} to {surface.max():.0f}."
+    more += " Land cover can be the cause."
     allowed = Range(high=limits.max_percent, unit="%")
     return allowed.judge(100 * float(np.ptp(surface)) / top, "The drift of tone", more)

@@ -104,6 +104,7 @@ def _lay_over(
     changes = []
     for key, value in settings.items():
         before = entry.get(key)
+        entry.pop(key, None)  # the key that was set last stands last
         entry[key] = _Setting(value, layer)
         if key == "clause" or (before and before.value == value):
             continue
@@ -133,7 +134,7 @@ def _requirement(rule: Rule, entries: dict[str, _Entry]) -> Requirement | None:
         limits = rule.limits.model_validate({key: s.value for key, s in settings.items()})
     except ValidationError as error:
         for problem in error.errors():
-            key = str(problem["loc"][0]) if problem["loc"] else list(entry)[-1]
+            key = str(problem["loc"][0]) if problem["loc"] else list(settings)[-1]
             if problem["type"] != "missing":
                 cause = explain(problem, rule.limits)
                 raise entry[key].layer.error(["rules", rule.id, key], cause) from error

@@ -1,0 +1,65 @@
+"""Timing a command in a process of its own."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("ORTHOQC_TEST_DATA", ROOT.parent / "shared")) / "data"
+WORK = Path(os.environ.get("ORTHOQC_BENCHMARK_DIR", ROOT / "out" / "benchmarks"))
+ORTHOQC = (sys.executable, "-m", "qc")
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:6.2f} s {self.megabytes:6.0f} MB"
+
+
+def run(*command, env=None, exit_codes=(0,)):
+    """Wall time and peak resident memory of a command."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, env=os.environ | (env or {}), cwd=ROOT
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode not in exit_codes:
+        sys.exit(f"{command} exited with {process.returncode}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+
+
+def compare(contenders, rounds):
+    """Run the contenders in turn, so that all meet the same machine. Median time, peak memory."""
+    costs = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, contender in contenders.items():
+            costs[name].append(contender())
+    typical = {
+        name: Cost(sorted(c.seconds for c in all)[len(all) // 2], max(c.megabytes for c in all))
+        for name, all in costs.items()
+    }
+    for name, cost in typical.items():
+        print(f"{name:44}{cost}")
+    return typical
+
+
+def target(what, value, *, most=None, least=None):
+    """Print a figure beside its target, and return whether it is met."""
+    met = value <= most if least is None else value >= least
+    goal = f"at most {most:.3g}" if least is None else f"at least {least:.3g}"
+    print(f"{what:44}{value:6.2f}   target {goal}: {'met' if met else 'MISSED'}")
+    return met
+
+
+def need(path):
+    """Stop with the reason if the real data is absent."""
+    if not path.exists():
+        sys.exit(f"{path} is missing. Set ORTHOQC_TEST_DATA to the folder that holds data/.")
+    return path

@@ -1,0 +1,44 @@
+import csv
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from qc.cli.main import main
+from tests.builders import Lot
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+def _shared(name):
+    root = os.environ.get("ORTHOQC_TEST_DATA", Path(__file__).parents[2] / "shared")
+    if not (folder := Path(root) / name).is_dir():
+        pytest.skip(f"no {name}/ folder: set ORTHOQC_TEST_DATA to the folder that holds it")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real imagery."""
+    return _shared("data")
+
+
+@pytest.fixture(scope="session")
+def oracle():
+    """A reader for the tables of published values."""
+    folder = _shared("oracles")
+    return lambda name: list(csv.DictReader((folder / name).read_text().splitlines()))
+
+
+@pytest.fixture
+def lot(tmp_path):
+    return Lot(tmp_path)
+
+
+@pytest.fixture
+def orthoqc():
+    """The command line, in this process."""
+    return lambda *args: CliRunner().invoke(main, [str(arg) for arg in args])

@@ -1,0 +1,48 @@
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import qc
+
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
+
+
+def test_the_generated_pages_are_current():
+    pages = runpy.run_path(str(DOCS / "generate.py"))["pages"]()
+    stored = {path: path.read_text() for path in [*DOCS.glob("rules/*"), *DOCS.glob("*.json")]}
+    assert stored == pages, "run: make docs"
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([\w-]+))?\)", page.read_text()):
+            path = page.parent / target if target else page
+            if not path.exists():
+                broken.append((page.name, target))
+            elif anchor:
+                titles = re.findall(r"(?m)^#+ (.*)", path.read_text().lower())
+                if anchor not in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles]:
+                    broken.append((page.name, target, anchor))
+    assert not broken
+
+
+def test_the_example_of_a_users_own_rule_runs(lot):
+    lot.tile()
+    blocks = re.findall(r"```python\n(.*?)```", (DOCS / "writing-a-rule.md").read_text(), re.DOTALL)
+    [contract] = re.findall(
+        r"```toml\n(.*?)```", (DOCS / "writing-a-rule.md").read_text(), re.DOTALL
+    )
+    lot.contract(contract)
+    run = subprocess.run(
+        [sys.executable, "-c", "\n".join(blocks)], cwd=lot.root, capture_output=True, text=True
+    )
+    assert (run.stdout, run.stderr) == ("rejected\n", "")
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (DOCS / "python.md").read_text()
+    assert all(getattr(qc, name) and f"`{name}" in manual for name in qc.__all__)
