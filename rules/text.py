@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF_8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 MAX_TEXT_BYTES = 200 << 20
 
 
@@ -42,7 +44,11 @@ def read_text(path: Path, limited: bool = True) -> Text:
     for encoding in marked or ["utf-8", "cp1252"]:
         try:
             text = raw.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and len(_UTF_8_LETTER.findall(raw, 0, 1 << 20)) > 1:
+                line = raw.count(b"\n", 0, error.start) + 1
+                cause = "a byte is not UTF-8, unlike the rest; save the file again"
+                raise InputError(f"{path}, line {line}: {cause}.") from error
             continue
         if "\0" not in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")

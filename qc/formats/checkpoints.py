@@ -87,6 +87,10 @@ _NO = (
     "falskt",
 )
 _CONTROL = ("control", "gcp", "orientation", "tie")
+_SUMMARY = re.compile(
+    r"(totalt?|summa|sum|i alt|yhteensä|mean|average|middel|medel|rmse?|std|min|max)\W*",
+    re.IGNORECASE,
+)
 _FARTHEST = 1e9
 
 
@@ -137,6 +141,9 @@ def read_checkpoints(path: Path) -> PointTable:
     rows: dict[str, PointRow] = {}
     for number, row in enumerate(table.rows, 1):
         id = table.text(row, "id") or f"row {number}"
+        if _SUMMARY.fullmatch(id) or _SUMMARY.fullmatch(row[0]):
+            notes.append(f"Line {row.line} of {path.name} is a summary, and not a point.")
+            continue
         if id in rows:
             raise table.error(row, f"the id '{id}' is on line {rows[id].line} too; rename one.")
         rows[id] = _point(table, row, id, surveyed, measured)

@@ -174,7 +174,7 @@ def _row(path: Path, line: int, cells: Sequence[str]) -> Iterator[Row]:
     """The row, unless it is empty."""
     if line > MAX_ROWS:
         raise InputError(f"{path} has more than {MAX_ROWS:,} rows, which is the limit.")
-    trimmed = [cell.strip().strip("\u200b\ufeff") for cell in cells]
+    trimmed = [unicodedata.normalize("NFC", cell).strip().strip("\u200b\ufeff") for cell in cells]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     if trimmed:

@@ -59,6 +59,10 @@ def read_layer(path: Path) -> Layer:
         cause = re.sub(r" \(at .*\)$", "", str(error))
         hint = "Text needs quotes, and numbers a decimal point."
         raise InputError(f"{path}, {where}: this is not valid TOML ({cause}). {hint}") from error
+    if not data:
+        raise InputError(
+            f"{path}, line 1: the file sets nothing. `orthoqc init` writes a contract."
+        )
     if isinstance(data.get("rules"), dict):
         data["rules"] = _by_rule_id(data["rules"])
     try:

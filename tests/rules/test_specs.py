@@ -87,6 +87,7 @@ def test_a_contract_names_inputs_from_its_own_folder_and_an_override_is_noted(lo
         ("[rules.radiometry.contrast]\nmin_percent = 20\nmax_percent = 10", 3, "min_percent"),
         ('[contract]\ncostumer = "x"', 2, "Did you mean 'customer'?"),
         ('[inputs]\n\narea = "nowhere.gpkg"', 3, "does not exist"),
+        ("# nothing", 1, "sets nothing"),
         ("format_version = 2", 1, "format_version"),
         ("[rules]\nformat.crs = 5", 2, "cannot be 5"),
     ],

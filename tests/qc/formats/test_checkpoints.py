@@ -32,6 +32,7 @@ def read(tmp_path, content):
         CLEAN.replace(",", " "),
         CLEAN.replace("-", "\u2212"),
         "Control of block 7, spring 2026\n\n" + CLEAN + ",,\n# done\n",
+        CLEAN + "Mean,-0.625,-0.1875\n",
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace("id,dx,dy", "# Punkt, dE (m), dN (m)"),
         CLEAN.removeprefix("id,dx,dy\n"),
@@ -72,6 +73,7 @@ def test_a_spreadsheet(tmp_path):
         ("id,dx,dy,use\n1,1,1,maybe\n", "line 2: use is 'maybe'"),
         ("id,easting,northing,orto_eastng,ortho_northing\n1,1,1,1,1\n", "mean 'ortho_easting'"),
         ("1,560000,6200000\n", "coordinates, not residuals"),
+        ((CLEAN + "Ø,1,1\n").encode() + b"\xe5,1,1", "line 5: a byte is not UTF-8"),
         (b"\x89PNG\0\0\0\r\x81", "not a text file"),
     ],
 )
