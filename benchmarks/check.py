@@ -31,12 +31,14 @@ def main():
         ),
         "gdalinfo -stats -hist, tile after tile": lambda: gdalinfo(tiles),
         "orthoqc check": lambda: check("full"),
+        "orthoqc check again, unchanged": lambda: check("full", fresh=False),
         "orthoqc check, one striped tile": lambda: check("striped"),
     }
-    floor, peer, ours, striped = compare(contenders, rounds=3).values()
+    floor, peer, ours, again, striped = compare(contenders, rounds=3).values()
     met = [
         target("check / bare decoding", ours.seconds / floor.seconds, most=1.6),
         target("gdalinfo / check", peer.seconds / ours.seconds, least=1.7),
+        target("check again / check", again.seconds / ours.seconds, most=1 / 3),
         target("peak memory, MB", max(ours.megabytes, striped.megabytes), most=700),
     ]
     sys.exit(not all(met))

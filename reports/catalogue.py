@@ -16,6 +16,7 @@ from rules.specs.model import Requirement, Spec
 
 _SCOPES = {
     Scope.LOT: "the lot as a whole",
+    Scope.BLOCK: "the image block; under a sampling plan, as an estimate",
     Scope.HEADER: "every tile, from its header",
     Scope.TILE: "every inspected tile, from its pixels",
 }

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 
 from reports.accuracy_table import accuracy_lines
 from reports.environment import environment
+from reports.plan_text import plan_name, plan_sentences
 from reports.summary import requirement_rows
 from reports.tile_map import tile_map
 from rules.findings import Mode, Status
 from rules.result import Result
+from rules.sampling.risks import risks_of
 from rules.verdict import tile_statuses
 
 _TYPES = {"jpg": "image/jpeg", "png": "image/png", "webp": "image/webp", "svg": "image/svg+xml"}
@@ -34,20 +36,27 @@ def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
             binding=Counter(row.status for row in binding),
             warned=[row for row in rows if row.status is Status.WARN],
             statuses=statuses,
-            tiles=sorted(result.tiles, key=lambda tile: statuses.get(tile.path, Status.PASS).rank),
+            tiles=sorted(
+                result.tiles,
+                key=lambda t: (statuses.get(t.path, Status.PASS).rank, not t.inspected),
+            ),
             pictures={
                 name: data_uri(data, name.rpartition(".")[2]) for name, data in pictures.items()
             },
             charts={name: data_uri(svg, "svg") for name, svg in _charts(result).items()},
             map=result.map and tile_map(result, result.map),
+            plan_name=result.plan and plan_name(result.plan),
+            plan_sentences=result.plan and plan_sentences(result.plan, risks_of(result.plan)),
             accuracy_lines=result.accuracy and accuracy_lines(result.accuracy),
         )
     )
 
 
 def _charts(result: Result) -> dict[str, bytes]:
+    from reports.charts.control import control_charts
     from reports.charts.histograms import histograms
     from reports.charts.residuals import residual_charts
+    from reports.charts.sampling import lots_chart, operating_curves
 
     limits = {record.rule: record.limits for record in result.requirements}
     charts = {}
@@ -56,4 +65,11 @@ def _charts(result: Result) -> dict[str, bytes]:
     if result.accuracy:
         limit_m = limits.get("accuracy.rmse", {}).get("max_m")
         charts["residuals"] = residual_charts(result, result.accuracy, limit_m)
+    if result.plan and result.sample:
+        charts["operating"] = operating_curves(result.plan, risks_of(result.plan))
+    lots = [lot for lot in result.history.lots if lot.submission == 1] if result.history else []
+    if len(lots) > 1:
+        charts["lots"] = lots_chart(lots)
+    if result.control_charts:
+        charts["control"] = control_charts(result.control_charts, limits)
     return charts

@@ -6,9 +6,10 @@ from reports.accuracy_table import accuracy_lines
 from rules.evidence.points import CheckPoint
 from rules.findings import LOT, Finding, Status
 from rules.result import Result
+from rules.sampling.switching import PastLot, standing_after
 from rules.statistics.accuracy import Accuracy
 from rules.verdict import Reason, reasons_of
-from rules.wording import counted, listed
+from rules.wording import counted, listed, number
 
 
 def columns(rows: Sequence[Sequence[str]], indent: str = "") -> str:
@@ -32,6 +33,16 @@ def result_text(result: Result) -> str:
     """The verdict, its reasons, the warnings and the classes."""
     count = counted(len(result.tiles), "tile")
     lines = [printable(f"{result.verdict.upper()}: {count} against {', '.join(result.specs)}")]
+    if sample := result.sample:
+        lines.append(
+            f"Sample: {sample.nonconforming} of {sample.n} nonconforming (Ac {sample.ac}, Re "
+            f"{sample.re}, seed {sample.seed}). At 95 % confidence, at most "
+            f"{number(100 * sample.most_nonconforming / sample.lot_size)} % of the lot is."
+        )
+    if result.history and result.plan and result.plan.severity:
+        lines.append(
+            f"Inspection: {result.plan.severity}. Next lot: {result.history.next_severity}."
+        )
     warnings = reasons_of([f for f in result.findings if f.status is Status.WARN])
     if reasons := [*result.reasons, *warnings]:
         lines.append(columns([_reason_row(reason) for reason in reasons], "  "))
@@ -42,6 +53,42 @@ def result_text(result: Result) -> str:
     if result.unchecked:
         notes.append(f"The verdict does not cover: {'; '.join(result.unchecked)}.")
     return "\n".join([*lines, *(printable(f"Note: {note}") for note in notes)])
+
+
+def news_text(result: Result, before: Result | None) -> str:
+    """The state of a growing lot, and each failure or warning that is new."""
+
+    def alarms(of: Result | None) -> dict[tuple[str, str, Status], Finding]:
+        raised = (Status.FAIL, Status.REVIEW, Status.WARN)
+        return (
+            {(f.rule, f.subject, f.status): f for f in of.findings if f.status in raised}
+            if of
+            else {}
+        )
+
+    old = alarms(before)
+    new = reasons_of([finding for key, finding in alarms(result).items() if key not in old])
+    measured = sum(tile.valid_pixels is not None for tile in result.tiles)
+    state = (
+        f"{result.created.astimezone():%H:%M:%S} {measured} of {counted(len(result.tiles), 'tile')}"
+        f" measured, {len(result.nonconforming)} nonconforming; so far {result.verdict}"
+    )
+    return "\n".join([state, *([columns([_reason_row(r) for r in new], "  ")] if new else [])])
+
+
+def history_text(supplier: str, lots: Sequence[PastLot]) -> str:
+    """A supplier's submissions and standing."""
+    rows = [
+        ("Checked", "Lot", "Submission", "Inspection", "Tiles", "n", "Nonconforming", "Verdict")
+    ]
+    for lot in lots:
+        cells = lot.submission, lot.severity or "", lot.lot_size, lot.n, lot.nonconforming
+        rows.append((f"{lot.checked:%Y-%m-%d}", lot.name, *map(str, cells), lot.verdict))  # type: ignore[arg-type]
+    standing = standing_after(lots)
+    state = f"Next lot: {standing.next_severity(False)}. Switching score: {standing.score}."
+    if standing.next_severity(True) == "reduced":
+        state += " Reduced inspection is earned; --allow-reduced approves it."
+    return "\n".join([printable(supplier or "(no supplier named)"), columns(rows, "  "), state])
 
 
 def findings_text(findings: Sequence[Finding]) -> str:

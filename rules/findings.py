@@ -75,3 +75,4 @@ class Finding:
     # The tile that this finding counts against. None: it stands against the lot as a whole.
     tile: str | None = None
     places: tuple[Place, ...] = ()
+    estimate: bool = False  # a block statistic that was taken from a sample

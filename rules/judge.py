@@ -13,17 +13,16 @@ from rules.specs.model import Requirement
 
 def judge(lot: LotEvidence, requirements: Iterable[Requirement]) -> list[Finding]:
     """The findings of every requirement. Reads no pixels."""
-    sampled = not all(tile.inspected for tile in lot.tiles)
     findings: list[Finding] = []
     for requirement in requirements:
         scope = requirement.rule.scope
-        if scope is Scope.LOT:
+        if scope in (Scope.LOT, Scope.BLOCK):
             findings += _findings(requirement, lot)
             continue
         for tile in lot.tiles:
             if scope is Scope.HEADER or tile.inspected or tile.failure:
                 # What is looked for in every tile is no sample: it stands against the lot.
-                on_whole_lot = sampled and (scope is Scope.HEADER or tile.known_header is None)
+                on_whole_lot = lot.under_plan and (scope is Scope.HEADER or not tile.known_header)
                 findings += _findings(requirement, lot, tile, None if on_whole_lot else tile.name)
     return findings
 
@@ -42,6 +41,7 @@ def _findings(
         outcomes = [Outcome(Status.NOT_RUN, str(missing))]
     for outcome in outcomes or [Outcome(Status.NOT_RUN, "The rule gave no answer.")]:
         status, value = Status(outcome.status), outcome.value
+        estimate = rule.scope is Scope.BLOCK and lot.sampled and value is not None
         yield Finding(
             rule=rule.id,
             subject=outcome.subject or (tile.name if tile else LOT),
@@ -49,8 +49,9 @@ def _findings(
             value=float(value) if value is not None and math.isfinite(value) else None,
             unit=rule.unit,
             limit=outcome.limit,
-            message=outcome.message,
+            message=outcome.message + " This is an estimate from the sample." * estimate,
             binding=binding,
             tile=against,
             places=outcome.places,
+            estimate=estimate,
         )

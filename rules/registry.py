@@ -26,6 +26,7 @@ class Scope(StrEnum):
     """What a rule is called on."""
 
     LOT = "lot"  # once: check(lot, limits)
+    BLOCK = "block"  # the same, on pooled pixel statistics, which a sample only estimates
     HEADER = "header"  # on every tile, sampled or not: check(tile, lot, limits)
     TILE = "tile"  # on every tile whose pixels are inspected: check(tile, lot, limits)
 

@@ -8,8 +8,11 @@ from pydantic import BaseModel, ConfigDict, Field
 from rules.classes import ClassSupport
 from rules.evidence.points import CheckPoint
 from rules.findings import Finding, Mode
+from rules.sampling.plans import Plan
+from rules.sampling.switching import PastLot
 from rules.specs.model import Change, Contract
 from rules.statistics.accuracy import Accuracy
+from rules.statistics.control import ControlChart
 from rules.verdict import Reason, Verdict
 
 Point = tuple[float, float]
@@ -102,6 +105,33 @@ class CropRecord(Record):
     label: str
 
 
+class SampleRecord(Record):
+    """The tiles that were drawn, and what they showed."""
+
+    lot_size: int
+    n: int
+    ac: int
+    re: int
+    seed: int
+    tiles: tuple[str, ...]
+    strata: dict[str, tuple[int, int]]
+    """Each stratum's size, and how many of its tiles were drawn."""
+    nonconforming: int
+    most_nonconforming: int
+    """The exact upper 95 % confidence bound on the number of nonconforming tiles in the lot."""
+
+
+class HistoryRecord(Record):
+    """The supplier's lots, this one included."""
+
+    supplier: str
+    lot: str | None
+    submission: int | None
+    lots: tuple[PastLot, ...]
+    score: int
+    next_severity: Literal["normal", "tightened", "reduced", "discontinued"]
+
+
 class Result(Record):
     """The outcome of checking one lot."""
 
@@ -127,7 +157,13 @@ class Result(Record):
     """What was assumed about the inputs."""
     inputs: tuple[FileRecord, ...]
     passed_over: tuple[FileRecord, ...]
-    sample: None = None
+    plan: Plan | None = None
+    sample: SampleRecord | None = None
+    """Null on full inspection."""
+    history: HistoryRecord | None = None
+    control_charts: tuple[ControlChart, ...] = ()
+    live: bool = False
+    """Whether `watch` was still following the folder."""
     block: BlockRecord | None
     accuracy: Accuracy | None
     points: tuple[CheckPoint, ...]

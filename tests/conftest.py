@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from qc.cli.main import main
+from qc.workflows import scanning
 from tests.builders import Lot
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -42,3 +43,16 @@ def lot(tmp_path):
 def orthoqc():
     """The command line, in this process."""
     return lambda *args: CliRunner().invoke(main, [str(arg) for arg in args])
+
+
+@pytest.fixture
+def decoded(monkeypatch):
+    """The names of the tiles whose pixels were decoded, as a list that grows."""
+    names, scan = [], scanning.scan_span
+
+    def counting(path, *args):
+        names.append(path.name)
+        return scan(path, *args)
+
+    monkeypatch.setattr(scanning, "scan_span", counting)
+    return names

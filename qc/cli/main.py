@@ -1,13 +1,15 @@
 """The `orthoqc` command: its subcommands, and how errors end it."""
 
 import io
+import pkgutil
 import sys
 import traceback
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import click
 
-from qc.cli import accuracy, check, demo, init, report, rules, specs
 from qc.version import VERSION
 from rules.errors import InputError
 
@@ -67,5 +69,8 @@ def main() -> None:
     """
 
 
-for _module in (accuracy, check, demo, init, report, rules, specs):
-    main.add_command(debug_option(_module.command))
+for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "qc.cli."):
+    if _module.name != __name__ and (
+        _command := getattr(import_module(_module.name), "command", None)
+    ):
+        main.add_command(debug_option(_command))

@@ -65,6 +65,49 @@ work_options = together(
     ),
 )
 
+
+def _percent(*names: str, help: str) -> Callable[[F], F]:
+    return click.option(*names, type=float, metavar="P", help=help)
+
+
+plan_options = together(
+    _percent("--aql", help="An ISO 2859-1 plan for this acceptance quality limit, in per cent."),
+    click.option("--level", help="The inspection level: I, II, III or S-1 to S-4. Default: II."),
+    click.option(
+        "--severity",
+        type=click.Choice(["normal", "tightened", "reduced"], case_sensitive=False),
+        help="Default: normal, or what --history gives.",
+    ),
+    _percent("--sample-percent", help="The FGI plan: this share of the tiles, none nonconforming."),
+    _percent(
+        "--bad-percent",
+        "--limiting-quality",
+        help="Design a plan that rejects lots with this nonconforming share.",
+    ),
+    _percent("--good-percent", help="With --bad-percent: and that accepts lots with this share."),
+    _percent("--producer-risk", help="The risk of rejecting a good lot. Default: 5."),
+    _percent("--consumer-risk", help="The risk of accepting a bad lot. Default: 10."),
+)
+
+_sampling_options = together(
+    plan_options,
+    click.option("--seed", type=int, help="The seed of the draw. Default: drawn, and recorded."),
+    click.option(
+        "--stratify",
+        type=click.Choice(["block", "area"]),
+        help="Spread the sample over the folders or --blocks, or over the ground.",
+    ),
+    click.option("--blocks", type=FILE, help="Polygons of the blocks to stratify by."),
+    click.option(
+        "--history",
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="The supplier's lots (SQLite), for the switching rules.",
+    ),
+    click.option("--allow-reduced", is_flag=True, default=None, help="Approve reduced inspection."),
+    click.option("--lot", metavar="NAME", help="The lot's name. The same name is the same lot."),
+    click.option("--producer", metavar="NAME", help="The supplier."),
+)
+
 check_options = together(
     click.option("--out", required=True, type=NEW_FOLDER, help="The result folder."),
     spec_option("basic"),
@@ -82,5 +125,6 @@ check_options = together(
         help="The real depth of 16-bit files. Default: from their values.",
     ),
     point_options,
+    _sampling_options,
     work_options,
 )

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -48,14 +48,18 @@ def claim(folder: Path) -> Iterator[None]:
 
 
 def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], report: str) -> None:
-    """Write all the files. `result.json` goes first and comes last: if it is there, all agree."""
-    (folder / RESULT).unlink(missing_ok=True)
+    """Write all the files, then move them into place together, `result.json` last."""
     for name, content in pictures.items():
         atomic.write_bytes(folder / name, content)
-    write_findings_csv(folder / "findings.csv", result)
-    write_findings_gpkg(folder / "findings.gpkg", result)
-    atomic.write_text(folder / REPORT, report)
-    atomic.write_text(folder / RESULT, result.model_dump_json(indent=1) + "\n")
+    with ExitStack() as stack:
+        data, page, table, layers = (
+            stack.enter_context(atomic.replacing(folder / name))
+            for name in (RESULT, REPORT, "findings.csv", "findings.gpkg")
+        )
+        write_findings_csv(table, result)
+        write_findings_gpkg(layers, result)
+        page.write_bytes(report.encode(errors="replace"))
+        data.write_bytes(result.model_dump_json(indent=1).encode() + b"\n")
     for picture in folder.glob(f"pictures/{'[0-9a-f]' * 16}.*"):
         if f"pictures/{picture.name}" not in pictures:
             picture.unlink()

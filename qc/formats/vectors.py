@@ -38,6 +38,19 @@ class Feature:
     geometry: shapely.Geometry
     properties: dict[str, Any]
 
+    def get(self, *names: str) -> Any:
+        """The first of these attributes that has a value, in any letter case."""
+        plain = {
+            key.lower(): v for key, v in self.properties.items() if v not in (None, "") and v == v
+        }
+        return next((plain[name] for name in names if name in plain), None)
+
+    @property
+    def label(self) -> str | None:
+        """What the feature is called."""
+        value = self.get("name", "navn", "namn", "block", "id")
+        return None if value is None else str(value)
+
 
 def read_features(path: Path, target: Crs | None) -> list[Feature]:
     """The features of a file, in the target CRS where the file declares its own."""

@@ -36,6 +36,14 @@ class Crop:
     mark: tuple[float, float, float, float] | None
     tiles: tuple[TileEvidence, ...]
 
+    @property
+    def key(self) -> object:
+        """Everything that the picture depends on."""
+        tiles = [
+            (t.sha256, tuple(t.placement or ()), t.header.bands, t.pixels.voids) for t in self.tiles
+        ]
+        return self.centre, self.side, self.mark, tiles
+
 
 def choose_crops(findings: Sequence[Finding], lot: LotEvidence) -> list[Crop]:
     """The places most worth showing. Rules take turns, so that one cannot crowd out the rest."""

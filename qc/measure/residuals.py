@@ -18,6 +18,10 @@ from rules.wording import counted, listed
 _OUTSIDE = "outside the delivery"
 
 
+class ElsewhereError(InputError):
+    """No point lies on a tile."""
+
+
 def place_points(
     table: PointTable,
     points_crs: Crs | None,
@@ -129,7 +133,7 @@ def _elsewhere(table: PointTable, frames: shapely.STRtree, fits_swapped: bool) -
     remedy = "If they are in another CRS, give it with --points-crs."
     if fits_swapped:
         remedy = "They would fit with easting and northing exchanged; correct the headings."
-    return InputError(
+    return ElsewhereError(
         f"{table.path}: no check point lies on a tile. The points span "
         f"{extent_text(points.bounds)}, and the tiles "
         f"{extent_text(tuple(shapely.total_bounds(frames.geometries)))}. {remedy}"

@@ -7,13 +7,12 @@ from typing import Any
 
 from qc.workflows.conclude import accuracy_under
 from qc.workflows.gather import load_points
-from qc.workflows.settings import inputs_for
+from qc.workflows.settings import settings_for
 from rules.errors import InputError
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint
 from rules.findings import Finding
 from rules.judge import judge
-from rules.specs.combine import load_spec
 from rules.statistics.accuracy import Accuracy
 from rules.verdict import Verdict, decide
 
@@ -31,8 +30,8 @@ class Assessment:
 
 def assess_points(path: Path, specs: Sequence[str], **options: Any) -> Assessment:
     """Read a check-point table and work out its figures."""
-    spec = load_spec(specs)
-    inputs, clashes = inputs_for(spec, checkpoints=path, **options)
+    settings = settings_for(specs, options | {"checkpoints": path})
+    spec, inputs = settings.spec, settings.inputs
     inputs = inputs.model_copy(update={"points_crs": inputs.points_crs or inputs.crs})
     points, notes = load_points(inputs, LotEvidence())
     lot = LotEvidence(known_points=points)
@@ -43,4 +42,4 @@ def assess_points(path: Path, specs: Sequence[str], **options: Any) -> Assessmen
         raise InputError(f"{' and '.join(spec.names)} sets no limit on accuracy; leave out --spec.")
     findings = tuple(judge(lot, requirements))
     verdict = decide(findings).verdict if specs else None
-    return Assessment(accuracy, points.listed, (*clashes, *notes), findings, verdict)
+    return Assessment(accuracy, points.listed, (*settings.notes, *notes), findings, verdict)

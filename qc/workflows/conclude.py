@@ -11,7 +11,9 @@ from qc.formats.crs import metres_per_unit
 from qc.formats.result_folder import picture_name
 from qc.measure.crops import choose_crops, draw_crop
 from qc.version import VERSION
+from qc.workflows.cache import EvidenceCache
 from qc.workflows.gather import Gathered
+from qc.workflows.sampling import Selection
 from qc.workflows.workers import Workers
 from rules.accuracy.outliers import OutlierLimits
 from rules.classes import class_support
@@ -28,10 +30,13 @@ from rules.result import (
     MapRecord,
     RequirementRecord,
     Result,
+    SampleRecord,
     TileRecord,
 )
+from rules.sampling.risks import most_nonconforming
 from rules.specs.model import Spec
 from rules.statistics.accuracy import Accuracy, accuracy_of
+from rules.statistics.process import process_charts
 from rules.verdict import decide
 
 
@@ -45,12 +50,17 @@ class Provenance:
 
 
 def conclude(
-    gathered: Gathered, spec: Spec, provenance: Provenance, workers: Workers
+    gathered: Gathered,
+    spec: Spec,
+    selection: Selection,
+    provenance: Provenance,
+    workers: Workers,
+    cache: EvidenceCache,
 ) -> tuple[Result, dict[str, bytes]]:
     """Judge a lot. Returns the result, and the pictures that it refers to by name."""
-    lot, notes = gathered.lot, list(gathered.notes)
+    lot, notes, plan = gathered.lot, list(gathered.notes), selection.plan
     findings = judge(lot, spec.requirements.values())
-    decision = decide(findings)
+    decision = decide(findings, plan.re if plan else 1)
     if lot.known_points and not any(id.startswith("accuracy.") for id in spec.requirements):
         notes.append("The spec sets no limit on accuracy: the check points are shown, not judged.")
     bits = lot.known_block.bits if lot.known_block else 8
@@ -61,7 +71,10 @@ def conclude(
         return name
 
     crops = choose_crops(findings, lot)
-    drawn = workers.run(partial(draw_crop, crop, provenance.root, bits) for crop in crops)
+    drawn = workers.run(
+        partial(cache.remembered, (crop.key, bits), partial(draw_crop, crop, provenance.root, bits))
+        for crop in crops
+    )
     crop_records = tuple(
         CropRecord(
             picture=keep(jpeg), rule=c.finding.rule, subject=c.finding.subject, label=c.label
@@ -88,6 +101,9 @@ def conclude(
         notes=tuple(notes),
         inputs=provenance.inputs,
         passed_over=provenance.passed_over,
+        plan=plan,
+        sample=_sample_record(selection, len(decision.nonconforming)),
+        control_charts=process_charts(lot) if "radiometry.drift" in spec.requirements else (),
         block=lot.known_block and _block_record(lot.known_block),
         accuracy=accuracy_under(spec, lot),
         points=lot.known_points.listed if lot.known_points else (),
@@ -106,6 +122,23 @@ def accuracy_under(spec: Spec, lot: LotEvidence) -> Accuracy | None:
     outliers = spec.requirements.get("accuracy.outliers")
     limits = outliers and outliers.limits
     return accuracy_of(lot.points, limits.outlier_m if isinstance(limits, OutlierLimits) else None)
+
+
+def _sample_record(selection: Selection, nonconforming: int) -> SampleRecord | None:
+    plan = selection.plan
+    if plan is None or selection.seed is None:
+        return None
+    return SampleRecord(
+        lot_size=plan.lot_size,
+        n=plan.n,
+        ac=plan.ac,
+        re=plan.re,
+        seed=selection.seed,
+        tiles=tuple(tile.file.name for tile in selection.lot.tiles if tile.evidence.inspected),
+        strata={stratum.name: (len(stratum.tiles), stratum.n) for stratum in selection.strata},
+        nonconforming=nonconforming,
+        most_nonconforming=most_nonconforming(plan.lot_size, plan.n, nonconforming),
+    )
 
 
 def _requirement_records(spec: Spec) -> tuple[RequirementRecord, ...]:

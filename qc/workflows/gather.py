@@ -10,7 +10,7 @@ from qc.formats.checkpoints import read_checkpoints
 from qc.formats.crs import crs_beside, parse_crs
 from qc.formats.vectors import extent_text, read_area
 from qc.measure.coverage import measure_coverage
-from qc.measure.residuals import place_points
+from qc.measure.residuals import ElsewhereError, place_points
 from qc.measure.thumbnail import Mosaic
 from qc.workflows.scanning import Reading
 from qc.workflows.survey import Survey
@@ -40,28 +40,37 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
     return CheckPoints(points, inputs.survey_sigma_m, inputs.image_sigma_m), notes
 
 
-def gather_inputs(survey: Survey, inputs: Inputs) -> Gathered:
-    """Everything but the pixels, so that a bad table stops the run before the long part."""
+def gather_inputs(survey: Survey, inputs: Inputs, growing: bool = False) -> Gathered:
+    """Everything but the pixels, so that a bad table stops the run before the long part.
+
+    In a lot that is still `growing`, inputs that miss all the tiles so far are no error.
+    """
     stated = parse_crs(inputs.crs) if inputs.crs else None
     lot = LotEvidence(tuple(tile.evidence for tile in survey.tiles), survey.crs, stated)
     notes: list[str] = []
     if inputs.area:
-        lot = replace(lot, area=_area(inputs.area, lot))
+        lot = replace(lot, area=read_area(inputs.area, lot.crs))
+        if not growing:
+            _refuse_distant_area(inputs.area, lot)
     if inputs.checkpoints:
-        points, notes = load_points(inputs, lot)
-        lot = replace(lot, known_points=points)
+        try:
+            points, notes = load_points(inputs, lot)
+            if any(tile.footprint for tile in lot.tiles) or not growing:
+                lot = replace(lot, known_points=points)
+        except ElsewhereError as error:
+            if not growing:
+                raise
+            notes = [str(error)]
     return Gathered(lot, notes=tuple(notes))
 
 
-def _area(path: Path, lot: LotEvidence) -> shapely.Geometry:
-    area = read_area(path, lot.crs)
+def _refuse_distant_area(path: Path, lot: LotEvidence) -> None:
     frames = [tile.footprint for tile in lot.tiles if tile.footprint]
-    if frames and not shapely.intersects(frames, area).any():
+    if lot.area and frames and not shapely.intersects(frames, lot.area).any():
         raise InputError(
-            f"{path} touches no tile. It spans {extent_text(area.bounds)}, and the tiles "
+            f"{path} touches no tile. It spans {extent_text(lot.area.bounds)}, and the tiles "
             f"{extent_text(tuple(shapely.total_bounds(frames)))}. Check its CRS."
         )
-    return area
 
 
 def gather_pixels(

@@ -1,6 +1,6 @@
 """Running the pass over the pixels on many tiles."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -31,7 +31,7 @@ class Reading:
     failure: ReadFailure | None = None
 
 
-def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Iterator[Reading]:
+def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, None, None]:
     """Checksum and measure each tile, in order.
 
     A small tile is one task. A large one is a task for each span, so that a lot of one tile
@@ -48,7 +48,7 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Iterator[Reading]:
                 if header and len(own) > 1:
                     yield partial(_checksum, path)
                     yield from (partial(_span, path, header, span, advance) for span in own)
-                else:
+                elif tile.stamp:
                     yield partial(_whole, path, header, own, advance)
 
         results = workers.run(tasks())
@@ -56,12 +56,13 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Iterator[Reading]:
             if header and len(own) > 1:
                 reading = _assemble(next(results), header, islice(results, len(own)))
             else:
-                reading = next(results)
+                reading = next(results) if tile.stamp else Reading(None, failure=_CHANGED)
             if header is None:
-                reading = replace(reading, failure=tile.evidence.failure)
-            yield (
-                reading if stamp_of(tile.file.path) == tile.stamp else Reading(None, None, _CHANGED)
-            )
+                yield replace(reading, failure=tile.evidence.failure)
+            elif stamp_of(tile.file.path) == tile.stamp:
+                yield reading
+            else:
+                yield Reading(None, failure=_CHANGED)
 
 
 def _checksum(path: Path) -> str | None:

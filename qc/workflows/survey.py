@@ -1,10 +1,12 @@
 """The first look at a lot: every file's header, and which files are tiles."""
 
 import re
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from qc.formats.crs import parse_crs
 from qc.formats.delivery import TileFile
 from qc.formats.header import read_header
 from qc.formats.raster import UnreadableError
@@ -15,6 +17,7 @@ from rules.evidence.header import Crs, Layout
 from rules.evidence.lot import commonest
 from rules.evidence.tile import TileEvidence
 from rules.result import FileRecord
+from rules.specs.model import Inputs
 
 _HEIGHTS = {"dtm", "dem", "dsm", "dhm"}
 _PICTURES = {"preview", "thumb", "thumbnail", "quicklook", "overview", "logo", "index"}
@@ -26,6 +29,7 @@ class Tile:
 
     file: TileFile
     stamp: Stamp | None
+    stamped_ns: int
     evidence: TileEvidence
 
 
@@ -38,11 +42,9 @@ class Survey:
     passed_over: tuple[FileRecord, ...]
 
 
-def open_tiles(
-    files: Sequence[TileFile], bands: Layout | None, crs: Crs | None, workers: Workers
-) -> list[Tile]:
+def open_tiles(files: Sequence[TileFile], inputs: Inputs, workers: Workers) -> list[Tile]:
     """Read the header of every file."""
-    tiles = []
+    tiles, bands, crs = [], inputs.bands, parse_crs(inputs.crs) if inputs.crs else None
     with workers.progress("Reading headers", len(files), " files") as advance:
         for tile in workers.run(partial(_open, file, bands, crs) for file in files):
             tiles.append(tile)
@@ -51,11 +53,13 @@ def open_tiles(
 
 
 def _open(file: TileFile, bands: Layout | None, crs: Crs | None) -> Tile:
-    stamp = stamp_of(file.path)
+    now, stamp = time.time_ns(), stamp_of(file.path)
+    evidence = TileEvidence(file.name, modified_ns=stamp.modified_ns if stamp else 0)
     try:
-        return Tile(file, stamp, TileEvidence(file.name, read_header(file, bands, crs)))
+        evidence = replace(evidence, known_header=read_header(file, bands, crs))
     except UnreadableError as error:
-        return Tile(file, stamp, TileEvidence(file.name, failure=error.failure))
+        evidence = replace(evidence, failure=error.failure)
+    return Tile(file, stamp, now, evidence)
 
 
 def survey(opened: Sequence[Tile]) -> Survey:

@@ -2,12 +2,28 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import GetPydanticSchema
+from pydantic_core import core_schema
 
 # The depths that cameras and their software write into 16-bit files.
 _USUAL_DEPTHS = (8, 10, 11, 12, 14, 16)
+
+
+# Stored as a plain list of whole numbers.
+Counts = Annotated[
+    NDArray[np.int64],
+    GetPydanticSchema(
+        lambda *_: core_schema.no_info_after_validator_function(
+            lambda counts: np.array(counts, np.int64),
+            core_schema.list_schema(core_schema.int_schema()),
+            serialization=core_schema.plain_serializer_function_ser_schema(np.ndarray.tolist),
+        )
+    ),
+]
 
 
 def depth_for(largest_value: int) -> int:
@@ -20,7 +36,7 @@ class Histogram:
     """`counts[i]` pixels have the value `start + i`. The first and last count are never 0."""
 
     start: int
-    counts: NDArray[np.int64]
+    counts: Counts
 
     @classmethod
     def from_counts(cls, counts: NDArray[np.generic], start: int = 0) -> "Histogram":

@@ -36,6 +36,12 @@ class LotEvidence:
     known_block: Block | None = None
     known_coverage: Coverage | None = None
     known_points: CheckPoints | None = None
+    under_plan: bool = False
+
+    @cached_property
+    def sampled(self) -> bool:
+        """Whether some tiles are not inspected."""
+        return not all(tile.inspected for tile in self.tiles)
 
     @property
     def block(self) -> Block:

@@ -31,6 +31,7 @@ class TileEvidence:
     known_pixels: PixelEvidence | None = None
     failure: ReadFailure | None = None
     sha256: str | None = None
+    modified_ns: int = 0
     inspected: bool = True  # False: outside the sample
     placement: Affine | None = None  # from pixel corners to the lot's CRS
 

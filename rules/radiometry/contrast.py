@@ -11,7 +11,7 @@ class ContrastLimits(Limits):
     """The most contrast."""
 
 
-@rule("radiometry.contrast", scope=Scope.LOT, unit="%")
+@rule("radiometry.contrast", scope=Scope.BLOCK, unit="%")
 def contrast(lot: LotEvidence, limits: ContrastLimits) -> Outcome:
     """The image block has neither too little nor too much contrast.
 

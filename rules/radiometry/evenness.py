@@ -15,7 +15,7 @@ class EvennessLimits(Limits):
     """The largest drift across the block, as a share of the grey range."""
 
 
-@rule("radiometry.evenness", scope=Scope.LOT, unit="%")
+@rule("radiometry.evenness", scope=Scope.BLOCK, unit="%")
 def evenness(lot: LotEvidence, limits: EvennessLimits) -> Outcome:
     """Tone does not drift across the image block.
 

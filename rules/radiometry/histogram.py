@@ -25,7 +25,7 @@ class HistogramLimits(Limits):
     """A spike holds at least this share of the pixels."""
 
 
-@rule("radiometry.histogram", scope=Scope.LOT)
+@rule("radiometry.histogram", scope=Scope.BLOCK)
 def histogram(lot: LotEvidence, limits: HistogramLimits) -> Outcome:
     """The histogram of the image block has no spikes and no gaps.
 

@@ -6,7 +6,7 @@ from rules.radiometry.targets import BandTargets
 from rules.registry import Scope, rule
 
 
-@rule("radiometry.mean", scope=Scope.LOT)
+@rule("radiometry.mean", scope=Scope.BLOCK)
 def mean(lot: LotEvidence, limits: BandTargets) -> Iterator[Outcome]:
     """The image block has the agreed brightness and colour.
 

@@ -13,7 +13,7 @@ class RangeLimits(Limits):
     """The share of pixels at each end that lies beyond the margin's edge (our reading)."""
 
 
-@rule("radiometry.range", scope=Scope.LOT, unit="%")
+@rule("radiometry.range", scope=Scope.BLOCK, unit="%")
 def grey_range(lot: LotEvidence, limits: RangeLimits) -> Outcome:
     """The image block uses the grey range, and leaves a margin at both ends.
 

@@ -19,7 +19,7 @@ class SaturationLimits(Limits):
     worst of the "bands", or the fuller of the 5-bin "tails" of intensity (the JRC LPIS form)."""
 
 
-@rule("radiometry.saturation", scope=Scope.LOT, unit="%")
+@rule("radiometry.saturation", scope=Scope.BLOCK, unit="%")
 def saturation(lot: LotEvidence, limits: SaturationLimits) -> Outcome:
     """Few pixels of the image block are burnt out or black.
 

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from rules.errors import InputError, suggestion
 from rules.findings import Mode
 from rules.registry import Rule, all_rules
+from rules.sampling.iso_2859 import aql_index
+from rules.sampling.terms import Sampling, overlaid
 from rules.specs.layer import COMMON_KEYS, FOLDER, Layer, builtin_names, explain, read_layer
-from rules.specs.model import Change, Contract, Inputs, Requirement, Section, Spec
+from rules.specs.model import Change, Contract, Inputs, Requirement, Spec
 
-S = TypeVar("S", bound=Section)
+S = TypeVar("S", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,11 @@ class _Setting:
 _Entry = dict[str, _Setting]
 
 
-def load_spec(names: Sequence[str | Path] = ()) -> Spec:
-    """Combine built-in specs and contract files. With none, the spec is `basic`."""
+def load_spec(names: Sequence[str | Path] = (), base: str | None = None) -> Spec:
+    """Combine built-in specs and contract files, over any `base`. With none, it is `basic`."""
     stack = _Stack()
+    if base:
+        stack.add(_locate(base, Path()), ())
     named = [stack.add(_locate(name, Path()), ()) for name in names or ["basic"]]
     entries: dict[str, _Entry] = {}
     changes: list[Change] = []
@@ -51,6 +55,7 @@ def load_spec(names: Sequence[str | Path] = ()) -> Spec:
         unchecked=tuple(dict.fromkeys(item for la in layers for item in la.content.unchecked)),
         contract=_merged(Contract, "contract", layers),
         inputs=_merged(Inputs, "inputs", layers),
+        sampling=_merged(Sampling, "sampling", layers),
         files=tuple(layer.path for layer in layers if not layer.builtin),
     )
 
@@ -151,10 +156,16 @@ def _merged(model: type[S], section: str, layers: list[Layer]) -> S:
     """One section of all layers. A path is taken from the folder of the file that names it."""
     values: dict[str, Any] = {}
     for layer in layers:
-        for key, value in getattr(layer.content, section).model_dump(exclude_unset=True).items():
+        own = getattr(layer.content, section).model_dump(exclude_unset=True)
+        for key, value in own.items():
             if isinstance(value, Path):
-                value = layer.path.parent / value.as_posix().replace("\\", "/")
-                if not value.exists():
-                    raise layer.error([section, key], f"{value} does not exist.")
-            values[key] = value
+                own[key] = layer.path.parent / value.as_posix().replace("\\", "/")
+                if key != "history" and not own[key].exists():
+                    raise layer.error([section, key], f"{own[key]} does not exist.")
+        if "aql" in own:
+            try:
+                aql_index(own["aql"])
+            except InputError as error:
+                raise layer.error([section, "aql"], str(error)) from error
+        values = overlaid(values, own)
     return model(**values)

@@ -81,7 +81,7 @@ def explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
     if problem["type"] != "extra_forbidden":
         name = next((k for k in reversed(keys) if k not in ("str", "int", "float")), "the setting")
         reason = problem["msg"].removeprefix("Value error, ")
-        if not keys:
+        if isinstance(problem["input"], dict) and problem["type"] == "value_error":
             return f"{reason}."
         return f"{name} cannot be {problem['input']!r}: {reason[0].lower()}{reason[1:]}."
     *sections, unknown = problem["loc"]

@@ -10,6 +10,7 @@ from rules.evidence.header import Layout
 from rules.findings import Mode
 from rules.limits import Limits, NonNegative
 from rules.registry import Rule
+from rules.sampling.terms import Sampling
 
 
 class Section(BaseModel):
@@ -51,6 +52,7 @@ class SpecFile(Section):
     unchecked: list[str] = []
     contract: Contract = Contract()
     inputs: Inputs = Inputs()
+    sampling: Sampling = Sampling()
     rules: dict[str, dict[str, Any]] = {}
 
 
@@ -87,4 +89,5 @@ class Spec:
     unchecked: tuple[str, ...]
     contract: Contract
     inputs: Inputs
+    sampling: Sampling
     files: tuple[Path, ...]

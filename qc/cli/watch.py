@@ -1,0 +1,64 @@
+"""`orthoqc watch`"""
+
+import signal
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from qc.cli.options import FOLDER, check_options
+from rules.errors import InputError
+
+_SECONDS = click.FloatRange(min=0)
+
+
+@click.command("watch")
+@click.argument("folder", type=FOLDER)
+@check_options
+@click.option("--interval", default=1.0, type=_SECONDS, help="Seconds between looks. Default: 1.")
+@click.option(
+    "--settle",
+    default=3.0,
+    type=_SECONDS,
+    help="Seconds that a file must rest before it is read. Default: 3.",
+)
+@click.option("--stop-when-idle", type=_SECONDS, help="Stop after so many seconds of no change.")
+def command(
+    folder: Path,
+    out: Path,
+    spec: tuple[str, ...],
+    workers: int | None,
+    progress: bool,
+    interval: float,
+    settle: float,
+    stop_when_idle: float | None,
+    **options: Any,
+) -> None:
+    """Check tiles as they land in a folder, and keep a live report.
+
+    Stop it with Ctrl-C. The exit code is that of the last verdict.
+    """
+    from qc.formats.result_folder import REPORT
+    from qc.workflows.settings import settings_for
+    from qc.workflows.watch import Watcher, watch
+    from qc.workflows.workers import thread_pool
+    from reports.terminal import news_text
+    from rules.verdict import Verdict
+
+    settings, latest = settings_for(spec, options, base="_watch"), None
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    click.echo(f"Watching {folder}. Report: {out / REPORT}", err=True)
+    try:
+        with suppress(KeyboardInterrupt), thread_pool(workers, progress) as pool:
+            watcher = Watcher(folder, out, settings, pool, settle)
+            with closing(watch(watcher, out, interval, stop_when_idle)) as events:
+                for event in events:
+                    if isinstance(event, InputError):
+                        click.echo(f"Waiting: {event}", err=True)
+                    else:
+                        click.echo(news_text(event, latest))
+                        latest = event
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+    raise click.exceptions.Exit((latest.verdict if latest else Verdict.INCOMPLETE).exit_code)

@@ -1,0 +1,41 @@
+"""The files besides the tiles: those that the user names, and those that the delivery holds."""
+
+from dataclasses import replace
+
+from qc.formats.checksum import sha256_of
+from qc.formats.delivery import Delivery
+from qc.workflows.settings import Settings, flag
+from rules.errors import InputError
+from rules.result import FileRecord
+
+_ROLES = {"checkpoints": "check points", "area": "ordered area"}
+# Inputs that mean nothing without one of some others.
+_NEEDS = {
+    "points_crs": ("checkpoints",),
+    "survey_sigma_m": ("checkpoints",),
+    "image_sigma_m": ("checkpoints",),
+}
+
+
+def with_side_files(settings: Settings, delivery: Delivery) -> tuple[Settings, list[FileRecord]]:
+    """Fill unnamed inputs from the delivery's own files, and list every file that is used."""
+    inputs = settings.inputs
+    used = [(path, "contract") for path in settings.spec.files]
+    used += [(settings.sampling.blocks, "blocks")] if settings.sampling.blocks else []
+    for key, role in _ROLES.items():
+        if (path := getattr(inputs, key)) is not None:
+            used.append((path, role))
+        elif (path := delivery.side_file(key)) is not None:
+            used.append((path, f"{role}, found in the delivery"))
+            inputs = inputs.model_copy(update={key: path})
+    for key, needed in _NEEDS.items():
+        if getattr(inputs, key) is not None and not any(getattr(inputs, n) for n in needed):
+            raise InputError(f"{flag(key)} has no effect without {' or '.join(map(flag, needed))}.")
+    try:
+        records = [
+            FileRecord(path=str(path), role=role, sha256=None if path.is_dir() else sha256_of(path))
+            for path, role in used
+        ]
+    except OSError as error:
+        raise InputError(f"{error.filename} cannot be read: {error.strerror}.") from error
+    return replace(settings, inputs=inputs), records
