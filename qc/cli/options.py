@@ -36,6 +36,16 @@ def spec_option(default: str) -> Callable[[F], F]:
     )
 
 
+bands_option = click.option(
+    "--bands",
+    type=click.Choice(["pan", "rgb", "cir", "rgbi"], case_sensitive=False),
+    help="What the bands hold. Default: from the files.",
+)
+angles_option = click.option(
+    "--angles",
+    type=click.Choice(["degrees", "gon", "radians"]),
+    help="The orientation table's unit. Default: from its header, or degrees.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 point_options = together(
@@ -113,11 +123,7 @@ check_options = together(
     spec_option("basic"),
     click.option("--checkpoints", type=FILE, help="A table of check points."),
     click.option("--area", type=FILE, help="Polygons of the ordered area."),
-    click.option(
-        "--bands",
-        type=click.Choice(["pan", "rgb", "cir", "rgbi"], case_sensitive=False),
-        help="What the bands hold. Default: from the files.",
-    ),
+    bands_option,
     click.option("--crs", metavar="CRS", help="The tiles' CRS, such as EPSG:25832."),
     click.option(
         "--bit-depth",

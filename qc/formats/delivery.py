@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from qc.formats import atomic
 from qc.formats.vectors import VECTOR_SUFFIXES
 from qc.formats.vrt import vrt_sources
 from qc.formats.world_file import world_suffixes
@@ -14,7 +15,7 @@ from rules.errors import InputError
 from rules.wording import listed
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
-RESULT_MARKER = ".orthoqc-result"
+_MARKER = ".orthoqc-no-tiles"
 _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 # The side files that are found without options: the input's name, its stems and its endings.
 _SIDE_FILES = (
@@ -108,9 +109,15 @@ def discover(paths: Sequence[Path], out: Path | None = None) -> Delivery:
     return Delivery(root, tuple(sorted(files, key=lambda file: file.name)), side_files)
 
 
+def keep_out_of_deliveries(folder: Path) -> None:
+    """Mark a folder of ours, so that its pictures are never taken for tiles."""
+    if not (folder / _MARKER).exists():
+        atomic.write_text(folder / _MARKER, "orthoqc looks for no tiles in this folder.\n")
+
+
 def _walk(folder: Path, closed: set[Path]) -> Iterator[Path]:
     """Every visible file below a folder. Links are followed, each folder once."""
-    if (real := folder.resolve()) in closed or (folder / RESULT_MARKER).exists():
+    if (real := folder.resolve()) in closed or (folder / _MARKER).exists():
         return
     closed.add(real)
     try:

@@ -5,7 +5,7 @@ import re
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,14 +77,22 @@ def small_block_cache(workers: int) -> Iterator[None]:
         yield
 
 
+def raster_options() -> rasterio.Env:
+    """GDAL's settings for reading, as a context for this thread."""
+    return rasterio.Env(**_OPTIONS)
+
+
 @contextmanager
-def open_raster(path: Path) -> Iterator[DatasetReader]:
+def open_raster(path: Path, keep_open: bool = False) -> Iterator[DatasetReader]:
     """Open a raster for this thread. Any failure in the block becomes an `UnreadableError`."""
     driver = _driver_of(path)
     # World files are read by us, so that they can be compared with the header.
     options = {"GEOREF_SOURCES": "PAM,INTERNAL"} if driver in ("GTiff", "JP2OpenJPEG") else {}
     try:
-        with rasterio.Env(**_OPTIONS), rasterio.open(path, driver=driver, **options) as dataset:
+        with raster_options(), ExitStack() as stack:
+            dataset = rasterio.open(path, driver=driver, sharing=False, **options)
+            if not keep_open:
+                stack.callback(dataset.close)
             if driver == "JPEG":
                 with suppress(CPLE_BaseError):  # a broken EXIF block raises once, at first use
                     _ = dataset.colorinterp
@@ -112,21 +120,26 @@ def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **opti
     return pixels
 
 
-def verify_overviews(dataset: DatasetReader) -> None:
-    """Fail if a TIFF's last overview blocks, which follow the image, lie past the file's end."""
+def verify_blocks(dataset: DatasetReader, every_block: bool = False) -> None:
+    """Fail if a TIFF's blocks lie past the file's end: each overview's last, or else all."""
     if dataset.driver != "GTiff" or any(name.lower().endswith(".ovr") for name in dataset.files):
         return
     size = Path(dataset.name).stat().st_size
-    for level in range(len(dataset.overviews(1))):
-        with rasterio.open(dataset.name, driver="GTiff", overview_level=level) as overview:
-            rows, columns = overview.block_shapes[0]
-            last = f"{(overview.width - 1) // columns}_{(overview.height - 1) // rows}"
-            end = sum(
-                int(overview.get_tag_item(f"BLOCK_{part}_{last}", "TIFF", bidx=overview.count) or 0)
-                for part in ("OFFSET", "SIZE")
-            )
-        if end > size:
-            raise UnreadableError(f"The file is cut short: overview {level + 1} is incomplete.")
+    for level, factor in enumerate([1, *dataset.overviews(1)]):
+        which = {"overview_level": level - 1} if level else {}
+        if not (level or every_block):
+            continue
+        with rasterio.open(dataset.name, driver="GTiff", **which) as image:
+            blocks = [place for place, _ in image.block_windows(1)]
+            for row, column in blocks if every_block else blocks[-1:]:
+                offset, length = (
+                    int(
+                        image.get_tag_item(f"BLOCK_{part}_{column}_{row}", "TIFF", image.count) or 0
+                    )
+                    for part in ("OFFSET", "SIZE")
+                )
+                if offset + length > size:
+                    raise UnreadableError(f"The file is cut short in its 1:{factor} overview.")
 
 
 def _driver_of(path: Path) -> str:

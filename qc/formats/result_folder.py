@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from qc.formats import atomic
-from qc.formats.delivery import RESULT_MARKER
+from qc.formats.delivery import keep_out_of_deliveries
 from qc.formats.findings_export import write_findings_csv, write_findings_gpkg
 from rules.errors import InputError
 from rules.result import Result
@@ -28,11 +28,16 @@ def picture_name(content: bytes, suffix: str) -> str:
 @contextmanager
 def claim(folder: Path) -> Iterator[None]:
     """Make a result folder, and keep other runs out of it for the length of the block."""
+    with locked(folder):
+        keep_out_of_deliveries(folder)
+        yield
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make and lock a folder, and remove what a killed run left half-written in it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / RESULT_MARKER).exists():
-            note = "orthoqc looks for no tiles in a folder that holds this file.\n"
-            atomic.write_text(folder / RESULT_MARKER, note)
         lock = FileLock(folder / ".lock", timeout=0)
         lock.acquire()
     except Timeout as error:

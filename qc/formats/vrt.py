@@ -1,10 +1,16 @@
-"""The files that a VRT mosaic lists."""
+"""VRT mosaics: the files that one lists, and writing one."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 
+from affine import Affine
+
+from qc.formats import atomic
+from qc.formats.ortho_writer import BLOCK, Storage
 from rules.errors import InputError
+from rules.evidence.header import BAND_NAMES
 from rules.text import read_text
 
 _MAX_NESTING = 8
@@ -35,3 +41,49 @@ def vrt_sources(path: Path, depth: int = 0) -> list[Path]:
     if not sources:
         raise InputError(f"{path} lists no files.")
     return list(sources)
+
+
+def write_vrt(path: Path, tiles: Mapping[Path, tuple[Affine, int]], storage: Storage) -> None:
+    """Write the mosaic of square tiles on one grid, each given by its transform and side."""
+    res = next(iter(tiles.values()))[0].a
+    west, north = min(t.c for t, _ in tiles.values()), max(t.f for t, _ in tiles.values())
+    places = {
+        tile: (round((t.c - west) / res), round((north - t.f) / res), side)
+        for tile, (t, side) in tiles.items()
+    }
+    width, height = (max(p[axis] + p[2] for p in places.values()) for axis in (0, 1))
+
+    def add(
+        parent: ElementTree.Element, tag: str, text: str = "", **attributes: object
+    ) -> ElementTree.Element:
+        element = ElementTree.SubElement(parent, tag, {k: str(v) for k, v in attributes.items()})
+        element.text = text or None
+        return element
+
+    def fill(band: ElementTree.Element, source_band: str) -> None:
+        for tile, (x, y, side) in places.items():
+            source = add(band, "SimpleSource")
+            add(source, "SourceFilename", tile.relative_to(path.parent).as_posix(), relativeToVRT=1)
+            add(source, "SourceBand", source_band)
+            size = {"RasterXSize": side, "RasterYSize": side, "DataType": band.get("dataType")}
+            add(source, "SourceProperties", "", **size, BlockXSize=BLOCK, BlockYSize=BLOCK)
+            add(source, "SrcRect", xOff=0, yOff=0, xSize=side, ySize=side)
+            add(source, "DstRect", xOff=x, yOff=y, xSize=side, ySize=side)
+
+    root = ElementTree.Element("VRTDataset", rasterXSize=str(width), rasterYSize=str(height))
+    add(root, "SRS", storage.crs.wkt)
+    add(root, "GeoTransform", ", ".join(map(repr, (west, res, 0.0, north, 0.0, -res))))
+    names = BAND_NAMES[storage.layout]
+    colours = ["Gray"] if len(names) == 1 else ["Red", "Green", "Blue", "Undefined"]
+    for number, (name, colour) in enumerate(zip(names, colours, strict=False), 1):
+        kind = "Byte" if storage.dtype == "uint8" else "UInt16"
+        band = add(root, "VRTRasterBand", dataType=kind, band=number)
+        add(band, "Description", name)
+        add(band, "ColorInterp", colour)
+        if storage.compress != "jpeg":
+            add(band, "NoDataValue", "0")
+        fill(band, str(number))
+    if storage.compress == "jpeg":
+        fill(add(add(root, "MaskBand"), "VRTRasterBand", dataType="Byte"), "mask,1")
+    ElementTree.indent(root)
+    atomic.write_text(path, ElementTree.tostring(root, "unicode") + "\n")

@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.measure.chunks import Chunk, Mask, Pixels
+from qc.formats.pixels import Mask, Pixels, halved
+from qc.measure.chunks import Chunk
 from qc.measure.fills import Colour, Surround, find_fill
 from qc.measure.regions import ChunkRegions, find_regions
 from qc.measure.sharpness import squared_differences
@@ -74,8 +75,8 @@ def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
         partial_pixels=partial_pixels,
         partial_sample=partial_sample,
         differences=squared_differences(chunk.intensity, usable),
-        thumbnail=np.atleast_3d(_reduced(chunk.interleaved, reduction))[..., :3],
-        thumbnail_valid=None if valid is None else _reduced(valid, reduction).astype(np.uint8),
+        thumbnail=np.atleast_3d(halved(chunk.interleaved, reduction))[..., :3],
+        thumbnail_valid=None if valid is None else halved(valid, reduction).astype(np.uint8),
         borders=tuple(borders),
     )
 
@@ -128,13 +129,3 @@ def _partial_nodata(chunk: Chunk, nodata: int, valid: Mask | None) -> tuple[int,
         hit &= valid > 0
     row, column = divmod(int(hit.argmax()), hit.shape[1])
     return int(np.count_nonzero(hit)), (chunk.column + column, chunk.row + row)
-
-
-def _reduced(image: Pixels, reduction: int) -> Pixels:
-    """Block means, by halving: OpenCV does that several times faster than any other factor."""
-    for _ in range(reduction.bit_length() - 1):
-        height, width = image.shape[:2]
-        if height % 2 or width % 2:
-            image = cv2.copyMakeBorder(image, 0, height % 2, 0, width % 2, cv2.BORDER_REPLICATE)
-        image = cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-    return image

@@ -2,19 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import cv2
-import numpy as np
-from numpy.typing import NDArray
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
-from qc.formats.raster import read_window
+from qc.formats.pixels import Mask, Pixels, intensity_of, read_bands
 from rules.evidence.header import Header
-
-Pixels = NDArray[Any]  # unsigned, 8 or 16 bits
-Mask = NDArray[np.uint8]  # 255 where true, as OpenCV has it
 
 _CHUNK_SIDE = 1024
 _SPAN_PIXELS = 32 << 20
@@ -88,38 +82,9 @@ class Chunk:
         return cv2.inRange(self.interleaved, (low,) * count, (high,) * count)  # type: ignore[return-value]
 
 
-class ChunkReader:
-    """Decodes windows of one open tile."""
-
-    def __init__(self, dataset: DatasetReader, header: Header) -> None:
-        self._dataset, self._header = dataset, header
-        self._palette = None
-        if header.bands.palette:
-            self._palette = np.zeros((np.iinfo(dataset.dtypes[0]).max + 1, 4), np.uint8)
-            for index, colour in dataset.colormap(1).items():
-                self._palette[index] = colour
-
-    def read(self, window: Window) -> Chunk:
-        """Decode a window. Raises `UnreadableError`."""
-        layout = self._header.bands
-        stored = read_window(self._dataset, window)
-        shown = stored[layout.alpha - 1] if layout.alpha else None
-        if self._palette is None:
-            bands = [stored[index - 1] for index in layout.indexes]
-        else:
-            *bands, shown = cv2.split(self._palette[stored[0]])
-            if self._header.nodata is not None:
-                shown = np.where(stored[0] == self._header.nodata, 0, shown)
-        if self._header.has_mask:
-            mask = read_window(self._dataset, window, masks=True)
-            shown = mask if shown is None else np.minimum(shown, mask)
-        masked = None
-        if shown is not None and cv2.countNonZero(shown) < shown.size:
-            masked = (shown == 0).view(np.uint8) * np.uint8(255)
-
-        interleaved = intensity = bands[0]
-        if len(bands) > 1:
-            interleaved = cv2.merge(bands)
-            weights = cv2.COLOR_RGB2GRAY if len(bands) == 3 else cv2.COLOR_RGBA2GRAY
-            intensity = cv2.cvtColor(interleaved, weights)
-        return Chunk(window.row_off, window.col_off, bands, interleaved, intensity, masked)
+def read_chunk(dataset: DatasetReader, header: Header, window: Window) -> Chunk:
+    """Decode a window. Raises `UnreadableError`."""
+    bands, masked = read_bands(dataset, header, window)
+    interleaved = cv2.merge(bands) if len(bands) > 1 else bands[0]
+    intensity = intensity_of(interleaved)
+    return Chunk(window.row_off, window.col_off, bands, interleaved, intensity, masked)

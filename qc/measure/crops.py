@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rasterio.windows import Window
 
 from qc.formats.raster import UnreadableError, open_raster
-from qc.measure.chunks import ChunkReader
+from qc.measure.chunks import read_chunk
 from qc.measure.thumbnail import encode, to_8_bit
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
@@ -131,7 +131,7 @@ def _paint(
     if max(window.width, window.height) > 4 * _MOST_PX:
         return  # a tile with far finer pixels than its neighbours
     with open_raster(path) as dataset:
-        chunk = ChunkReader(dataset, header).read(window)
+        chunk = read_chunk(dataset, header, window)
     at = rows - top, columns - left
     values = np.atleast_3d(chunk.interleaved)[at]
     shown = ~(values == header.nodata).all(axis=1)

@@ -13,7 +13,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.measure.chunks import Chunk, Mask
+from qc.formats.pixels import Mask
+from qc.measure.chunks import Chunk
 from qc.measure.regions import Box, ChunkRegions, Labels, Region, find_regions
 from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import Collar, Patch

@@ -13,7 +13,7 @@ from affine import Affine
 from numpy.typing import NDArray
 from rasterio.features import shapes
 
-from qc.measure.chunks import Mask
+from qc.formats.pixels import Mask
 from rules.evidence.pixels import Patch
 
 D = TypeVar("D")

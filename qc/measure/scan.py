@@ -9,10 +9,10 @@ from affine import Affine
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
-from qc.formats.raster import open_raster, read_window, verify_overviews
+from qc.formats.raster import open_raster, read_window, verify_blocks
 from qc.measure import fills, sharpness
 from qc.measure.chunk_scan import ChunkScan, scan_chunk
-from qc.measure.chunks import ChunkReader, layout_of
+from qc.measure.chunks import layout_of, read_chunk
 from qc.measure.regions import RegionJoiner
 from qc.measure.thumbnail import Thumbnail
 from rules.evidence.header import Header
@@ -38,16 +38,17 @@ def scan_span(
     """Decode and measure some rows of a tile. Raises `UnreadableError`."""
     layout, scans = layout_of(header), []
     with open_raster(path) as dataset:
-        reader = ChunkReader(dataset, header)
         for window in layout.windows(span):
             if header.bands.measurable:
-                scans.append(scan_chunk(reader.read(window), header, layout.reduction))
+                scans.append(
+                    scan_chunk(read_chunk(dataset, header, window), header, layout.reduction)
+                )
             else:
                 read_window(dataset, window)
             if advance:
                 advance(window.width * window.height)
         if span.stop == header.height:
-            verify_overviews(dataset)
+            verify_blocks(dataset)
     return scans
 
 

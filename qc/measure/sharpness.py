@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.measure.chunks import Mask, Pixels
+from qc.formats.pixels import Mask, Pixels
 
 _LAGS = (1, 2, 4)
 _MOST_BLUR_PX = 5.0

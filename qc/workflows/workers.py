@@ -24,16 +24,24 @@ _MOST_BY_DEFAULT = 8  # beyond this the disk is the limit, and memory still grow
 class Workers:
     """Runs tasks side by side."""
 
-    executor: Executor
+    executor: Executor | None  # None: in the calling thread
     count: int
     show_progress: bool
 
-    def run(self, tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
+    def in_background(self, task: Callable[[], object]) -> None:
+        """Start work that a later call repeats if it must, and then reports any error of."""
+        if self.executor:
+            self.executor.submit(task)
+
+    def run(self, tasks: Iterable[Callable[[], T]], ahead: int = 0) -> Iterator[T]:
         """The tasks' results, in order. Only a few run ahead, so results do not pile up."""
+        if self.executor is None:
+            yield from (task() for task in tasks)
+            return
         pending: deque[Future[T]] = deque()
         for task in tasks:
             pending.append(self.executor.submit(task))
-            if len(pending) > 3 * self.count:
+            if len(pending) > 3 * self.count + ahead:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -52,6 +60,11 @@ class Workers:
                     bar.update(amount)
 
             yield advance
+
+
+def one_by_one() -> Workers:
+    """For work that is itself one task of a pool."""
+    return Workers(None, 1, False)
 
 
 @contextmanager

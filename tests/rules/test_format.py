@@ -49,7 +49,7 @@ def test_a_file_cut_short_in_its_overviews_fails(lot):
         dataset.build_overviews([2, 4])
     assert lot.finding("format.readable").status == "pass"
     cut_short(path, 100)
-    assert "overview 2" in lot.finding("format.readable").message
+    assert "1:4 overview" in lot.finding("format.readable").message
 
 
 def test_corrupt_jpeg_data_inside_a_tiff_fails(lot):

@@ -26,7 +26,7 @@ def cached(request, lot, decoded, monkeypatch):
 
 
 def test_an_unchanged_lot_is_judged_again_without_pixels(lot, cached, decoded, monkeypatch):
-    monkeypatch.setattr("qc.measure.chunks.read_window", None)
+    monkeypatch.setattr("qc.formats.pixels.read_window", None)
     assert comparable(lot.check(out=lot.out)) == comparable(cached)
     assert only(lot.check("eu", out=lot.out), "radiometry.contrast").value > 0
     assert decoded == []

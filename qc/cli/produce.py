@@ -1,0 +1,60 @@
+"""`orthoqc produce`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from qc.cli.engine_options import engine_options, take
+from qc.cli.options import FILE, spec_option, work_options
+from rules.errors import InputError
+
+
+@click.command("produce")
+@engine_options
+@click.option("--tile-size", type=float, metavar="M", help="Default: round, and up to 12,500 px.")
+@click.option(
+    "--feather",
+    default=8,
+    type=click.IntRange(0, 256),
+    metavar="PX",
+    help="Blend width. Default: 8.",
+)
+@click.option("--seamlines", type=FILE, help="Your own seam polygons or lines.")
+@click.option("--buildings", type=FILE, help="Footprints that seams should not cross.")
+@click.option("--area", type=FILE, help="Make only the tiles that these polygons touch.")
+@click.option("--balance/--no-balance", default=True, help="Balance the frames' colours.")
+@click.option("--shading/--no-shading", default=True, help="Correct vignetting and hot spot.")
+@click.option("--force", is_flag=True, help="Go on even if the frames disagree grossly.")
+@spec_option("no check")
+@click.option("--checkpoints", type=FILE, help="With --spec: a table of check points.")
+@work_options
+def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **options: Any) -> None:
+    """Make a tiled mosaic of frames, or of ready orthophotos.
+
+    With --spec the mosaic is checked too, and the exit code is the verdict.
+    """
+    from qc.workflows.block_plan import Mosaicking
+    from qc.workflows.flight import Geometry
+    from qc.workflows.produce import VRT, produce
+    from qc.workflows.production import Output
+    from qc.workflows.workers import thread_pool
+    from rules.specs.combine import load_spec
+    from rules.wording import counted
+
+    if options["checkpoints"] and not spec:
+        raise InputError("--checkpoints has no effect without --spec.")
+    if spec:
+        load_spec(spec)  # a misspelt contract should not wait for the mosaic
+    records = take(Geometry, options), take(Output, options), take(Mosaicking, options)
+    with thread_pool(options["workers"], options["progress"]) as workers:
+        made = produce(frames, out, *records, options["overwrite"], workers)
+    for note in made.remarks():
+        click.echo(note, err=True)
+    click.echo(f"Wrote {counted(len(made.files), 'tile')}. Mosaic: {out / VRT}")
+    if spec:
+        from qc.cli.check import announce
+        from qc.workflows.check import check
+
+        passed_on = {key: options[key] for key in ("checkpoints", "area", "workers", "progress")}
+        announce(check(out, out / "qc", spec=spec, **passed_on), out / "qc")

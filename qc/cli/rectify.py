@@ -1,0 +1,29 @@
+"""`orthoqc rectify`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from qc.cli.engine_options import engine_options, take
+from qc.cli.options import work_options
+
+
+@click.command("rectify")
+@engine_options
+@work_options
+def command(frames: tuple[Path, ...], out: Path, **options: Any) -> None:
+    """Make one orthophoto of each frame."""
+    from qc.workflows.flight import Geometry
+    from qc.workflows.production import Output
+    from qc.workflows.rectify import rectify
+    from qc.workflows.workers import thread_pool
+
+    if not options["camera"]:
+        raise click.UsageError("Give --camera, --orientation and --dtm.")
+    geometry, output = take(Geometry, options), take(Output, options)
+    with thread_pool(options["workers"], options["progress"]) as workers:
+        made = rectify(frames, out, geometry, output, options["overwrite"], workers)
+    for note in made.remarks():
+        click.echo(note, err=True)
+    click.echo("\n".join(map(str, made.files)))

@@ -1,0 +1,1 @@
+"""Production: from frames to a mosaic. It knows nothing of the rules."""

@@ -1,0 +1,214 @@
+"""Camera calibrations: orthority's YAML, OpenSfM's JSON, and a plain one in millimetres."""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from qc.formats.numbers import parse_number
+from rules.errors import InputError, suggestion
+from rules.text import read_json, read_text
+
+_DISTORTION = {
+    "pinhole": (),
+    "brown": ("k1", "k2", "p1", "p2", "k3"),
+    "opencv": ("k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6", "s1", "s2", "s3", "s4"),
+    "fisheye": ("k1", "k2", "k3", "k4"),
+}
+_ORTHORITY_KEYS = ("type", "im_size", "focal_len", "sensor_size", "cx", "cy", "tx", "ty")
+_PLAIN_KEYS = (
+    *("name", "focal_mm", "image_size_px", "pixel_size_um", "sensor_size_mm"),
+    *("principal_point_mm", "fiducials_mm", *_DISTORTION["brown"]),
+)
+
+
+@dataclass(frozen=True)
+class Camera:
+    """Interior orientation, on normalised coordinates with x right and y down.
+
+    `matrix` takes distorted coordinates to column and row, with whole numbers at pixel centres.
+    Film has no size or matrix until a scan's fiducial marks give them.
+    """
+
+    name: str
+    size: tuple[int, int] | None
+    matrix: tuple[float, float, float, float, float, float] | None
+    distortion: Mapping[str, float] = field(default_factory=dict)
+    fisheye: bool = False
+    focal_mm: float | None = None
+    fiducials: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # normalised
+
+
+def read_cameras(path: Path) -> dict[str, Camera]:
+    """The cameras of a file, by name."""
+    document = _document(path)
+    if isinstance(document, list) and all(isinstance(part, dict) for part in document):
+        document = {k: v for part in document for k, v in _mapping(part.get("cameras")).items()}
+    if not isinstance(document, dict) or not document:
+        raise InputError(f"{path} holds no camera; see the manual's page on cameras.")
+    if not all(isinstance(entry, dict) for entry in document.values()):
+        document = {document.get("name", path.stem): document}
+
+    cameras = {}
+    for key, entry in document.items():
+        name = str(key).removeprefix("v2 ")
+        values = _Values(path, name, {str(k).strip().lower(): v for k, v in entry.items()})
+        if "projection_type" in values.given:
+            cameras[name] = _opensfm(values)
+        else:
+            cameras[name] = (
+                _orthority(values)
+                if values.given.keys() & {"type", "im_size", "focal_len"}
+                else _plain(values)
+            )
+    return cameras
+
+
+def _mapping(value: Any) -> dict[Any, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+class _UniqueKeyLoader(yaml.SafeLoader):
+    """YAML would let a repeated key win silently, and aliases can blow a small file up."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        keys = [str(key.value) for key, _ in node.value]
+        for index, (key, _) in enumerate(node.value):
+            if keys[index] in keys[:index]:
+                raise yaml.MarkedYAMLError(None, None, f"'{key.value}' is repeated", key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
+def _document(path: Path) -> Any:
+    if path.suffix.lower() == ".json":
+        return read_json(path)
+    text = read_text(path).text.replace("\xa0", " ").replace("\t", "    ")
+    if text.count("*") > 20 or text.count("<<") > 20:
+        raise InputError(f"{path} has too many YAML aliases for a camera file.")
+    try:
+        if path.suffix.lower() == ".toml":
+            return tomllib.loads(text)
+        return yaml.load(text, _UniqueKeyLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path}, line {line}: not valid YAML ({error.problem}).") from error
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} cannot be read: {error}.") from error
+
+
+@dataclass(frozen=True)
+class _Values:
+    """One camera's keys, with errors that name it."""
+
+    path: Path
+    name: str
+    given: dict[str, Any]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.path}, camera '{self.name}': {cause}")
+
+    def only(self, *known: str) -> None:
+        for key in self.given.keys() - set(known):
+            raise self.error(f"unknown key '{key}'. {suggestion(key, known)}")
+
+    def numbers(self, key: str, count: int, positive: bool = True) -> list[float]:
+        if key not in self.given:
+            raise self.error(f"'{key}' is missing.")
+        raw = self.given[key]
+        items = raw if isinstance(raw, list) else [raw]
+        texts = [str(item) if isinstance(item, str | int | float) else "" for item in items]
+        values = [parse_number(text, "," if "," in text else ".") for text in texts]
+        good = [v for v in values if v is not None and abs(v) < 1e7 and (v > 1e-9 or not positive)]
+        if not len(good) == len(values) == count:
+            kind = (
+                f"{'a' if count == 1 else count} {'positive ' * positive}number{'s' * (count > 1)}"
+            )
+            raise self.error(f"'{key}' must be {kind}.")
+        return good
+
+    def number(self, key: str) -> float:
+        """A signed number that is 0 when left out."""
+        return self.numbers(key, 1, positive=False)[0] if key in self.given else 0.0
+
+    def size(self, key: str) -> tuple[int, int]:
+        width, height = self.numbers(key, 2)
+        if width % 1 or height % 1:
+            raise self.error(f"'{key}' must be whole numbers of pixels.")
+        return int(width), int(height)
+
+    def distortion(self, model: str) -> dict[str, float]:
+        return {key: value for key in _DISTORTION[model] if (value := self.number(key))}
+
+
+def _matrix(
+    size: tuple[int, int], fx: float, fy: float, cx_px: float, cy_px: float
+) -> tuple[float, float, float, float, float, float]:
+    return fx, 0.0, (size[0] - 1) / 2 + cx_px, 0.0, fy, (size[1] - 1) / 2 + cy_px
+
+
+def _orthority(values: _Values) -> Camera:
+    model = str(values.given.get("type")).lower()
+    if model not in _DISTORTION:
+        raise values.error(f"the type '{model}' is unknown. {suggestion(model, _DISTORTION)}")
+    values.only(*_ORTHORITY_KEYS, *_DISTORTION[model])
+    if values.number("tx") or values.number("ty"):
+        raise values.error("a tilted sensor (tx, ty) is not supported.")
+    size = values.size("im_size")
+    pair = isinstance(values.given.get("focal_len"), list)
+    focal = values.numbers("focal_len", 2) if pair else values.numbers("focal_len", 1) * 2
+    in_mm = values.given.get("sensor_size") is not None
+    sensor = values.numbers("sensor_size", 2) if in_mm else [side / max(size) for side in size]
+    if not math.isclose(sensor[0] / size[0], sensor[1] / size[1], rel_tol=0.2):
+        raise values.error("im_size and sensor_size have different shapes; both are width, height.")
+    fx, fy = (f * pixels / side for f, pixels, side in zip(focal, size, sensor, strict=True))
+    matrix = _matrix(size, fx, fy, max(size) * values.number("cx"), max(size) * values.number("cy"))
+    focal_mm = focal[0] if in_mm and max(sensor) > 1.5 else None
+    return Camera(values.name, size, matrix, values.distortion(model), model == "fisheye", focal_mm)
+
+
+def _opensfm(values: _Values) -> Camera:
+    kinds = {"perspective": "brown", "brown": "brown", "radial": "brown", "simple_radial": "brown"}
+    kinds |= {"fisheye": "fisheye", "fisheye_opencv": "fisheye"}
+    kind = str(values.given["projection_type"])
+    if kind not in kinds:
+        raise values.error(f"the projection '{kind}' is not supported. {suggestion(kind, kinds)}")
+    size = int(values.numbers("width", 1)[0]), int(values.numbers("height", 1)[0])
+    keys = ("focal_x", "focal_y") if "focal_x" in values.given else ("focal", "focal")
+    fx, fy = (max(size) * values.numbers(key, 1)[0] for key in keys)
+    matrix = _matrix(
+        size, fx, fy, max(size) * values.number("c_x"), max(size) * values.number("c_y")
+    )
+    return Camera(
+        values.name, size, matrix, values.distortion(kinds[kind]), kinds[kind] == "fisheye"
+    )
+
+
+def _plain(values: _Values) -> Camera:
+    """The calibration has y up, and distortion on coordinates in millimetres."""
+    values.only(*_PLAIN_KEYS)
+    [focal] = values.numbers("focal_mm", 1)
+    x0, y0 = 0.0, 0.0
+    if "principal_point_mm" in values.given:
+        x0, y0 = values.numbers("principal_point_mm", 2, positive=False)
+    scales = {"k1": focal**2, "k2": focal**4, "k3": focal**6, "p1": -focal, "p2": focal}
+    distortion = {key: value * scales[key] for key, value in values.distortion("brown").items()}
+    if "fiducials_mm" in values.given:
+        table = _mapping(values.given["fiducials_mm"])
+        marks = _Values(values.path, values.name, {str(k): v for k, v in table.items()})
+        points = {name: marks.numbers(name, 2, positive=False) for name in marks.given}
+        if len(points) < 3:
+            raise values.error("fiducials_mm must name three marks or more, each with x and y.")
+        fiducials = {n: ((x - x0) / focal, (y0 - y) / focal) for n, (x, y) in points.items()}
+        return Camera(values.name, None, None, distortion, False, focal, fiducials)
+
+    size = values.size("image_size_px")
+    if "sensor_size_mm" in values.given:
+        pitch = [mm / px for mm, px in zip(values.numbers("sensor_size_mm", 2), size, strict=True)]
+    else:
+        pitch = [values.numbers("pixel_size_um", 1)[0] / 1000] * 2
+    matrix = _matrix(size, focal / pitch[0], focal / pitch[1], x0 / pitch[0], -y0 / pitch[1])
+    return Camera(values.name, size, matrix, distortion, False, focal)

@@ -1,0 +1,53 @@
+"""Seam polygons: the ground that each frame supplies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import shapely
+
+from qc.formats import atomic
+from qc.formats.times import parse_time
+from qc.formats.vectors import Feature, read_features
+from rules.errors import InputError
+from rules.evidence.header import Crs
+
+_ID_FIELDS = ("frame", "bildidentitet", "frame_id", "image", "image_id", "filename", "name", "id")
+_TIME_FIELDS = ("time", "tidpunkt", "datetime", "timeutc", "tid")
+
+
+@dataclass(frozen=True)
+class SeamPiece:
+    """A polygon or a line of a seamline file. A line names no frame."""
+
+    geometry: shapely.Geometry
+    frame: str | None = None
+    time: datetime | None = None
+
+
+def seam_piece(feature: Feature) -> SeamPiece:
+    """A feature, with the frame and time that its attributes give."""
+    frame, time = feature.get(*_ID_FIELDS), feature.get(*_TIME_FIELDS)
+    return SeamPiece(feature.geometry, None if frame is None else str(frame), parse_time(time))
+
+
+def read_seamlines(path: Path, crs: Crs | None) -> list[SeamPiece]:
+    """The polygons or lines of a file."""
+    pieces = [seam_piece(feature) for feature in read_features(path, crs)]
+    if len(kinds := {int(shapely.get_dimensions(p.geometry)) for p in pieces}) > 1 or 0 in kinds:
+        raise InputError(f"{path} must hold either polygons or lines.")
+    return pieces
+
+
+def write_seamlines(path: Path, pieces: Sequence[SeamPiece], crs: Crs) -> None:
+    """Write one feature for each frame, with its id and time."""
+    import geopandas
+
+    table = {
+        "frame": [piece.frame for piece in pieces],
+        "time": [piece.time.isoformat() if piece.time else None for piece in pieces],
+    }
+    layer = geopandas.GeoDataFrame(table, geometry=[p.geometry for p in pieces], crs=crs.wkt)
+    with atomic.replacing(path) as partial:
+        layer.to_file(partial, layer="seamlines", VERSION="1.3")

@@ -1,0 +1,218 @@
+"""The whole production line: frames in, a tiled mosaic out."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from qc.engine.grid import Grid
+from qc.engine.mosaic import Member, Mosaic
+from qc.engine.sampler import Sampler
+from qc.engine.tiling import tile_pixels, tiles_over
+from qc.formats import atomic
+from qc.formats.delivery import keep_out_of_deliveries
+from qc.formats.gains import write_gain
+from qc.formats.ortho_writer import BLOCK, Storage
+from qc.formats.seamlines import SeamPiece, write_seamlines
+from qc.formats.vectors import read_area
+from qc.formats.vrt import write_vrt
+from qc.formats.world_file import world_file_text
+from qc.workflows.block_plan import BlockPlan, Mosaicking, plan_block
+from qc.workflows.flight import Flight, Geometry, find_images, load_flight
+from qc.workflows.production import (
+    Made,
+    Output,
+    already_made,
+    describe,
+    exists_error,
+    frame_facts,
+    geometry_files,
+    job_id,
+    resolution_for,
+    storage_for,
+    workplace,
+    write_grid,
+    write_log,
+)
+from qc.workflows.workers import Workers, one_by_one
+from rules.errors import InputError
+from rules.text import read_json
+from rules.wording import listed
+
+LOG, VRT, SEAMLINES, GAINS = "production.json", "mosaik.vrt", "seamlines.gpkg", "gains"
+_SMALL_TILE_PX = 2 * BLOCK
+
+
+def produce(
+    frames: Sequence[Path],
+    out: Path,
+    geometry: Geometry,
+    output: Output,
+    options: Mosaicking,
+    overwrite: bool,
+    workers: Workers,
+) -> Made:
+    """Write tiles, their VRT, the seamlines, the gains and the log."""
+    flight = load_flight(find_images(frames, output.bands, out, workers), geometry, workers)
+    res, storage = resolution_for(flight, output.res), storage_for(flight, output)
+    side_px = tile_pixels(options.tile_size, res)
+    ground = shapely.union_all([source.footprint for source in flight.sources])
+    if options.area and not (ground := ground & read_area(options.area, flight.crs)).area:
+        raise InputError(f"{options.area} touches no frame; check its CRS.")
+    tiles = {out / _name(tile): tile for tile in tiles_over(ground, side_px, res)}
+
+    inputs = [*geometry_files(geometry, flight.sources), *(s.path for s in flight.sources)]
+    inputs += filter(None, (options.seamlines, options.buildings, options.area))
+    described = describe(inputs)
+    job = job_id(asdict(geometry), asdict(output), asdict(options), described)
+    kept, stale = _clear_the_way(out, list(tiles), inputs, job, overwrite)
+    plan = plan_block(flight, res, output, options, workers)
+    notes = [*flight.notes, *_balance_notes(plan)]
+
+    def log(state: str, paths: Sequence[Path]) -> None:
+        write_log(
+            out / LOG,
+            "produce",
+            [geometry, replace(output, res=res), replace(options, tile_size=side_px * res)],
+            job=job,
+            state=state,
+            notes=notes,
+            tone=plan.tone and asdict(plan.tone),
+            inputs=described,
+            frames=[frame_facts(source) for source in flight.sources],
+            outputs=[path.relative_to(out).as_posix() for path in paths],
+        )
+
+    with workplace(out) as scratch:
+        for path in stale:
+            path.unlink(missing_ok=True)
+        gains = [out / GAINS / f"{source.id}.tif" for source in flight.sources]
+        extras = [out / VRT, out / SEAMLINES, *gains, *(path.with_suffix(".tfw") for path in tiles)]
+        log("running", [*tiles, *extras])
+        members = [
+            Member(Sampler(source, res, output.interp, scratch), part, gain)
+            for source, part, gain in zip(
+                flight.sources,
+                plan.parts,
+                plan.balance.gains if plan.balance else [None] * len(gains),
+                strict=True,
+            )
+        ]
+        wanted = {path: tile for path, tile in tiles.items() if path not in kept}
+        _write_tiles(
+            wanted, Mosaic(members, options.feather, plan.tone), replace(storage, job=job), workers
+        )
+
+        made = {path: tile for path, tile in tiles.items() if path.exists()}
+        if not made:
+            raise InputError("The seamlines and the area leave no ground to produce.")
+        for path, tile in made.items():
+            atomic.write_text(path.with_suffix(".tfw"), world_file_text(tile.transform))
+        pieces = _seam_pieces(flight, plan, list(made.values()))
+        write_seamlines(out / SEAMLINES, pieces, flight.crs)
+        if split := [str(piece.frame) for piece in pieces if piece.geometry.geom_type != "Polygon"]:
+            notes.append(f"These frames supply several separate parts: {listed(split)}.")
+        for path, gain in zip(gains, plan.balance.gains if plan.balance else (), strict=False):
+            keep_out_of_deliveries(path.parent)
+            write_gain(path, gain.values, gain.grid.transform, flight.crs)
+        write_vrt(out / VRT, {p: (t.transform, side_px) for p, t in made.items()}, storage)
+        log("complete", [*made, *(path for path in extras if path.exists())])
+    return Made(tuple(made), len(kept), tuple(notes))
+
+
+def _name(tile: Grid) -> str:
+    west, south, _, _ = tile.bounds
+    return "tile_" + "_".join(f"{edge:.12g}".replace(".", "p") for edge in (south, west)) + ".tif"
+
+
+def _clear_the_way(
+    out: Path, tiles: list[Path], inputs: list[Path], job: str, overwrite: bool
+) -> tuple[set[Path], list[Path]]:
+    """The tiles to keep from an interrupted run, and an earlier run's files to remove."""
+    earlier: dict[str, Any] = {}
+    with suppress(InputError, TypeError, ValueError):
+        earlier = dict(read_json(out / LOG))
+    listed_before = [out / str(name) for name in earlier.get("outputs", [])]
+    old = [path for path in listed_before if path.resolve().is_relative_to(out.resolve())]
+    extras = [out / LOG, out / VRT, out / SEAMLINES]
+    kept = already_made(dict.fromkeys(tiles, job), inputs, overwrite)
+    if {path.resolve() for path in inputs} & {path.resolve() for path in (*old, *extras)}:
+        raise InputError(f"An input is among the files in {out} that would be replaced; move it.")
+    if overwrite:
+        return kept, [*old, *tiles]
+    done = earlier.get("state") == "complete" and all(path.exists() for path in old)
+    in_the_way = [path for path in dict.fromkeys((*old, *extras)) if path.exists()]
+    if in_the_way and (done or earlier.get("job") != job):
+        raise exists_error(in_the_way)
+    return kept, []
+
+
+def _write_tiles(
+    tiles: dict[Path, Grid], mosaic: Mosaic, storage: Storage, workers: Workers
+) -> None:
+    """Large tiles share their blocks among the workers; small ones get a worker each."""
+    grids = list(tiles.values())
+    small = all(grid.width <= _SMALL_TILE_PX for grid in grids)
+    last_use = {
+        member: index
+        for index, grid in enumerate(grids)
+        for member in mosaic.reserves(grid.padded(BLOCK))
+    }
+    total = sum(grid.width * grid.height for grid in grids)
+    with workers.progress("Producing", total, "px") as advance:
+        if small:
+            render = lru_cache(64)(mosaic.block)
+            written = workers.run(
+                partial(write_grid, path, grid, render, storage, one_by_one(), advance)
+                for path, grid in tiles.items()
+            )
+        else:
+            written = (
+                _large_tile(p, g, mosaic, storage, workers, advance) for p, g in tiles.items()
+            )
+        try:
+            for index, _ in enumerate(written):
+                for member in [member for member, last in last_use.items() if last == index]:
+                    member.sampler.close()
+        finally:
+            for member in mosaic.members:
+                member.sampler.close()
+
+
+def _large_tile(
+    path: Path, grid: Grid, mosaic: Mosaic, storage: Storage, workers: Workers, advance: Any
+) -> bool:
+    for _ in workers.run(member.sampler.prepare for member in mosaic.owners(grid)):
+        pass
+    return write_grid(path, grid, mosaic.block, storage, workers, advance)
+
+
+def _seam_pieces(flight: Flight, plan: BlockPlan, tiles: list[Grid]) -> list[SeamPiece]:
+    """Each frame's part, cut to the ground that the tiles hold."""
+    imaged = shapely.union_all([source.footprint for source in flight.sources])
+    imaged &= shapely.union_all([tile.box for tile in tiles])
+    pieces = []
+    for source, part in zip(flight.sources, plan.parts, strict=True):
+        crumb = (3 * tiles[0].res) ** 2
+        polygons = [p for p in shapely.get_parts(part & imaged) if p.area > crumb]
+        if polygons:
+            pieces.append(SeamPiece(shapely.union_all(polygons), source.id, source.time))
+    return pieces
+
+
+def _balance_notes(plan: BlockPlan) -> list[str]:
+    if plan.balance is None:
+        return ["Colours are not balanced."]
+    before, after = plan.balance.difference_before, plan.balance.difference_after
+    notes = [
+        f"Balancing takes the mean grey difference in overlaps from {before:.1f} to {after:.1f}."
+    ]
+    if spot := plan.balance.hot_spot:
+        notes.append(
+            f"A hot spot lies at view tangents {spot[0]:.2f} east and {spot[1]:.2f} north."
+        )
+    return notes
