@@ -34,7 +34,7 @@ def main():
         "orthoqc check again, unchanged": lambda: check("full", fresh=False),
         "orthoqc check, one striped tile": lambda: check("striped"),
     }
-    floor, peer, ours, again, striped = compare(contenders, rounds=3).values()
+    floor, peer, ours, again, striped = compare(contenders).values()
     met = [
         target("check / bare decoding", ours.seconds / floor.seconds, most=1.6),
         target("gdalinfo / check", peer.seconds / ours.seconds, least=1.7),

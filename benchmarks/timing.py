@@ -10,6 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("ORTHOQC_TEST_DATA", ROOT.parent / "shared")) / "data"
 WORK = Path(os.environ.get("ORTHOQC_BENCHMARK_DIR", ROOT / "out" / "benchmarks"))
+ROUNDS = int(os.environ.get("ORTHOQC_BENCHMARK_ROUNDS", "3"))
 ORTHOQC = (sys.executable, "-m", "qc")
 
 
@@ -26,7 +27,11 @@ def run(*command, env=None, exit_codes=(0,)):
     """Wall time and peak resident memory of a command."""
     start = time.perf_counter()
     process = subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.DEVNULL, env=os.environ | (env or {}), cwd=ROOT
+        list(map(str, command)),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | (env or {}),
+        cwd=ROOT,
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
@@ -35,10 +40,10 @@ def run(*command, env=None, exit_codes=(0,)):
     return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
 
 
-def compare(contenders, rounds):
+def compare(contenders):
     """Run the contenders in turn, so that all meet the same machine. Median time, peak memory."""
     costs = {name: [] for name in contenders}
-    for _ in range(rounds):
+    for _ in range(ROUNDS):
         for name, contender in contenders.items():
             costs[name].append(contender())
     typical = {

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qc.synthetic.deliveries import write_samples
+from qc.synthetic.samples import write_samples
 
 if __name__ == "__main__":
     write_samples(Path(__file__).parent)

@@ -12,7 +12,7 @@ from qc.cli.options import FOLDER, NEW_FOLDER
 @click.option("--out", required=True, type=NEW_FOLDER, help="Where the results go.")
 @click.option("--samples", type=FOLDER, help="Ready sample data. Default: generate it.")
 def command(out: Path, samples: Path | None) -> None:
-    """Check a good and a faulty synthetic delivery."""
+    """Produce a good and a faulty mosaic from synthetic frames, and check both."""
     from qc.formats.result_folder import REPORT
     from qc.workflows.demo import run_demo
     from reports.terminal import result_text

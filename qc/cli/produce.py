@@ -12,7 +12,7 @@ from rules.errors import InputError
 
 @click.command("produce")
 @engine_options
-@click.option("--tile-size", type=float, metavar="M", help="Default: round, and up to 12,500 px.")
+@click.option("--tile-size", type=float, metavar="M", help="Default: round, and up to 8,000 px.")
 @click.option(
     "--feather",
     default=8,

@@ -24,10 +24,10 @@ from qc.formats.pixels import Pixels
 
 _PATCH = 8  # preview cells per side of a sample, which averages misalignment away
 _SAMPLES_PER_PAIR = 400
-_OWN_PULL, _SHARED_PULL = (0.01, 0.01, 0.01), 0.0002  # against a weight of 1 for each overlap
+_OWN_PULL, _SHARED_PULL = (0.01, 0.04, 0.04), 0.0005  # against a weight of 1 for each overlap
 _OUTLIER = 0.06
-_HOT_SPOT_WIDTH = 0.25  # in tangents of the viewing angle
-_GAIN_RANGE = 0.33, 3.0
+_HOT_SPOT_WIDTH = 0.25  # in sines of the viewing angle
+_GAIN_RANGE = 0.4, 2.5
 _GAIN_STEP = 32
 
 
@@ -86,6 +86,8 @@ def balance(
     weights = np.concatenate([np.full(s[0].shape[1], 1 / max(s[0].shape[1], 50)) for s in samples])
     ratios, count = np.log(values[0] / values[1]), len(weights)
 
+    if not shading:  # slopes alone would bend the whole block to mimic vignetting
+        own[..., 1:] = 0
     rows, columns = np.arange(count).repeat(3), 3 * index[..., None] + np.arange(3)
     first, second = (
         sparse.csr_array(
@@ -144,6 +146,7 @@ def _patches(preview: Preview) -> _Patches:
 
     source, (x, y) = preview.source, np.broadcast_arrays(*grid.centres())
     u, v = source.view(x, y)
+    u, v = np.array([u, v]) / np.sqrt(1 + u * u + v * v)  # sines stay bounded in oblique frames
     (east, north), half = source.footprint.centroid.coords[0], source.footprint.area**0.5 / 2
     own = np.dstack([np.ones_like(x), (x - east) / half, (y - north) / half])
     r2 = _image_radius(source, x, y, own) ** 2

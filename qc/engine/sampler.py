@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from qc.engine.grid import Coordinates, Grid
 from qc.engine.sources import Source
 from qc.engine.terrain import Heights
-from qc.formats.image_reader import ImageReader
-from qc.formats.pixels import Mask, Pixels
+from qc.formats.image_reader import ImageReader, all_valid
+from qc.formats.pixels import Mask, Pixels, as_mask
 
 Interpolation = Literal["nearest", "bilinear", "cubic", "lanczos"]
-Maps = NDArray[np.float32]  # column and row in the source, for each output pixel
+Maps = tuple[NDArray[np.float32], NDArray[np.float32]]  # the source's column and row, by pixel
 
 _KERNELS: dict[Interpolation, tuple[int, int]] = {  # OpenCV's flag, and the kernel's reach
     "nearest": (cv2.INTER_NEAREST, 1),
@@ -42,6 +42,7 @@ class Sampler:
         interpolation: Interpolation = "bilinear",
         scratch: Path | None = None,
         rough: bool = False,
+        alone: bool = False,
     ) -> None:
         self.source, self._res, self._interpolation = source, res, interpolation
         # Block means alias too, so the last factor of two or more is left to a Gaussian.
@@ -49,7 +50,7 @@ class Sampler:
         exact = interpolation == "nearest" or spare < 2
         reduction = 1 if exact else min(1 << int(math.log2(spare)), 256)
         self._reader = ImageReader(
-            source.path, source.header, source.nodata, reduction, scratch, rough
+            source.path, source.header, source.nodata, reduction, scratch, rough, alone
         )
         self._heights: Heights | None = None
         self._lock = threading.Lock()
@@ -79,8 +80,8 @@ class Sampler:
         found = self.source.locate(x, y, heights.at(x, y) if heights else 0.0)
         return np.stack(np.broadcast_arrays(*found), axis=-1)
 
-    def maps(self, grid: Grid) -> tuple[Maps, Coordinates]:
-        """Where each pixel lies in the source, and the exact nodes that this is interpolated from.
+    def maps(self, grid: Grid) -> Maps:
+        """Where each pixel lies in the source, interpolated between exact nodes.
 
         The nodes start as close as the terrain's cells, and close in until the error is small.
         """
@@ -90,7 +91,7 @@ class Sampler:
         while True:
             nodes = self.locate(*grid.nodes(step))
             if step == 1 or (error := self._error(nodes, step)) <= _MOST_ERROR_PX:
-                return grid.expand(nodes, step), nodes
+                return grid.expand(nodes[..., 0], step), grid.expand(nodes[..., 1], step)
             step = max(step >> (2 if error > 5 * _MOST_ERROR_PX else 1), 1)
 
     def _error(self, nodes: Coordinates, step: int) -> float:
@@ -107,33 +108,37 @@ class Sampler:
 
     def block(self, grid: Grid) -> tuple[Pixels, Mask | None] | None:
         """The source on a grid, with its valid pixels (None: all). None if it is not there."""
-        return self.resample(self.maps(grid)[0])
+        return self.resample(self.maps(grid))
 
     def points(self, x: Coordinates, y: Coordinates) -> tuple[Pixels, Mask | None] | None:
         """The source at a two-dimensional array of ground points."""
-        return self.resample(self.locate(x, y).astype(np.float32))
+        across, down = np.moveaxis(self.locate(x, y), -1, 0).astype(np.float32, order="C")
+        return self.resample((across, down))
 
     def resample(self, maps: Maps) -> tuple[Pixels, Mask | None] | None:
         """The source at the columns and rows of some maps."""
-        header, reader = self.source.header, self._reader
-        last = np.array([header.width - 0.5, header.height - 0.5])
-        inside = np.asarray(cv2.inRange(maps, np.array([-0.5, -0.5]), last), np.uint8)
-        if not (count := cv2.countNonZero(inside)):
-            return None
-        valid = None if count == inside.size else inside
+        header, reader, (across, down) = self.source.header, self._reader, maps
+        x0, x1, y0, y1 = across.min(), across.max(), down.min(), down.max()
+        valid, last_x, last_y = None, header.width - 0.5, header.height - 0.5
+        if not (x0 >= -0.5 <= y0 and x1 <= last_x and y1 <= last_y):
+            valid = as_mask(
+                (across >= -0.5) & (across <= last_x) & (down >= -0.5) & (down <= last_y)
+            )
+            if not valid.any():
+                return None
+            (x0, x1, *_), (y0, y1, *_) = (cv2.minMaxLoc(m, valid) for m in maps)
         flag, reach = _KERNELS[self._interpolation]
-        across, down = cv2.split(maps)
         if reader.reduction > 1:
-            across, down = ((m + 0.5) / reader.reduction - 0.5 for m in (across, down))
+            x0, x1, y0, y1 = (end / reader.reduction for end in (x0, x1, y0, y1))
+            across, down = (np.asarray((m + 0.5) / reader.reduction - 0.5, "f4") for m in maps)
         sigma = self._prefilter(across, down)
-        margin = reach + 1 + math.ceil(3 * sigma)
-        (x0, x1, *_), (y0, y1, *_) = (cv2.minMaxLoc(m, valid) for m in (across, down))
+        margin = reach + 2 + math.ceil(3 * sigma)
         left, top = max(int(x0) - margin, 0), max(int(y0) - margin, 0)
         right, bottom = (
             min(int(x1) + margin + 1, reader.width),
             min(int(y1) + margin + 1, reader.height),
         )
-        if max(right - left, bottom - top) > _LARGEST_WINDOW and max(maps.shape[:2]) > 1:
+        if max(right - left, bottom - top) > _LARGEST_WINDOW and across.size > 1:
             return self._in_halves(maps)
 
         image, usable = reader.read(left, top, right, bottom)
@@ -156,18 +161,18 @@ class Sampler:
         x, y = across[::every, ::every], down[::every, ::every]
         steps = [np.hypot(np.diff(x, axis=axis), np.diff(y, axis=axis)) for axis in (0, 1)]
         known = [lengths[np.isfinite(lengths)] for lengths in steps]
-        scale = max(float(np.median(k)) / every if k.size else 0.0 for k in known)
+        scale = max(float(k.mean()) / every if k.size else 0.0 for k in known)
         # It sets in gradually, so that neighbouring blocks look alike.
         return min(0.45 * math.sqrt(max(scale**2 - _ALIASING_SCALE**2, 0)), 16.0)
 
     def _in_halves(self, maps: Maps) -> tuple[Pixels, Mask | None]:
-        axis, header = int(maps.shape[1] > maps.shape[0]), self.source.header
+        axis, bands = int(np.argmax(maps[0].shape)), self.source.header.bands
         pixels, masks = [], []
-        for half in np.array_split(maps, 2, axis):
-            blank = np.zeros((*half.shape[:2], len(header.bands.names)), header.bands.dtype)
-            part, valid = self.resample(np.ascontiguousarray(half)) or (blank, blank[..., 0])
+        for across, down in zip(*(np.array_split(m, 2, axis) for m in maps), strict=True):
+            blank = np.zeros((*across.shape, len(bands.names)), bands.dtype)
+            part, valid = self.resample((across, down)) or (blank, blank[..., 0])
             pixels.append(part)
-            masks.append(np.full(half.shape[:2], 255) if valid is None else valid)
+            masks.append(all_valid(part, valid))
         return np.concatenate(pixels, axis), np.concatenate(masks, axis).astype(np.uint8)
 
 
@@ -177,4 +182,4 @@ def _untouched(usable: Mask, across: Pixels, down: Pixels, reach: int) -> Mask:
     if reach and not aligned:
         usable = np.asarray(cv2.erode(usable, np.ones((2 * reach + 1,) * 2, np.uint8)), np.uint8)
     share = cv2.remap(usable, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    return (share >= 253).view(np.uint8) * np.uint8(255)
+    return as_mask(share >= 253)

@@ -23,7 +23,7 @@ from qc.formats.pixels import Pixels, intensity_of
 
 Labels = NDArray[np.int32]  # a frame's position plus 1; 0 where there is none
 
-_BASE_COST, _OFF_NADIR_COST, _BUILDING_COST = 1.5, 60.0, 300.0  # in grey values of 255
+_BASE_COST, _OFF_NADIR_COST, _BUILDING_COST = 1.0, 30.0, 300.0  # in grey values of 255
 _SQUARE = np.ones((3, 3), np.uint8)
 
 

@@ -6,7 +6,7 @@ from qc.engine.grid import Grid
 from rules.errors import InputError
 
 _USUAL_SIZES_M = (5000, 2500, 2000, 1000, 500, 250, 200, 100, 50, 25, 20, 10)
-_USUAL_PX, _MOST_PX, _MOST_TILES = 12_500, 100_000, 1_000_000
+_USUAL_PX, _MOST_PX, _MOST_TILES = 8_000, 100_000, 1_000_000
 
 
 def tile_pixels(size_m: float | None, res: float) -> int:

@@ -135,6 +135,18 @@ def read_checkpoints(path: Path) -> PointTable:
     surveyed = pair(("easting", "northing"), ("x", "y"))
     named = surveyed != ("x", "y")
     measured = surveyed and pair((f"ortho_{surveyed[0]}", f"ortho_{surveyed[1]}"))
+    if (
+        not measured
+        and surveyed
+        and pair(("ortho_easting", "ortho_northing"), ("ortho_x", "ortho_y"))
+    ):
+        raise table.error(
+            None, "name both positions alike: by easting and northing, or by x and y."
+        )
+    if measured and "dx" in table.columns:
+        notes.append(
+            f"In {path.name}, residuals come from the positions, and dx and dy are not used."
+        )
     if not measured and not pair(("dx", "dy")):
         raise table.error(None, _missing_columns(table))
 

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from qc.formats import atomic
+from qc.formats.raster import starts_like_a_raster
 from qc.formats.vectors import VECTOR_SUFFIXES
 from qc.formats.vrt import vrt_sources
 from qc.formats.world_file import world_suffixes
@@ -71,7 +72,9 @@ def discover(paths: Sequence[Path], out: Path | None = None) -> Delivery:
                 gone = f"{path.name} lists the file, but it does not exist."
                 named[source] = None if source.is_file() else gone
                 folders += [source.parent] if source.is_file() else []
-        elif path.suffix.lower() in RASTER_SUFFIXES:
+        elif path.suffix.lower() in RASTER_SUFFIXES or (
+            path.suffix.lower() not in (".ovr", ".msk") and starts_like_a_raster(path)
+        ):
             named[path] = None
         else:
             found.append(path)  # `check folder/*` also names world files and tables

@@ -38,6 +38,9 @@ def read_header(file: TileFile, bands: Layout | None = None, crs: Crs | None = N
         centre = apply(transform, dataset.width / 2, dataset.height / 2) if transform else (0, 0)
         compression, lossy = _compression(dataset)
         flags = dataset.mask_flag_enums[0]
+        mask_file = file.path.with_name(f"{file.path.name}.msk")
+        if MaskFlags.all_valid in flags and mask_file.exists():
+            raise UnreadableError(f"The mask {mask_file.name} cannot be read.")
         return Header(
             driver=dataset.driver,
             width=dataset.width,

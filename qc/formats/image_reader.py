@@ -14,11 +14,11 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from qc.formats.pixels import Mask, Pixels, as_mask, halved, read_bands
-from qc.formats.raster import UnreadableError, open_raster, raster_options
+from qc.formats.raster import UnreadableError, open_raster, raster_options, read_window
 from rules.errors import InputError
 from rules.evidence.header import Header
 
-_IN_MEMORY_BYTES = 24 << 20
+_IN_MEMORY_BYTES, _ALONE_BYTES = 24 << 20, 400 << 20
 _STRIP_ROWS = 256
 
 
@@ -26,8 +26,9 @@ class ImageReader:
     """Windows of an image, at full size or reduced by a power of two.
 
     A JPEG or a striped file cannot be read in windows cheaply. It is decoded once, at first use:
-    into memory if small, and else into an uncompressed file in `scratch`. With `rough`, a reduced
-    image may come from the file's overviews, which can be off by a fraction of their pixel.
+    into memory if it is small or the only one in use (`alone`), and else into an uncompressed file
+    in `scratch`. With `rough`, a reduced image may come from the file's overviews, which can be
+    off by a fraction of their pixel.
     """
 
     def __init__(
@@ -38,9 +39,11 @@ class ImageReader:
         reduction: int = 1,
         scratch: Path | None = None,
         rough: bool = False,
+        alone: bool = False,
     ) -> None:
         self._path, self._header, self._nodata = path, header, nodata
         self._scratch, self._rough = scratch, rough
+        self._budget = _ALONE_BYTES if alone else _IN_MEMORY_BYTES
         self.reduction = reduction
         self.width, self.height = -(-header.width // reduction), -(-header.height // reduction)
         self._count = len(header.bands.names)
@@ -61,8 +64,8 @@ class ImageReader:
             size = self.width * self.height * self._count * np.dtype(header.bands.dtype).itemsize
             if self._rough and self.reduction > 1:
                 self._memory = self._overview()
-            elif size <= _IN_MEMORY_BYTES and (striped or self.reduction > 1):
-                self._memory = self._joined(list(self._strips()))
+            elif size <= self._budget and (striped or self.reduction > 1):
+                self._memory = self._whole()
             elif self._scratch and (
                 self.reduction > 1 or (striped and header.compression != "none")
             ):
@@ -142,12 +145,22 @@ class ImageReader:
             for top in range(0, self.height, rows):
                 yield self._decode(dataset, 0, top, self.width, min(top + rows, self.height))
 
-    @staticmethod
-    def _joined(strips: list[tuple[Pixels, Mask | None]]) -> tuple[Pixels, Mask | None]:
-        pixels = np.concatenate([strip for strip, _ in strips])
-        if all(valid is None for _, valid in strips):
+    def _whole(self) -> tuple[Pixels, Mask | None]:
+        header = self._header
+        pixels = np.empty((self.height, self.width, self._count), header.bands.dtype)
+        if header.driver == "JPEG" and self.reduction == 1 and not self._maskable:
+            # Straight into the interleaved array, which spares GDAL parting the bands.
+            with open_raster(self._path) as dataset:
+                whole = Window(0, 0, self.width, self.height)
+                read_window(dataset, whole, out=pixels.transpose(2, 0, 1))
             return pixels, None
-        return pixels, np.concatenate([all_valid(*strip) for strip in strips])
+        valid, top = np.empty(pixels.shape[:2], np.uint8) if self._maskable else None, 0
+        for strip, shown in self._strips():
+            pixels[top : top + len(strip)] = strip
+            if valid is not None:
+                valid[top : top + len(strip)] = all_valid(strip, shown)
+            top += len(strip)
+        return pixels, valid
 
     def _overview(self) -> tuple[Pixels, Mask | None]:
         header = self._header

@@ -87,7 +87,7 @@ def open_raster(path: Path, keep_open: bool = False) -> Iterator[DatasetReader]:
     """Open a raster for this thread. Any failure in the block becomes an `UnreadableError`."""
     driver = _driver_of(path)
     # World files are read by us, so that they can be compared with the header.
-    options = {"GEOREF_SOURCES": "PAM,INTERNAL"} if driver in ("GTiff", "JP2OpenJPEG") else {}
+    options = {"GEOREF_SOURCES": "INTERNAL,PAM"} if driver in ("GTiff", "JP2OpenJPEG") else {}
     try:
         with raster_options(), ExitStack() as stack:
             dataset = rasterio.open(path, driver=driver, sharing=False, **options)
@@ -140,6 +140,13 @@ def verify_blocks(dataset: DatasetReader, every_block: bool = False) -> None:
                 )
                 if offset + length > size:
                     raise UnreadableError(f"The file is cut short in its 1:{factor} overview.")
+
+
+def starts_like_a_raster(path: Path) -> bool:
+    """Whether a file is an image, whatever its ending."""
+    with suppress(UnreadableError):
+        return bool(_driver_of(path))
+    return False
 
 
 def _driver_of(path: Path) -> str:

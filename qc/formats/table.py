@@ -149,11 +149,11 @@ def _split_off_header(
         if 0 < first < len(body) and len(body[first - 1].cells) == len(body[first].cells):
             # A heading for every column, none of them known: let the caller say what it needs.
             return body[first - 1], body[first:]
-        header, data = None, body[first:]
+        header, data, above = None, body[first:], body[:first]
     else:
         while start + 1 < len(rows) and _is_comment(rows[start]) and names_fields(rows[start + 1]):
             start += 1
-        header = rows[start]
+        header, above = rows[start], [row for row in rows[:start] if not _is_comment(row)]
         data = [r for r in rows[start + 1 :] if not _is_comment(r) and r.cells != header.cells]
     if not data:
         raise InputError(
@@ -162,6 +162,13 @@ def _split_off_header(
     width = (
         len(header.cells) if header else Counter(len(r.cells) for r in data).most_common(1)[0][0]
     )
+    for row in above:
+        # A title has words. A label and nothing but numbers is a row of the table.
+        if len(row.cells) > 1 + bool(header) and all(map(is_number, row.cells[1:])):
+            cause = "stands above the header" if header else "is incomplete"
+            raise InputError(
+                f"{path}, line {row.line}: this row {cause}; mend it, or start it with #."
+            )
     for row in data:
         if len(row.cells) > width:
             cause = f"there are {len(row.cells)} cells, but the table has {width} columns."
@@ -232,7 +239,7 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
 
 
 def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
-    """The first sheet with a known header, or else the first with anything in it."""
+    """The sheet with a known header, or else the first with anything in it."""
     import openpyxl
 
     sheets = []
@@ -244,8 +251,10 @@ def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
                 sheets.append([r for n, cells in lines for r in _row(path, n, _as_text(cells))])
     except (OSError, KeyError, ValueError, SyntaxError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} cannot be read as a spreadsheet: {error}.") from error
-    named = (rows for rows in sheets if any(map(names_fields, rows[:_PROBED_ROWS])))
-    return next(named, next((rows for rows in sheets if rows), []))
+    named = [rows for rows in sheets if any(map(names_fields, rows[:_PROBED_ROWS]))]
+    if len(named) > 1:
+        raise InputError(f"{path} has such a table on {len(named)} sheets; join them, or keep one.")
+    return next((rows for rows in (*named, *sheets) if rows), [])
 
 
 def _as_text(values: Sequence[object]) -> list[str]:

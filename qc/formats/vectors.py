@@ -14,6 +14,7 @@ from rules.evidence.header import Crs
 from rules.text import read_json
 
 VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
+_DEGREE_ROUNDING_M = 0.08  # half the sixth decimal, on the diagonal
 _SIGNATURES = (b"SQLite", b"\0\0\x27\x0a", b"fgb")
 
 
@@ -37,6 +38,7 @@ class Feature:
 
     geometry: shapely.Geometry
     properties: dict[str, Any]
+    from_degrees: bool = False
 
     def get(self, *names: str) -> Any:
         """The first of these attributes that has a value, in any letter case."""
@@ -63,19 +65,26 @@ def read_features(path: Path, target: Crs | None) -> list[Feature]:
     if not features or not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise InputError(f"{path} holds no usable geometry.")
     bounds = tuple(shapely.total_bounds(shapes))
+    degrees = bool(crs and target and crs.geographic and not target.geographic)
+    degrees = degrees and max(map(abs, bounds)) <= 360
     # GeoJSON that names no CRS claims degrees, but is often saved in the map's own coordinates.
     if crs and target and not (crs.geographic and max(map(abs, bounds)) > 360):
         shapes = reproject(shapes, crs, target)
         if not np.isfinite(shapely.get_coordinates(shapes)).all():
             raise InputError(f"{path} spans {extent_text(bounds)}, which is outside {target}.")
-    return [Feature(shape, f.properties) for shape, f in zip(shapes, features, strict=True)]
+    return [
+        Feature(shape, f.properties, degrees) for shape, f in zip(shapes, features, strict=True)
+    ]
 
 
 def read_area(path: Path, target: Crs | None) -> shapely.Geometry:
-    """All the polygons of a file as one."""
-    parts = shapely.get_parts([feature.geometry for feature in read_features(path, target)])
+    """All the polygons of a file as one. An outline in degrees is drawn in by its rounding."""
+    features = read_features(path, target)
+    parts = shapely.get_parts([feature.geometry for feature in features])
     polygons = [part for part in shapely.get_parts(parts) if part.geom_type == "Polygon"]
     area = shapely.union_all([shapely.make_valid(part, method="structure") for part in polygons])
+    if features[0].from_degrees:
+        area = area.buffer(-_DEGREE_ROUNDING_M, join_style="mitre")
     if not area.area > 0:
         raise InputError(f"{path} holds no polygon.")
     return area

@@ -34,11 +34,11 @@ def draw_landscape(width_m: float, height_m: float, pixel_m: float, seed: int) -
     canvas = Canvas(width_m, height_m, pixel_m, seed)
     size = np.array([width_m, height_m])
     roads = _roads(size)
-    village = shapely.Point(size * (0.46, 0.5)).buffer(0.3 * height_m) & shapely.union_all(
+    village = shapely.Point(size * (0.46, 0.5)).buffer(0.23 * height_m) & shapely.union_all(
         [road.buffer(42) for road in roads]
     )
-    lake = _blob(canvas, size * (0.83, 0.25), 0.11 * height_m)
-    wood = _blob(canvas, size * (0.2, 0.74), 0.15 * height_m) - village
+    lake = _blob(canvas, size * (0.76, 0.3), 0.08 * height_m)
+    wood = _blob(canvas, size * (0.25, 0.69), 0.11 * height_m) - village
     open_land = shapely.box(0, 0, *size) - shapely.union_all([village, lake.buffer(6), wood])
 
     parcels = _fields(canvas)
@@ -159,8 +159,8 @@ def _targets(
     """White survey marks on open ground, one in each cell of a grid that has room for it."""
     free = (ground - shapely.union_all(shapely.boundary(parcels)).buffer(4)).buffer(-8)
     targets = []
-    for left, right in pairwise(np.linspace(0, canvas.width_m, 9)):
-        for top, bottom in pairwise(np.linspace(0, canvas.height_m, 7)):
+    for left, right in pairwise(np.linspace(0, canvas.width_m, 11)):
+        for top, bottom in pairwise(np.linspace(0, canvas.height_m, 9)):
             room = free & shapely.box(left, top, right, bottom)
             if room.area > 200:
                 x, y = np.round(room.representative_point().coords[0], 2).tolist()

@@ -1,18 +1,43 @@
-"""Checking a good and a faulty synthetic delivery."""
+"""From synthetic frames to two mosaics, one of them faulty, and their verdicts."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from qc.synthetic.deliveries import write_samples
+from qc.synthetic.faults import measure_marks, misorient, spoil_tiles
+from qc.synthetic.samples import PIXEL_M, TILE_M, write_samples
+from qc.workflows.block_plan import Mosaicking
 from qc.workflows.check import check
+from qc.workflows.flight import Geometry
+from qc.workflows.produce import VRT, produce
+from qc.workflows.production import Output
+from qc.workflows.workers import thread_pool
+from rules.errors import InputError
 from rules.result import Result
+
+_MARKER = ".orthoqc-demo"
 
 
 def run_demo(out: Path, samples: Path | None, progress: bool) -> Iterator[tuple[Path, Result]]:
-    """Check both deliveries, which are generated first unless `samples` holds them."""
+    """Produce and check both deliveries. The frames are generated unless `samples` holds them."""
+    own = ("good", "faulty", "deliveries", *(() if samples else ("sample_data",)))
+    if not (out / _MARKER).exists() and any((out / name).exists() for name in own):
+        raise InputError(f"{out} holds folders that the demo would replace; give another --out.")
+    out.mkdir(parents=True, exist_ok=True)
+    (out / _MARKER).touch()
     if samples is None:
-        samples = out / "sample_data"
-        write_samples(samples)
+        write_samples(samples := out / "sample_data")
+
     for name in ("good", "faulty"):
-        spec = samples / "contract.toml"
-        yield out / name, check(samples / name, out / name, spec=spec, progress=progress)
+        delivery, orientation = out / "deliveries" / name, samples / "orientation.csv"
+        if name == "faulty":
+            misorient(samples / "orientation.csv", orientation := delivery / "orientation.csv")
+        geometry = Geometry(samples / "camera.yaml", orientation, samples / "dtm.tif")
+        options = Mosaicking(tile_size=TILE_M, area=samples / "area.geojson")
+        with thread_pool(None, progress) as workers:
+            output = Output(PIXEL_M, "cubic")
+            made = produce([samples / "frames"], delivery, geometry, output, options, True, workers)
+        measure_marks(samples / "survey.csv", delivery / VRT, delivery / "checkpoints.csv")
+        if name == "faulty":
+            spoil_tiles(made.files)
+        contract = samples / "contract.toml"
+        yield out / name, check(delivery, out / name, spec=contract, progress=progress)

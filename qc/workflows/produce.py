@@ -1,5 +1,6 @@
 """The whole production line: frames in, a tiled mosaic out."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -212,7 +213,6 @@ def _balance_notes(plan: BlockPlan) -> list[str]:
         f"Balancing takes the mean grey difference in overlaps from {before:.1f} to {after:.1f}."
     ]
     if spot := plan.balance.hot_spot:
-        notes.append(
-            f"A hot spot lies at view tangents {spot[0]:.2f} east and {spot[1]:.2f} north."
-        )
+        azimuth = math.degrees(math.atan2(*spot)) % 360
+        notes.append(f"A hot spot is corrected, towards an azimuth of {azimuth:.0f}°.")
     return notes

@@ -193,10 +193,15 @@ def write_grid(
     storage: Storage,
     workers: Workers,
     advance: Callable[[int], object] | None = None,
+    after_rendering: Callable[[], object] = lambda: None,
 ) -> bool:
     """Render the blocks that reach into a grid, and write it. False if all is nodata."""
-    strips = _strips(grid, render, storage, workers, advance)
-    return write_ortho(path, grid.shape[::-1], grid.transform, strips, storage, workers.count)
+
+    def strips() -> Iterator[Pixels]:
+        yield from _strips(grid, render, storage, workers, advance)
+        after_rendering()
+
+    return write_ortho(path, grid.shape[::-1], grid.transform, strips(), storage, workers.count)
 
 
 def _strips(

@@ -59,15 +59,16 @@ def rectify(
     grids = {p: Grid.covering(s.footprint.bounds, res) for p, s in sources.items() if p not in kept}
     total = sum(grid.width * grid.height for grid in grids.values())
     with workplace(out) as scratch, workers.progress("Rectifying", total, "px") as advance:
-        samplers = [Sampler(sources[path], res, output.interp, scratch) for path in grids]
+        samplers = [
+            Sampler(sources[path], res, output.interp, scratch, alone=True) for path in grids
+        ]
         try:
             for index, (path, grid) in enumerate(grids.items()):
                 samplers[index].prepare()
-                for following in samplers[index + 1 : index + 2]:
-                    workers.in_background(following.prepare)
                 render = partial(_block, samplers[index], tone)
-                write_grid(path, grid, render, replace(storage, job=jobs[path]), workers, advance)
-                samplers[index].close()
+                swap = partial(_swap, samplers[index], samplers[index + 1 : index + 2], workers)
+                own = replace(storage, job=jobs[path])
+                write_grid(path, grid, render, own, workers, advance, after_rendering=swap)
         finally:
             for sampler in samplers:
                 sampler.close()
@@ -83,6 +84,13 @@ def rectify(
             outputs=[path.name for path in made],
         )
     return Made(made, len(kept), flight.notes)
+
+
+def _swap(done: Sampler, following: list[Sampler], workers: Workers) -> None:
+    """One frame is in memory at a time. The next is decoded while overviews are written."""
+    done.close()
+    for sampler in following:
+        workers.in_background(sampler.prepare)
 
 
 def _block(sampler: Sampler, tone: ToneCurve | None, grid: Grid) -> Pixels | None:

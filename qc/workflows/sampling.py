@@ -57,7 +57,7 @@ def select(
     # A seed is drawn once for a lot, so that a second run cannot try its luck again.
     key = lot_key([fingerprint, submission.number if submission else 1])
     repeats = submission.repeats if submission else None
-    seeds = terms.seed, repeats.seed if repeats else None, noted_seed(out, key) if out else None
+    seeds = repeats.seed if repeats else None, terms.seed, noted_seed(out, key) if out else None
     seed = next(seed for seed in (*seeds, secrets.randbelow(10**9)) if seed is not None)
     if terms.stratify == "area":
         strata = by_area(_centres(lot), plan.n)
@@ -71,7 +71,9 @@ def select(
     if out:
         sample = [tile.evidence for tile in tiles if tile.evidence.inspected]
         write_sample(out, key, seed, sample, strata, lot.crs)
-    return Selection(replace(lot, tiles=tiles), plan, seed, tuple(strata), submission)
+    note = f"These files were sampled before with the seed {seed}, so {terms.seed} is not used."
+    notes = (note,) * (terms.seed not in (None, seed))
+    return Selection(replace(lot, tiles=tiles), plan, seed, tuple(strata), submission, notes)
 
 
 def _blocks(lot: Survey, terms: Sampling) -> dict[str, list[str]]:

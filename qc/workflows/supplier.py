@@ -73,7 +73,7 @@ def identify_submission(
     paths = {labels[tile.file.name]: tile.file.path for tile in lot.tiles}
 
     def unchanged(entry: Entry) -> bool:
-        if entry.fingerprint != fingerprint or contract.lot not in (None, entry.lot.name):
+        if entry.fingerprint != fingerprint:
             return False
         with suppress(OSError):
             now = workers.run(partial(sha256_of, paths[label]) for label in entry.checksums)

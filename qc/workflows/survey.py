@@ -21,6 +21,7 @@ from rules.specs.model import Inputs
 
 _HEIGHTS = {"dtm", "dem", "dsm", "dhm"}
 _PICTURES = {"preview", "thumb", "thumbnail", "quicklook", "overview", "logo", "index"}
+_NAMED_ASIDE = {*_HEIGHTS, *_PICTURES, "mask", "density"}
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,12 @@ def survey(opened: Sequence[Tile]) -> Survey:
         and not _side_role(tile, None)
     }
     roles = [_side_role(tile, placed_suffixes) if placed_suffixes else None for tile in opened]
+    # A file in the very shape of the grey tiles is one of them, whatever its pixel type.
+    shapes = {_shape(tile) for tile, role in zip(opened, roles, strict=True) if role is None}
+    roles = [
+        None if role and _shape(tile) in shapes and not _words(tile) & _NAMED_ASIDE else role
+        for tile, role in zip(opened, roles, strict=True)
+    ]
     tiles = [tile for tile, role in zip(opened, roles, strict=True) if role is None]
     crs = commonest(tile.evidence.header.crs for tile in tiles if tile.evidence.known_header)
 
@@ -88,16 +95,25 @@ def survey(opened: Sequence[Tile]) -> Survey:
     return Survey(tuple(map(placed, tiles)), crs, tuple(passed_over))
 
 
+def _words(tile: Tile) -> set[str]:
+    return set(re.split(r"[^a-z]+", tile.file.path.stem.lower()))
+
+
+def _shape(tile: Tile) -> object:
+    header = tile.evidence.known_header
+    return header and (header.bands.layout, header.width, header.height, header.pixel_size_m)
+
+
 def _side_role(tile: Tile, placed_suffixes: set[str] | None) -> str | None:
     """Why a raster found in a folder is no tile. A file that cannot be opened stays a tile."""
     header, suffix = tile.evidence.known_header, tile.file.path.suffix.lower()
     if tile.file.named or header is None:
         return None
-    words = set(re.split(r"[^a-z]+", tile.file.path.stem.lower()))
+    words = _words(tile)
     grey = header.bands.layout == "pan"
     if grey and (not header.bands.measurable or words & _HEIGHTS):
         return "a height model"
-    if "density" in words:
+    if re.search(r"_density_\d+$", tile.file.path.stem.lower()):
         return "a point density image"
     if (grey or header.bands.palette) and "mask" in words:
         return "a mask"

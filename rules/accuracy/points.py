@@ -23,8 +23,8 @@ def points(lot: LotEvidence, limits: PointLimits) -> Outcome:
 
     Too few points are no fault of the imagery, so they give `not_run` and an incomplete verdict.
     Control points, points outside the tiles and repeats of one position do not count. A person
-    must decide when the points cover only a corner of the lot, or when one is left out without a
-    reason. A table of residuals alone cannot show its spread, and the message says so.
+    must decide when there are such repeats, when the points cover only a corner of the lot, or
+    when one is left out without a reason. A table of residuals alone cannot show its spread.
     """
     table, positions = lot.points, lot.points.positions
     count = len(table.used) if positions is None else len(np.unique(positions, axis=0))
@@ -38,6 +38,11 @@ def points(lot: LotEvidence, limits: PointLimits) -> Outcome:
 
     if not enough.holds(count):
         return outcome(Status.NOT_RUN, f"Add {limits.min_points - count} to --checkpoints.")
+    if repeats := len(table.used) - count:
+        return outcome(
+            Status.REVIEW,
+            f"{counted(repeats, 'more row')} repeat a position, and weigh on the RMSE.",
+        )
     if unexplained := [point.id for point in left_out if not point.left_out]:
         return outcome(Status.REVIEW, f"No reason is given for leaving out {listed(unexplained)}.")
     if positions is None or (extent := lot.extent) is None:

@@ -25,10 +25,12 @@ class CompleteLimits(Limits):
 def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     """The tiles leave no gap, and cover the ordered area.
 
-    With `--area`, all of that area must hold image: ground under a collar is missing too. A collar
-    may follow the area's outline to within a pixel. Without it, the outer edge of the lot cannot
-    be judged, and the rule finds slivers between tiles and missing tiles with others all round
-    them. Give `--area` if such a hole was never ordered. The value is the missing share.
+    With `--area`, tiles must cover all of it, and collars may reach only a pixel into it. Holes,
+    and under a sampling plan collars too, are left to `nodata.inside`. Without an area, the outer
+    edge of the lot cannot be judged, and the rule finds slivers between tiles and missing tiles
+    with others all round them.
+
+    Give `--area` if such a hole was never ordered. The value is the missing share.
     """
     coverage = lot.coverage
     allowed = Range(high=limits.max_missing_percent, unit="%")
@@ -37,14 +39,14 @@ def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
 
     wanted = lot.area if lot.area is not None else _closed(coverage, limits.sliver_px)
     gaps = _wider_than(wanted - coverage.frames, limits.tolerance_px * coverage.pixel_span)
-    if lot.area is not None:
+    if lot.area is not None and not lot.sampled:
         inner = lot.area.buffer(-coverage.pixel_span, join_style="mitre")
         gaps += _wider_than(inner & coverage.collars, limits.tolerance_px * coverage.pixel_span)
     gaps.sort(key=lambda gap: -gap.area)
     missing = 100 * sum(gap.area for gap in gaps) / wanted.area
 
     if not gaps:
-        message = "The ordered area is covered."
+        message = "The tiles cover the ordered area."
         if lot.area is None:
             message = "No gaps between the tiles. Without --area the outer edge is not checked."
         return Outcome(Status.PASS, message, 0.0, str(allowed))

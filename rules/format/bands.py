@@ -57,5 +57,8 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: BandLimits) -> Outcome:
         warnings.append(f"{counted(found.unread, 'further band')} decoded but not measured.")
 
     status = Status.FAIL if faults else Status.WARN if warnings else Status.PASS
+    if not faults and lot.known_block and lot.known_block.bits < limits.min_bits:
+        status = Status.REVIEW
+        warnings.append(f"But the block's values fill only {lot.known_block.bits} bits.")
     message = " ".join([f"The bands are {', '.join(found.names)}; {bits} bit.", *faults, *warnings])
     return Outcome(status, message, bits, limit)

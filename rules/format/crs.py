@@ -39,6 +39,8 @@ def crs(tile: TileEvidence, lot: LotEvidence, limits: CrsLimits) -> Outcome:
     if expected and header.crs != expected:
         whose = "the stated one" if lot.stated_crs else "that of the lot"
         return outcome(Status.FAIL, f"The CRS is {header.crs}, but {whose} is {expected}.")
+    if header.crs.geographic and (t := header.transform) and (abs(t.c) > 360 or abs(t.f) > 90):
+        return outcome(Status.FAIL, f"The CRS is {header.crs}, but the coordinates are no degrees.")
     if header.crs.geographic and not limits.allowed:
         return outcome(Status.WARN, f"The CRS, {header.crs}, is in degrees.")
     source = " It is stated by the user, not by the file." if header.crs_source == "option" else ""

@@ -16,5 +16,5 @@ def readable(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     `not_run`: that says nothing about the delivery.
     """
     if tile.failure is None:
-        return Outcome(Status.PASS, "Every block decodes.")
+        return Outcome(Status.PASS, "Every block of the full-size image decodes.")
     return Outcome(Status.FAIL if tile.failure.damaged else Status.NOT_RUN, tile.failure.reason)

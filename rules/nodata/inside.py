@@ -26,7 +26,8 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
 
     A black shadow in a file with nodata 0 becomes a hole that shows the map beneath. A hole is
     nodata or masked ground with image all round it, also where it spans several tiles. Nodata
-    that reaches the outside of the lot is collar. Large holes outside `--area` do not count.
+    that reaches the outside of the lot is collar. Large holes outside `--area` do not count. Under
+    a sampling plan, a collar that reaches into `--area` counts as a hole.
 
     Two cases need a person: a solid, sharp-edged black patch that is not declared (lost data, or a
     clipped shadow), and nodata that runs into a tile whose pixels were not read.
@@ -37,6 +38,12 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
         edge = lot.known_coverage.edge_voids.get(tile.name, edge)
     elif voids.hole_count:
         edge = EdgeVoids(tuple(patch for patch in voids.at_edge if patch.is_speck))
+
+    if lot.sampled and lot.area is not None and tile.placement is not None:
+        # Found only because the tile was drawn, so it counts against the sample.
+        inner = lot.area.buffer(-tile.pixel_span)
+        intruding = (p for p in voids.at_edge if (tile.on_ground(p.outline) & inner).area > 0)
+        edge = EdgeVoids(tuple(intruding))
 
     def ordered(patches: tuple[Patch, ...]) -> list[Patch]:
         return [patch for patch in patches if _is_ordered(patch, tile, lot)]

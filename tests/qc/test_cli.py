@@ -155,5 +155,8 @@ def test_the_demo_accepts_one_delivery_and_rejects_the_other(tmp_path, orthoqc):
     for name, verdict in (("good", "accepted"), ("faulty", "rejected")):
         assert qc.load_result(tmp_path / name).verdict == verdict
         assert str(tmp_path / name / "report.html") in run.stdout
-        committed = qc.check(ROOT / "sample_data" / name, spec=ROOT / "sample_data/contract.toml")
-        assert committed.verdict == verdict
+    assert qc.load_result(tmp_path / "good").accuracy.rmse_xy < 0.06
+    for name in ("orientation.csv", "survey.csv", "contract.toml"):
+        assert (tmp_path / "sample_data" / name).read_bytes() == (
+            ROOT / "sample_data" / name
+        ).read_bytes()

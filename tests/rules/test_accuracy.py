@@ -168,3 +168,11 @@ def test_asprs_class(judged, residuals, failing):
 def test_asprs_needs_30_points_and_the_surveys_error(judged, n, columns):
     result = judged(ring_residuals(0.1, n), "basic", "accuracy.asprs.target_m = 0.5", **columns)
     assert result.verdict == "incomplete"
+
+
+def test_repeats_that_dilute_the_rmse_need_a_person(judged):
+    positions = np.vstack([spread_positions(20), [spread_positions(20)[0]] * 40])
+    assert (
+        judged([*ring_residuals(0.9), *np.zeros((40, 2))], positions=positions).verdict
+        == "incomplete"
+    )

@@ -75,7 +75,8 @@ def test_ground_under_a_collar_is_missing_from_the_area(lot, columns, status):
 def test_an_area_in_degrees_is_transformed(lot):
     lot.grid(2, 1)
     move = pyproj.Transformer.from_crs(25832, 4326, always_xy=True).transform
-    area = shapely.transform(TWO_TILES.buffer(-0.01), move, interleaved=False)
+    area = shapely.transform(TWO_TILES, move, interleaved=False)
+    area = shapely.transform(area, lambda degrees: degrees.round(6))
     path = write_geojson(lot.root / "ordered.geojson", [area], crs=None)
     assert lot.finding("coverage.complete", area=path).status == "pass"
 

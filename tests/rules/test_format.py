@@ -262,3 +262,25 @@ def test_a_required_world_file_must_be_there(lot):
     lot.tile()
     rules = "format.world-file.required = true"
     assert lot.finding("format.world-file", rules=rules).status == "fail"
+
+
+def test_a_side_file_does_not_override_the_tiles_own_crs(lot):
+    lot.tile(crs="EPSG:25833")
+    (lot.folder / "a.tif.aux.xml").write_text("<PAMDataset><SRS>EPSG:25832</SRS></PAMDataset>")
+    assert lot.finding("format.crs", crs="EPSG:25832").status == "fail"
+
+
+def test_metres_labelled_as_degrees_fail(lot):
+    lot.tile(crs="EPSG:4326")
+    assert lot.finding("format.crs").status == "fail"
+
+
+def test_an_empty_mask_file_fails(lot):
+    lot.tile()
+    (lot.folder / "a.tif.msk").touch()
+    assert lot.finding("format.readable").status == "fail"
+
+
+def test_eight_bit_values_do_not_meet_a_deeper_contract(lot):
+    lot.tile(pixels=scene().astype("uint16"))
+    assert lot.finding("format.bands", rules="format.bands.min_bits = 12").status == "review"

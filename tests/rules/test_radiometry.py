@@ -160,3 +160,11 @@ def test_a_blank_tile_is_never_accepted(lot, value, nodata):
 def test_calm_water_is_not_blank(lot):
     lot.tile(pixels=scene(mean=50, std=0.4))
     assert lot.finding("radiometry.blank").status == "pass"
+
+
+@pytest.mark.parametrize(
+    "pixels", [scene() % 3, 255 - scene() % 2, scene() * [[[1]], [[1]], [[0]]]]
+)
+def test_a_nearly_blank_tile_or_a_dead_band_needs_a_person(lot, pixels):
+    lot.tile(pixels=pixels.astype(np.uint8))
+    assert lot.finding("radiometry.blank").status == "review"

@@ -55,6 +55,10 @@ def test_a_spreadsheet(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "points.xlsx")
     assert read_checkpoints(tmp_path / "points.xlsx").rows[0].residual_m == (0.25, -0.5)
+    book.copy_worksheet(sheet)
+    book.save(tmp_path / "points.xlsx")
+    with pytest.raises(qc.InputError, match="2 sheets"):
+        read_checkpoints(tmp_path / "points.xlsx")
 
 
 @pytest.mark.parametrize(
@@ -62,6 +66,9 @@ def test_a_spreadsheet(tmp_path):
     [
         ("", "line 1: the table has no data rows"),
         ("id,dx,dy\n", "line 1: the table has no data rows"),
+        ("A,9,9\n" + CLEAN, "line 1: this row stands above the header"),
+        ("A,5,\nB,1,1\nC,1,1", "line 1: this row is incomplete"),
+        ("id,easting,northing,ortho_x,ortho_y,dx,dy\n1,1,1,6,6,0,0", "name both positions alike"),
         (CLEAN + "3,abc,1\n", "line 4: dx is 'abc'"),
         (CLEAN + "3,nan,1\n", "line 4: dx is 'nan'"),
         (CLEAN + "3,1\n", "line 4: dy is empty"),

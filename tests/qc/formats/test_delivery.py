@@ -76,3 +76,10 @@ def test_the_result_folder_may_not_hide_tiles(lot, out):
     lot.tile("east/b.tif", transform=at(1))
     with pytest.raises(qc.InputError, match="holds part of the delivery"):
         lot.check(out=lot.folder / out)
+
+
+def test_a_tile_is_not_lost_for_its_name_ending_or_pixel_type(lot):
+    lot.tile("high_density.tif", scene(bands=1))
+    lot.tile("odd.tif", scene(bands=1).astype("int16"), transform=at(1))
+    named = lot.tile("c.gtiff", scene(bands=1), transform=at(2))
+    assert names(qc.check([lot.folder, named])) == ["c.gtiff", "high_density.tif", "odd.tif"]

@@ -165,6 +165,23 @@ def test_two_rejections_tighten_but_repeats_and_resubmissions_do_not(supplier, o
     assert "Next lot: tightened" in orthoqc("history", tmp_path / "lots.db").stdout
 
 
+def test_the_same_files_cannot_try_another_seed_or_name(supplier):
+    first, second = supplier(1, bad=True, seed=1, lot="A"), supplier(1, bad=True, seed=2, lot="B")
+    assert (second.sample.tiles, second.sample.seed) == (first.sample.tiles, 1)
+    assert len(second.history.lots) == 1
+
+
+def test_under_a_plan_a_collar_in_the_area_counts_against_the_sample(lot):
+    lot.grid(6, 5)
+    area = lot.area(shapely.box(WEST, NORTH - 5 * SPAN, WEST + 6 * SPAN, NORTH))
+    name = lot.check(aql=6.5, seed=3).sample.tiles[0]
+    pixels = scene().copy()
+    pixels[:, 50:55, :5] = 0
+    lot.tile(name, pixels, transform=at(*map(int, name[:-4].split("_"))), nodata=0)
+    result = lot.check(aql=6.5, seed=3, area=area)
+    assert (result.verdict, result.sample.nonconforming) == ("accepted", 1)
+
+
 def test_a_name_tells_lots_apart_and_an_incomplete_lot_is_settled_in_place(supplier):
     supplier(1, bad=True, lot="spring")
     assert supplier(1, bad=False, lot="autumn", spec="orto2").verdict == "incomplete"
