@@ -26,6 +26,10 @@ def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
     """Draw the report from a result and the pictures that it names."""
     rows = requirement_rows(result)
     statuses = tile_statuses(result.findings)
+    seams = {seam.name: seam for seam in result.seams}
+    stations = [station for seam in result.seams for station in seam.stations]
+    offsets = [f for f in result.findings if f.rule == "seam.offset" and f.subject in seams]
+    offsets.sort(key=lambda finding: (finding.status.rank, -(finding.value or 0)))
     binding = [row for row in rows if row.record.mode is Mode.BINDING]
     return (
         environment()
@@ -47,6 +51,12 @@ def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
             map=result.map and tile_map(result, result.map),
             plan_name=result.plan and plan_name(result.plan),
             plan_sentences=result.plan and plan_sentences(result.plan, risks_of(result.plan)),
+            seam_rows=[(seams[f.subject], f) for f in offsets],
+            seam_totals={
+                "stations": len(stations),
+                "measured": sum(s.offset_px is not None for s in stations),
+                "from_mosaic": any(seam.method == "mosaic" for seam in result.seams),
+            },
             accuracy_lines=result.accuracy and accuracy_lines(result.accuracy),
         )
     )
@@ -57,6 +67,7 @@ def _charts(result: Result) -> dict[str, bytes]:
     from reports.charts.histograms import histograms
     from reports.charts.residuals import residual_charts
     from reports.charts.sampling import lots_chart, operating_curves
+    from reports.charts.seams import seam_map
 
     limits = {record.rule: record.limits for record in result.requirements}
     charts = {}
@@ -70,6 +81,11 @@ def _charts(result: Result) -> dict[str, bytes]:
     lots = [lot for lot in result.history.lots if lot.submission == 1] if result.history else []
     if len(lots) > 1:
         charts["lots"] = lots_chart(lots)
+    if result.seams and result.map:
+        limit = next(
+            (f.limit for f in result.findings if f.rule == "seam.offset" and f.limit), "≤ 3 px"
+        )
+        charts["seams"] = seam_map(result.seams, result.map.bounds, float(limit.split()[1]))
     if result.control_charts:
         charts["control"] = control_charts(result.control_charts, limits)
     return charts

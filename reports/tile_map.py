@@ -82,7 +82,7 @@ def tile_map(result: Result, record: MapRecord) -> TileMap:
 
     marks = []
     for finding in sorted(result.findings, key=lambda finding: finding.status.rank):
-        for place in finding.places if finding.status is not Status.PASS else ():
+        for place in finding.places if finding.status.rank < Status.PASS.rank else ():
             (left, bottom), (right, top) = at(*place.bounds[:2]), at(*place.bounds[2:])
             box = left - 5, top - 5, round(right - left + 10, 1), round(bottom - top + 10, 1)
             marks.append(Mark(box, finding.status, f"{finding.rule}: {place.label}"))

@@ -37,7 +37,7 @@ def class_support(lot: LotEvidence) -> tuple[ClassSupport, ...]:
         title, requirements = _class(name)
         findings = judge(lot, requirements)
         decision = decide(findings)
-        reason = "Pixel size and accuracy are within the class."
+        reason = "Every requirement of the class is met."
         if decision.reasons:
             first = decision.reasons[0]
             finding = next(f for f in findings if (f.rule, f.status) == (first.rule, first.status))

@@ -8,6 +8,10 @@ class InputError(Exception):
     """Something the user supplied cannot be used. The text names the file, place and remedy."""
 
 
+class ElsewhereError(InputError):
+    """An input lies on none of the tiles."""
+
+
 class MissingEvidenceError(Exception):
     """A rule asked for evidence that was not gathered. The judge turns this into `not_run`."""
 

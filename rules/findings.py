@@ -58,6 +58,7 @@ class Outcome:
     limit: str | None = None
     subject: str | None = None
     places: tuple[Place, ...] = ()
+    declared: bool = False  # the value is someone's word, and was not measured here
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,3 +77,4 @@ class Finding:
     tile: str | None = None
     places: tuple[Place, ...] = ()
     estimate: bool = False  # a block statistic that was taken from a sample
+    declared: bool = False

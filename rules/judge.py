@@ -49,7 +49,10 @@ def _findings(
             value=float(value) if value is not None and math.isfinite(value) else None,
             unit=rule.unit,
             limit=outcome.limit,
-            message=outcome.message + " This is an estimate from the sample." * estimate,
+            message=outcome.message
+            + " This is an estimate from the sample." * estimate
+            + " This is declared, not measured." * outcome.declared,
+            declared=outcome.declared,
             binding=binding,
             tile=against,
             places=outcome.places,

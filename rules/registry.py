@@ -15,7 +15,7 @@ from rules.errors import InputError, suggestion
 from rules.findings import Outcome
 from rules.limits import Limits
 
-FAMILIES = ("format", "nodata", "coverage", "radiometry", "accuracy")
+FAMILIES = ("format", "nodata", "coverage", "radiometry", "accuracy", "seam")
 PLUGIN_GROUP = "orthoqc.rules"
 
 Check = Callable[..., Outcome | Iterable[Outcome]]

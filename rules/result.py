@@ -7,12 +7,15 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from rules.classes import ClassSupport
 from rules.evidence.points import CheckPoint
+from rules.evidence.seams import Seam
 from rules.findings import Finding, Mode
+from rules.prediction.geoforum import Design
 from rules.sampling.plans import Plan
 from rules.sampling.switching import PastLot
 from rules.specs.model import Change, Contract
 from rules.statistics.accuracy import Accuracy
 from rules.statistics.control import ControlChart
+from rules.statistics.terrain import TerrainAccuracy
 from rules.verdict import Reason, Verdict
 
 Point = tuple[float, float]
@@ -132,6 +135,16 @@ class HistoryRecord(Record):
     next_severity: Literal["normal", "tightened", "reduced", "discontinued"]
 
 
+class PredictionRecord(Record):
+    """The error that the flight and the terrain model lead one to expect."""
+
+    design: Design
+    sigma_omax_m: float
+    rms_m: float
+    """Over the lot, from the real cameras and seamlines."""
+    worst_m: float
+
+
 class Result(Record):
     """The outcome of checking one lot."""
 
@@ -167,6 +180,11 @@ class Result(Record):
     block: BlockRecord | None
     accuracy: Accuracy | None
     points: tuple[CheckPoint, ...]
+    matched_percent: float | None = None
+    """Set when the points were matched against a reference, so that the accuracy is relative."""
+    terrain: tuple[TerrainAccuracy, ...] = ()
+    prediction: PredictionRecord | None = None
+    seams: tuple[Seam, ...] = ()
     map: MapRecord | None
     crops: tuple[CropRecord, ...]
     tiles: tuple[TileRecord, ...]

@@ -10,6 +10,7 @@ import shapely
 from affine import Affine
 
 import qc
+from rules.specs.combine import load_spec
 
 WEST, NORTH, PIXEL, SIDE = 560_000.0, 6_200_000.0, 0.2, 128
 SPAN = SIDE * PIXEL
@@ -142,6 +143,19 @@ class Lot:
         path = self.root / "contract.toml"
         path.write_text(text)
         return path
+
+    def points_only(self, spec):
+        """A contract in which, of what a class adds, only pixel size and check points count."""
+        own = load_spec([spec]).requirements
+        kept = ("accuracy.rmse", "accuracy.points", "accuracy.outliers", "format.pixel-size")
+        off = [
+            id
+            for id, r in own.items()
+            if r.source != "basic" and r.mode == "binding" and id not in kept
+        ]
+        path = self.root / "points-only.toml"
+        path.write_text(f'extends = "{spec}"\n[rules]\n' + "".join(f'{id} = "off"\n' for id in off))
+        return str(path)
 
     def check(self, spec="basic", rules=None, **options):
         """Check against a spec, with `rules` as the body of a contract's [rules] table."""

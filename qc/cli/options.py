@@ -118,6 +118,34 @@ _sampling_options = together(
     click.option("--producer", metavar="NAME", help="The supplier."),
 )
 
+_geometry_options = together(
+    click.option("--seamlines", type=FILE, help="Seam polygons or lines."),
+    click.option("--sources", type=ANY_PATH, help="The per-frame orthophotos, or the frames."),
+    click.option("--buildings", type=FILE, help="Footprints that seams should not cross."),
+    click.option("--reference", type=ANY_PATH, help="A more accurate orthophoto to match against."),
+    click.option("--camera", type=FILE, help="The camera calibration."),
+    click.option("--orientation", type=FILE, help="The frames' positions, rotations and times."),
+    angles_option,
+    click.option("--dtm", type=ANY_PATH, help="The terrain model: a file or a folder of tiles."),
+    click.option(
+        "--height-points", type=FILE, help="Surveyed heights. Default: the check points'."
+    ),
+    click.option(
+        "--dtm-error",
+        "dtm_error_m",
+        type=float,
+        metavar="M",
+        help="The terrain model's declared error.",
+    ),
+    click.option(
+        "--image-error",
+        "image_error_mm",
+        type=float,
+        metavar="MM",
+        help="The orientation's error in the image.",
+    ),
+)
+
 check_options = together(
     click.option("--out", required=True, type=NEW_FOLDER, help="The result folder."),
     spec_option("basic"),
@@ -131,6 +159,7 @@ check_options = together(
         help="The real depth of 16-bit files. Default: from their values.",
     ),
     point_options,
+    _geometry_options,
     _sampling_options,
     work_options,
 )

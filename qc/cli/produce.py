@@ -1,5 +1,6 @@
 """`orthoqc produce`"""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
     """
     from qc.workflows.block_plan import Mosaicking
     from qc.workflows.flight import Geometry
-    from qc.workflows.produce import VRT, produce
+    from qc.workflows.produce import SEAMLINES, VRT, produce
     from qc.workflows.production import Output
     from qc.workflows.workers import thread_pool
     from rules.specs.combine import load_spec
@@ -56,5 +57,15 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         from qc.cli.check import announce
         from qc.workflows.check import check
 
-        passed_on = {key: options[key] for key in ("checkpoints", "area", "workers", "progress")}
-        announce(check(out, out / "qc", spec=spec, **passed_on), out / "qc")
+        keys = "checkpoints", "area", "buildings", "camera", "orientation", "dtm", "angles"
+        passed_on = {key: options[key] for key in (*keys, "workers", "progress")}
+        folder = Path(os.path.commonpath([frame.absolute() for frame in frames]))
+        result = check(
+            list(made.files),
+            out / "qc",
+            spec=spec,
+            seamlines=out / SEAMLINES,
+            sources=folder,
+            **passed_on,
+        )
+        announce(result, out / "qc")

@@ -1,11 +1,12 @@
 """Check-point tables, as they are written: no CRS or axis order is settled here."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qc.formats.table import Column, Row, Table, read_table
-from rules.errors import suggestion
+from rules.errors import InputError, suggestion
 
 Pair = tuple[float, float]
 
@@ -56,6 +57,7 @@ _BY_POSITION = {
     3: ("id", "dx", "dy"),
     5: ("id", "x", "y", "ortho_x", "ortho_y"),
 }
+_SURVEY_BY_POSITION = {3: ("id", "x", "y"), 4: ("id", "x", "y", "height")}
 _METRES = {None: 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "meter": 1.0, "cm": 0.01, "mm": 0.001}
 _YES = (
     "",
@@ -107,6 +109,7 @@ class PointRow:
     category: str | None
     sigma_m: float | None
     left_out: str | None
+    height_m: float | None
 
 
 @dataclass(frozen=True)
@@ -119,12 +122,22 @@ class PointTable:
     notes: tuple[str, ...]
 
 
-def read_checkpoints(path: Path) -> PointTable:
+def read_height_points(path: Path) -> PointTable:
+    """Read a table of surveyed positions and heights. Its planar residuals are all 0."""
+    table = read_checkpoints(path, surveyed_only=True)
+    if not any(row.height_m is not None for row in table.rows):
+        raise InputError(f"{path}, line 1: there is no column of heights.")
+    return table
+
+
+def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
     """Read a check-point table, or say which line is wrong and why."""
     table = read_table(path, _ALIASES)
     notes = list(table.notes)
     if table.header_line is None:
-        table = _with_columns_by_position(table)
+        table = _with_columns_by_position(
+            table, _SURVEY_BY_POSITION if surveyed_only else _BY_POSITION
+        )
         notes.append(f"{path.name} has no header, and is read as {', '.join(table.columns)}.")
     elif table.unused_headings:
         notes.append(f"Columns not used in {path.name}: {', '.join(table.unused_headings)}.")
@@ -135,6 +148,10 @@ def read_checkpoints(path: Path) -> PointTable:
     surveyed = pair(("easting", "northing"), ("x", "y"))
     named = surveyed != ("x", "y")
     measured = surveyed and pair((f"ortho_{surveyed[0]}", f"ortho_{surveyed[1]}"))
+    if surveyed_only:
+        if not surveyed:
+            raise table.error(None, "the columns must include easting and northing.")
+        measured = surveyed
     if (
         not measured
         and surveyed
@@ -162,14 +179,16 @@ def read_checkpoints(path: Path) -> PointTable:
     return PointTable(path, tuple(rows.values()), named, tuple(notes))
 
 
-def _with_columns_by_position(table: Table) -> Table:
+def _with_columns_by_position(table: Table, layouts: Mapping[int, Sequence[str]]) -> Table:
     count = max(len(row.cells) for row in table.rows)
-    if count not in _BY_POSITION:
-        cause = f"a table without a header needs 3 or 5 columns, not {count}; add a header."
-        raise table.error(None, cause)
-    columns = {name: Column(index, name) for index, name in enumerate(_BY_POSITION[count])}
+    if count not in layouts:
+        needed = " or ".join(map(str, layouts))
+        raise table.error(
+            None, f"without a header it needs {needed} columns, not {count}; add one."
+        )
+    columns = {name: Column(index, name) for index, name in enumerate(layouts[count])}
     table = replace(table, columns=columns)
-    if count == 3 and all(abs(table.number(row, "dy")) > 10_000 for row in table.rows):
+    if "dy" in columns and all(abs(table.number(row, "dy")) > 10_000 for row in table.rows):
         raise table.error(None, "these are coordinates, not residuals; add the measured positions.")
     return table
 
@@ -219,6 +238,7 @@ def _point(
         category=table.text(row, "class") or None,
         sigma_m=sigma,
         left_out=left_out,
+        height_m=number("height", length=False) if table.text(row, "height") else None,
     )
 
 

@@ -22,6 +22,7 @@ _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 _SIDE_FILES = (
     ("checkpoints", r"check[-_ ]?points", _TABLE_SUFFIXES),
     ("area", r"area|aoi", VECTOR_SUFFIXES),
+    ("seamlines", r"seam[-_ ]?lines", VECTOR_SUFFIXES),
 )
 
 
@@ -56,8 +57,10 @@ class Delivery:
         return found[0] if found else None
 
 
-def discover(paths: Sequence[Path], out: Path | None = None) -> Delivery:
-    """Find the files under some paths. Hidden files and result folders are left alone."""
+def discover(
+    paths: Sequence[Path], out: Path | None = None, aside: Sequence[Path] = ()
+) -> Delivery:
+    """Find the files under some paths. Hidden files, results and `aside` are left alone."""
     named: dict[Path, str | None] = {}
     found: list[Path] = []
     folders = []
@@ -66,7 +69,11 @@ def discover(paths: Sequence[Path], out: Path | None = None) -> Delivery:
             raise InputError(f"{path} does not exist.")
         folders.append(path if path.is_dir() else path.parent)
         if path.is_dir():
-            found += _walk(path, {out.resolve()} if out else set())
+            closed = {p.resolve() for p in (*aside, *filter(None, [out]))} - {path.resolve()}
+            real, others = path.resolve(), set(closed)
+            found += (
+                file for file in _walk(path, closed) if real / file.relative_to(path) not in others
+            )
         elif path.suffix.lower() == ".vrt":
             for source in (Path(os.path.normpath(source)) for source in vrt_sources(path)):
                 gone = f"{path.name} lists the file, but it does not exist."

@@ -78,10 +78,16 @@ def angles_of(r: Matrix) -> tuple[float, float, float]:
     return math.atan2(-r[1, 2], r[2, 2]), math.asin(r[0, 2]), math.atan2(-r[0, 1], r[0, 0])
 
 
+def frame_name(name: str) -> str:
+    """A frame's name without folder or image ending."""
+    return re.sub(
+        r"(?i)\.(tiff?|jpe?g|png|jp2|j2k|iiq|dng)$", "", re.split(r"[/\\]", name.strip())[-1]
+    )
+
+
 def frame_key(name: str) -> str:
-    """A frame's name without folder, image ending or letter case."""
-    name = re.split(r"[/\\]", name.strip())[-1].casefold()
-    return re.sub(r"\.(tiff?|jpe?g|png|jp2|j2k|iiq|dng)$", "", name)
+    """What two spellings of one frame's name have in common."""
+    return frame_name(name).casefold()
 
 
 def read_orientation(path: Path, unit: AngleUnit | None = None) -> Orientation:

@@ -52,7 +52,9 @@ def choose_crops(findings: Sequence[Finding], lot: LotEvidence) -> list[Crop]:
     frames = shapely.STRtree([tile.footprint for tile in measured])
     queues: dict[str, list[Crop]] = {}
     shown = (Status.FAIL, Status.REVIEW, Status.WARN)
-    for finding in sorted((f for f in findings if f.status in shown), key=lambda f: f.status.rank):
+    for finding in sorted(
+        (f for f in findings if f.status in shown), key=lambda f: (f.status.rank, -(f.value or 0))
+    ):
         queue = queues.setdefault(finding.rule, [])
         if measured and len(queue) < MOST_CROPS // 3:
             own = by_name.get(finding.subject)
@@ -86,7 +88,7 @@ def _view(place: Place, span: float) -> tuple[tuple[float, float], float]:
     west, south, east, north = place.bounds
     short, long = sorted((east - west, north - south))
     wanted = 1.5 * long if long <= 12 * short else max(12 * short, 120 * span)
-    side = min(max(wanted, _LEAST_PX * span), _MOST_PX * span)
+    side = min(max(wanted, (1 if long else 2.5) * _LEAST_PX * span), _MOST_PX * span)
     return place.focus if place.focus and side < long else place.centre, side
 
 

@@ -9,17 +9,13 @@ import shapely
 from qc.formats.checkpoints import Pair, PointRow, PointTable
 from qc.formats.crs import metres_per_unit, transformer
 from qc.formats.vectors import extent_text
-from rules.errors import InputError
+from rules.errors import ElsewhereError, InputError
 from rules.evidence.header import Crs
 from rules.evidence.points import CheckPoint
 from rules.evidence.tile import TileEvidence
 from rules.wording import counted, listed
 
 _OUTSIDE = "outside the delivery"
-
-
-class ElsewhereError(InputError):
-    """No point lies on a tile."""
 
 
 def place_points(
@@ -81,7 +77,15 @@ def place_points(
         easting, northing = row.surveyed or (None, None)
         points.append(
             CheckPoint(
-                row.id, *residual, easting, northing, tile, row.category, row.sigma_m, left_out
+                row.id,
+                *residual,
+                easting,
+                northing,
+                tile,
+                row.category,
+                row.sigma_m,
+                left_out,
+                row.height_m,
             )
         )
     if unmeasured:

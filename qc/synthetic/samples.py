@@ -41,6 +41,11 @@ number = "DEMO-1"
 [inputs]
 area = "area.geojson"
 crs = "EPSG:25832"
+camera = "camera.yaml"
+orientation = "orientation.csv"
+dtm = "dtm.tif"
+sources = "frames"
+image_error_mm = 0.003
 """
 
 

@@ -16,6 +16,8 @@ from rules.judge import judge
 from rules.statistics.accuracy import Accuracy
 from rules.verdict import Verdict, decide
 
+_NEED_MORE = ("accuracy.predicted", "accuracy.terrain")  # than a table of points
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -37,7 +39,11 @@ def assess_points(path: Path, specs: Sequence[str], **options: Any) -> Assessmen
     lot = LotEvidence(known_points=points)
     if (accuracy := accuracy_under(spec, lot)) is None:
         raise InputError(f"{path}: every point is left out by the 'use' column.")
-    requirements = [r for id, r in spec.requirements.items() if id.startswith("accuracy.")]
+    requirements = [
+        r
+        for id, r in spec.requirements.items()
+        if id.startswith("accuracy.") and id not in _NEED_MORE
+    ]
     if specs and not requirements:
         raise InputError(f"{' and '.join(spec.names)} sets no limit on accuracy; leave out --spec.")
     findings = tuple(judge(lot, requirements))

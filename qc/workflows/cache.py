@@ -11,6 +11,7 @@ from pathlib import Path
 import rasterio
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+import qc.engine
 import qc.formats
 import qc.measure
 import rules.evidence
@@ -46,7 +47,7 @@ class _Content(BaseModel):
 def _code_version() -> str:
     """A checksum of the code that measures, so that no upgrade meets older evidence."""
     digest = hashlib.sha256(rasterio.__gdal_version__.encode())
-    for package in (qc.measure, qc.formats, rules.evidence):
+    for package in (qc.measure, qc.engine, qc.formats, rules.evidence):
         for source in sorted(Path(package.__path__[0]).glob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()

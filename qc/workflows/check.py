@@ -10,17 +10,21 @@ from qc.formats.delivery import RASTER_SUFFIXES, Delivery, discover
 from qc.formats.result_folder import claim, write_result
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.conclude import Provenance, conclude
+from qc.workflows.flight_facts import gather_flight
 from qc.workflows.gather import Gathered, gather_inputs, gather_pixels
+from qc.workflows.geometry import Counterparts, load_counterparts, measure_geometry
+from qc.workflows.prediction import predict
 from qc.workflows.sampling import Selection, select
 from qc.workflows.scanning import Reading
 from qc.workflows.settings import Settings, StrPath, as_list, settings_for
-from qc.workflows.side_files import with_side_files
+from qc.workflows.side_files import named_paths, with_side_files
 from qc.workflows.supplier import enter_result
-from qc.workflows.survey import open_tiles, survey
+from qc.workflows.survey import Survey, open_tiles, survey
 from qc.workflows.workers import Workers, thread_pool
 from reports.page import render_report
-from rules.errors import InputError
+from rules.errors import ElsewhereError, InputError
 from rules.result import Result
+from rules.specs.model import Inputs
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Inspection:
     settings: Settings
     selection: Selection
     gathered: Gathered
+    counterparts: Counterparts
     provenance: Provenance
     workers: Workers
     out: Path | None
@@ -70,28 +75,43 @@ def prepared(
     """Do everything that needs no pixels. The result folder stays claimed during the block."""
     folder = None if out is None else Path(out)
     sources = [Path(path) for path in as_list(paths)]
-    delivery = find_delivery(sources, folder)
+    delivery = find_delivery(sources, folder, settings.inputs)
     if not delivery.files:
         where = ", ".join(map(str, sources))
         raise InputError(f"No tiles found in {where}. A tile ends in {', '.join(RASTER_SUFFIXES)}.")
     settings, records = with_side_files(settings, delivery)
     with thread_pool(workers, progress) as pool:
         lot = survey(open_tiles(delivery.files, settings.inputs, pool))
-        gathered = gather_inputs(lot, settings.inputs)
+        gathered, counterparts = read_inputs(lot, settings.inputs, pool)
         provenance = Provenance(delivery.root, tuple(records), lot.passed_over)
         with claim(folder) if folder else nullcontext():
             selection = select(lot, settings, delivery.root, folder, pool)
-            yield Inspection(settings, selection, gathered, provenance, pool, folder)
+            yield Inspection(settings, selection, gathered, counterparts, provenance, pool, folder)
 
 
-def find_delivery(sources: Sequence[Path], out: Path | None) -> Delivery:
+def read_inputs(
+    survey: Survey, inputs: Inputs, workers: Workers, growing: bool = False
+) -> tuple[Gathered, Counterparts]:
+    """Read every input besides the tiles. In a `growing` lot, some may miss the tiles so far."""
+    gathered = gather_inputs(survey, inputs, growing)
+    try:
+        lot, notes = gather_flight(inputs, gathered.lot, workers)
+        counterparts = load_counterparts(inputs, lot, workers)
+    except ElsewhereError as error:
+        if not growing:
+            raise
+        lot, notes, counterparts = gathered.lot, [str(error)], Counterparts()
+    return Gathered(lot, notes=(*gathered.notes, *notes)), counterparts
+
+
+def find_delivery(sources: Sequence[Path], out: Path | None, inputs: Inputs) -> Delivery:
     """Discover the files. The result folder is never searched, so it must not hold any of them."""
     if out and out.is_dir():
         holds_source = any(source.resolve().is_relative_to(out.resolve()) for source in sources)
         inside_source = any(out.resolve().is_relative_to(source.resolve()) for source in sources)
         if holds_source or (inside_source and discover([out]).files):
             raise InputError(f"{out} holds part of the delivery; give --out a folder of its own.")
-    return discover(sources, out)
+    return discover(sources, out, named_paths(inputs))
 
 
 def inspect(inspection: Inspection) -> tuple[Result, dict[str, bytes]]:
@@ -109,9 +129,12 @@ def inspect(inspection: Inspection) -> tuple[Result, dict[str, bytes]]:
         [t for t in tiles if t.evidence.inspected], workers
     )
     gathered = gather_pixels(gathered, readings, settings.inputs.bit_depth)
+    lot, notes = measure_geometry(gathered.lot, tiles, inspection.counterparts, workers, cache)
+    gathered = replace(gathered, lot=lot, notes=(*gathered.notes, *notes))
+    prediction = predict(lot, inspection.out)
     concluded = conclude(gathered, settings.spec, selection, inspection.provenance, workers, cache)
     cache.prune(tiles)
-    return concluded
+    return concluded[0].model_copy(update={"prediction": prediction}), concluded[1]
 
 
 def publish(out: Path, result: Result, pictures: dict[str, bytes]) -> None:

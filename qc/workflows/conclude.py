@@ -1,6 +1,6 @@
 """From evidence to the result, with its pictures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -34,9 +34,11 @@ from rules.result import (
     TileRecord,
 )
 from rules.sampling.risks import most_nonconforming
+from rules.specs.combine import load_spec
 from rules.specs.model import Spec
 from rules.statistics.accuracy import Accuracy, accuracy_of
 from rules.statistics.process import process_charts
+from rules.statistics.terrain import terrain_accuracy
 from rules.verdict import decide
 
 
@@ -59,9 +61,11 @@ def conclude(
 ) -> tuple[Result, dict[str, bytes]]:
     """Judge a lot. Returns the result, and the pictures that it refers to by name."""
     lot, notes, plan = gathered.lot, list(gathered.notes), selection.plan
+    spec = with_rules_for_inputs(spec, lot)
     findings = judge(lot, spec.requirements.values())
     decision = decide(findings, plan.re if plan else 1)
-    if lot.known_points and not any(id.startswith("accuracy.") for id in spec.requirements):
+    points = lot.known_points or lot.reference
+    if points and not any(id.startswith("accuracy.") for id in spec.requirements):
         notes.append("The spec sets no limit on accuracy: the check points are shown, not judged.")
     bits = lot.known_block.bits if lot.known_block else 8
     pictures: dict[str, bytes] = {}
@@ -106,7 +110,10 @@ def conclude(
         control_charts=process_charts(lot) if "radiometry.drift" in spec.requirements else (),
         block=lot.known_block and _block_record(lot.known_block),
         accuracy=accuracy_under(spec, lot),
-        points=lot.known_points.listed if lot.known_points else (),
+        points=points.listed if points else (),
+        matched_percent=points.matched_percent if points else None,
+        terrain=terrain_accuracy(lot.height_errors),
+        seams=lot.known_seams.seams if lot.known_seams else (),
         map=mosaic and _map_record(keep(mosaic.jpeg(bits)), mosaic.bounds, lot),
         crops=crop_records,
         tiles=tuple(_tile_record(tile, bits) for tile in lot.tiles),
@@ -115,9 +122,20 @@ def conclude(
     return result, pictures
 
 
+def with_rules_for_inputs(spec: Spec, lot: LotEvidence) -> Spec:
+    """Seams that were given are measured as advice, if the spec says nothing of seams at all."""
+    ids = [*spec.requirements, *(change.rule for change in spec.changes)]
+    if lot.known_seams is None or any(id.startswith("seam.") for id in ids):
+        return spec
+    advice = {
+        id: r for id, r in load_spec(["_seams"]).requirements.items() if id.startswith("seam.")
+    }
+    return replace(spec, requirements=spec.requirements | advice)
+
+
 def accuracy_under(spec: Spec, lot: LotEvidence) -> Accuracy | None:
     """The accuracy figures, with outliers flagged by the spec's threshold if it has one."""
-    if not (lot.known_points and lot.known_points.used):
+    if not ((points := lot.known_points or lot.reference) and points.used):
         return None
     outliers = spec.requirements.get("accuracy.outliers")
     limits = outliers and outliers.limits

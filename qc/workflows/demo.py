@@ -40,4 +40,7 @@ def run_demo(out: Path, samples: Path | None, progress: bool) -> Iterator[tuple[
         if name == "faulty":
             spoil_tiles(made.files)
         contract = samples / "contract.toml"
-        yield out / name, check(delivery, out / name, spec=contract, progress=progress)
+        yield (
+            out / name,
+            check(delivery, out / name, spec=contract, orientation=orientation, progress=progress),
+        )

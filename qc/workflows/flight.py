@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -137,6 +138,21 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
     if any(source.nodata == 0 and source.header.nodata is None for source in sources):
         notes.append("In orthophotos that declare no nodata, 0 in all bands is taken for it.")
     return Flight(sources, crs, tuple(notes))
+
+
+def with_poses(images: Sequence[Image], geometry: Geometry) -> list[Image]:
+    """The images that are frames of an orientation: it names them, and a camera has their size."""
+    if not (geometry.camera and geometry.orientation):
+        return []
+    orientation = read_orientation(geometry.orientation, geometry.angles)
+    sizes = {camera.size for camera in read_cameras(geometry.camera).values()}
+    frames = []
+    for file, header in images:
+        with suppress(InputError):
+            pose_of(file.path, orientation)
+            if (header.width, header.height) in sizes or header.transform is None:
+                frames.append((file, header))
+    return frames
 
 
 def pose_of(path: Path, orientation: Orientation) -> Pose:

@@ -10,12 +10,13 @@ from qc.formats.checkpoints import read_checkpoints
 from qc.formats.crs import crs_beside, parse_crs
 from qc.formats.vectors import extent_text, read_area
 from qc.measure.coverage import measure_coverage
-from qc.measure.residuals import ElsewhereError, place_points
+from qc.measure.residuals import place_points
 from qc.measure.thumbnail import Mosaic
 from qc.workflows.scanning import Reading
 from qc.workflows.survey import Survey
-from rules.errors import InputError
+from rules.errors import ElsewhereError, InputError
 from rules.evidence.block import Block
+from rules.evidence.header import Crs
 from rules.evidence.histogram import Histogram, depth_for
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoints
@@ -31,12 +32,16 @@ class Gathered:
     notes: tuple[str, ...] = ()
 
 
+def points_crs(inputs: Inputs, table: Path) -> Crs | None:
+    """The CRS that is declared for a table of points."""
+    return parse_crs(inputs.points_crs, "--points-crs") if inputs.points_crs else crs_beside(table)
+
+
 def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str]]:
     """The check points that the inputs name, placed on a lot, which may be empty."""
     assert inputs.checkpoints is not None
     table = read_checkpoints(inputs.checkpoints)
-    crs = parse_crs(inputs.points_crs, "--points-crs") if inputs.points_crs else None
-    points, notes = place_points(table, crs or crs_beside(table.path), lot.crs, lot.tiles)
+    points, notes = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)
     return CheckPoints(points, inputs.survey_sigma_m, inputs.image_sigma_m), notes
 
 

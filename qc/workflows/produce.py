@@ -16,7 +16,7 @@ from qc.engine.sampler import Sampler
 from qc.engine.tiling import tile_pixels, tiles_over
 from qc.formats import atomic
 from qc.formats.delivery import keep_out_of_deliveries
-from qc.formats.gains import write_gain
+from qc.formats.float_raster import write_floats
 from qc.formats.ortho_writer import BLOCK, Storage
 from qc.formats.seamlines import SeamPiece, write_seamlines
 from qc.formats.vectors import read_area
@@ -119,7 +119,7 @@ def produce(
             notes.append(f"These frames supply several separate parts: {listed(split)}.")
         for path, gain in zip(gains, plan.balance.gains if plan.balance else (), strict=False):
             keep_out_of_deliveries(path.parent)
-            write_gain(path, gain.values, gain.grid.transform, flight.crs)
+            write_floats(path, gain.values, gain.grid.transform, flight.crs)
         write_vrt(out / VRT, {p: (t.transform, side_px) for p, t in made.items()}, storage)
         log("complete", [*made, *(path for path in extras if path.exists())])
     return Made(tuple(made), len(kept), tuple(notes))

@@ -39,7 +39,7 @@ def as_list(given: StrPath | Sequence[StrPath]) -> list[str | Path]:
 
 def flag(key: str) -> str:
     """The command-line option for a key."""
-    return "--" + key.removesuffix("_m").replace("_", "-")
+    return "--" + key.removesuffix("_m").removesuffix("_mm").replace("_", "-")
 
 
 def settings_for(

@@ -1,20 +1,44 @@
 """The files besides the tiles: those that the user names, and those that the delivery holds."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from qc.formats.checksum import sha256_of
 from qc.formats.delivery import Delivery
 from qc.workflows.settings import Settings, flag
 from rules.errors import InputError
 from rules.result import FileRecord
+from rules.specs.model import Inputs
 
-_ROLES = {"checkpoints": "check points", "area": "ordered area"}
+_ROLES = {
+    "checkpoints": "check points",
+    "area": "ordered area",
+    "seamlines": "seamlines",
+    "sources": "sources",
+    "buildings": "buildings",
+    "reference": "reference",
+    "camera": "camera",
+    "orientation": "orientation",
+    "dtm": "terrain model",
+    "height_points": "height points",
+}
 # Inputs that mean nothing without one of some others.
 _NEEDS = {
-    "points_crs": ("checkpoints",),
+    "points_crs": ("checkpoints", "height_points"),
+    "camera": ("orientation",),
+    "orientation": ("camera",),
+    "angles": ("orientation",),
+    "image_error_mm": ("orientation",),
+    "height_points": ("dtm",),
+    "buildings": ("seamlines", "sources"),
     "survey_sigma_m": ("checkpoints",),
     "image_sigma_m": ("checkpoints",),
 }
+
+
+def named_paths(inputs: Inputs) -> list[Path]:
+    """The inputs' files and folders, whose rasters are no tiles."""
+    return [path for key in _ROLES if (path := getattr(inputs, key))]
 
 
 def with_side_files(settings: Settings, delivery: Delivery) -> tuple[Settings, list[FileRecord]]:

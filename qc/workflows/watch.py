@@ -8,9 +8,8 @@ from pathlib import Path
 from qc.formats.delivery import Delivery, TileFile
 from qc.formats.result_folder import claim
 from qc.formats.stamp import Stamp, stamp_of
-from qc.workflows.check import Inspection, find_delivery, inspect, publish
+from qc.workflows.check import Inspection, find_delivery, inspect, publish, read_inputs
 from qc.workflows.conclude import Provenance
-from qc.workflows.gather import gather_inputs
 from qc.workflows.sampling import Selection
 from qc.workflows.settings import Settings
 from qc.workflows.side_files import with_side_files
@@ -65,7 +64,10 @@ class Watcher:
 
     def poll(self) -> Result | None:
         """Look once. Returns the new result, or None if nothing has changed."""
-        now, delivery = self._clock(), find_delivery([self._folder], self._out)
+        now, delivery = (
+            self._clock(),
+            find_delivery([self._folder], self._out, self._settings.inputs),
+        )
         states = {file.name: _state(file) for file in delivery.files}
         self._seen = {
             name: seen
@@ -125,7 +127,7 @@ class Watcher:
         inspection = Inspection(
             settings,
             Selection(lot, notes=notes),
-            gather_inputs(lot, settings.inputs, growing=True),
+            *read_inputs(lot, settings.inputs, self._workers, growing=True),
             replace(provenance, passed_over=lot.passed_over),
             self._workers,
             self._out,

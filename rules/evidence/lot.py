@@ -12,8 +12,10 @@ from affine import Affine
 from rules.errors import MissingEvidenceError
 from rules.evidence.block import Block
 from rules.evidence.coverage import Coverage
+from rules.evidence.flight import Exposure, HeightError
 from rules.evidence.header import Crs, Header
 from rules.evidence.points import CheckPoints
+from rules.evidence.seams import Seams
 from rules.evidence.tile import TileEvidence
 
 T = TypeVar("T", bound=Hashable)
@@ -36,6 +38,12 @@ class LotEvidence:
     known_block: Block | None = None
     known_coverage: Coverage | None = None
     known_points: CheckPoints | None = None
+    reference: CheckPoints | None = None
+    known_seams: Seams | None = None
+    exposures: tuple[Exposure, ...] = ()
+    height_errors: tuple[HeightError, ...] = ()
+    declared_dtm_error_m: float | None = None
+    image_error_mm: float | None = None
     under_plan: bool = False
 
     @cached_property
@@ -59,12 +67,28 @@ class LotEvidence:
 
     @property
     def points(self) -> CheckPoints:
-        """The check points, of which at least one counts."""
-        if self.known_points is None:
-            raise MissingEvidenceError("No check points; give a table with --checkpoints.")
-        if not self.known_points.used:
+        """The surveyed check points, or else the matched ones. At least one of them counts."""
+        if (points := self.known_points or self.reference) is None:
+            raise MissingEvidenceError("No check points; give --checkpoints or --reference.")
+        if not points.used and points is self.reference:
+            raise MissingEvidenceError("Too few points match --reference, so it is unmeasurable.")
+        if not points.used:
             raise MissingEvidenceError("Every point in the --checkpoints table is left out.")
-        return self.known_points
+        return points
+
+    @property
+    def seams(self) -> Seams:
+        """The seams, and what was measured along them."""
+        if self.known_seams is None:
+            raise MissingEvidenceError("The seams are unknown; give --seamlines or --sources.")
+        return self.known_seams
+
+    @property
+    def flight(self) -> tuple[Exposure, ...]:
+        """The frames that show the lot, of which there is at least one."""
+        if not self.exposures:
+            raise MissingEvidenceError("The flight is unknown; give --camera and --orientation.")
+        return self.exposures
 
     @cached_property
     def headers(self) -> tuple[Header, ...]:

@@ -20,6 +20,7 @@ class CheckPoint:
     category: str | None = None
     sigma_m: float | None = None
     left_out: str | None = None  # the reason; empty if the user gave none
+    height_m: float | None = None
 
     @property
     def error_m(self) -> float:
@@ -46,6 +47,7 @@ class CheckPoints:
     listed: tuple[CheckPoint, ...]
     survey_sigma_m: float | None = None  # per coordinate, for points without their own
     image_sigma_m: float | None = None  # per coordinate, of pointing at the feature
+    matched_percent: float | None = None  # for points that were matched against a reference
 
     @cached_property
     def used(self) -> tuple[CheckPoint, ...]:

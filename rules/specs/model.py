@@ -41,6 +41,17 @@ class Inputs(Section):
     points_crs: str | None = None
     survey_sigma_m: NonNegative | None = None
     image_sigma_m: NonNegative | None = None
+    seamlines: Path | None = None
+    sources: Path | None = None
+    buildings: Path | None = None
+    reference: Path | None = None
+    camera: Path | None = None
+    orientation: Path | None = None
+    angles: Literal["degrees", "gon", "radians"] | None = None
+    dtm: Path | None = None
+    height_points: Path | None = None
+    dtm_error_m: NonNegative | None = None
+    image_error_mm: NonNegative | None = None
 
 
 class SpecFile(Section):

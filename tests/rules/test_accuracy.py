@@ -10,6 +10,7 @@ def judged(lot):
     lot.tile()
 
     def check(residuals, spec="orto2", rules=None, positions=None, **columns):
+        spec = lot.points_only(spec) if spec.startswith("orto") else spec
         return lot.check(spec, rules, checkpoints=lot.points(residuals, positions, **columns))
 
     return check
@@ -51,7 +52,7 @@ def test_without_check_points_the_lot_is_incomplete(lot):
 
 def test_the_classes_follow_the_evidence_and_not_the_spec(judged):
     result = judged(ring_residuals(0.7), "basic")
-    assert [c.support for c in result.classes] == ["supported", "not_supported", "not_supported"]
+    assert [c.support for c in result.classes] == ["not_established"] + ["not_supported"] * 2
     assert any("not judged" in note for note in result.notes)
 
 

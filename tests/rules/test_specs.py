@@ -62,7 +62,7 @@ def test_a_contract_names_inputs_from_its_own_folder_and_an_override_is_noted(lo
     lot.tile()
     lot.points(ring_residuals(0.1))
     contract = lot.contract(
-        'extends = "orto2"\n[inputs]\ncheckpoints = "points.csv"\nbands = "cir"'
+        '[rules.accuracy.rmse]\nmax_m = 1\n[inputs]\ncheckpoints = "points.csv"\nbands = "cir"'
     )
     result = lot.check(contract, bands="rgb")
     assert result.verdict == "accepted"

@@ -49,9 +49,9 @@ def test_a_jpeg_that_lost_its_world_file_is_still_a_tile(lot):
 def test_check_points_in_the_delivery_are_found_and_declared(lot):
     lot.tile()
     lot.points(ring_residuals(0.1)).rename(lot.folder / "CheckPoints.csv")
-    result = lot.check("orto2")
+    result = lot.check(lot.points_only("orto2"))
     assert result.verdict == "accepted"
-    assert result.inputs[0].role == "check points, found in the delivery"
+    assert result.inputs[-1].role == "check points, found in the delivery"
 
 
 def test_a_vrt_stands_for_its_tiles_and_a_missing_one_fails(lot):

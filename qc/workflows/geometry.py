@@ -1,0 +1,239 @@
+"""Gathering the evidence on geometry that needs more than one pass: seams and a reference."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import shapely
+from pydantic import TypeAdapter
+
+from qc.engine.sources import Source, place_ortho
+from qc.formats.seamlines import SeamPiece, read_seamlines
+from qc.formats.stamp import stamp_of
+from qc.formats.vectors import extent_text, read_features
+from qc.measure import reference
+from qc.measure.imagery import Imagery
+from qc.measure.matching import SEARCH
+from qc.measure.seam_lines import borders_of, midlines, named_pieces
+from qc.measure.seams import measure_seam
+from qc.workflows.cache import EvidenceCache
+from qc.workflows.flight import Geometry, find_images, load_flight, refuse, with_poses
+from qc.workflows.survey import Tile
+from qc.workflows.workers import Workers
+from rules.errors import ElsewhereError
+from rules.evidence.lot import LotEvidence
+from rules.evidence.points import CheckPoint, CheckPoints
+from rules.evidence.seams import Seam, Seams
+from rules.specs.model import Inputs
+from rules.wording import number
+
+T = TypeVar("T")
+Match = tuple[bool, tuple[float, float] | None]
+
+_LEAST_MATCHED_PERCENT, _FEWEST_MATCHES = 20, 10
+_BATCH = 25
+
+
+@dataclass(frozen=True)
+class Counterparts:
+    """What a lot is compared with. It is all read before any pixel is."""
+
+    pieces: Sequence[SeamPiece] = ()
+    sources: Sequence[Source] = ()
+    reference: Sequence[Source] = ()
+    buildings: tuple[shapely.Geometry, ...] | None = None
+
+
+def load_counterparts(inputs: Inputs, lot: LotEvidence, workers: Workers) -> Counterparts:
+    """Read the seamlines and buildings, and place the sources and the reference."""
+    frames = [tile.footprint for tile in lot.tiles if tile.footprint]
+
+    def on_the_lot(path: Path, shapes: Sequence[shapely.Geometry]) -> None:
+        if frames and not shapely.STRtree(frames).query(shapely.envelope(shapes)).size:
+            spans = (extent_text(tuple(shapely.total_bounds(own))) for own in (shapes, frames))
+            raise ElsewhereError(
+                "{} touches no tile. It spans {}, and the tiles {}.".format(path, *spans)
+            )
+
+    def orthophotos(path: Path) -> list[Source]:
+        images = find_images([path], None, None, workers)
+        refuse([f"{file.path} is not georeferenced." for file, h in images if h.transform is None])
+        return [place_ortho(file.path, header, lot.crs, outlined=False) for file, header in images]
+
+    pieces, sources, references, buildings = list[SeamPiece](), list[Source](), list[Source](), None
+    if inputs.seamlines:
+        pieces = read_seamlines(inputs.seamlines, lot.crs)
+        on_the_lot(inputs.seamlines, [piece.geometry for piece in pieces])
+    if inputs.sources and inputs.camera and lot.crs:
+        geometry = Geometry(
+            inputs.camera, inputs.orientation, inputs.dtm, lot.crs.wkt, inputs.angles
+        )
+        if images := with_poses(find_images([inputs.sources], None, None, workers), geometry):
+            sources = list(load_flight(images, geometry, workers).sources)
+    if inputs.sources:
+        sources = sources or orthophotos(inputs.sources)
+        on_the_lot(inputs.sources, [source.footprint for source in sources])
+    if inputs.reference:
+        references = orthophotos(inputs.reference)
+        on_the_lot(inputs.reference, [source.footprint for source in references])
+    if inputs.buildings:
+        buildings = tuple(
+            shapely.make_valid([f.geometry for f in read_features(inputs.buildings, lot.crs)])
+        )
+    return Counterparts(pieces, sources, references, buildings)
+
+
+def measure_geometry(
+    lot: LotEvidence,
+    tiles: Sequence[Tile],
+    given: Counterparts,
+    workers: Workers,
+    store: EvidenceCache,
+) -> tuple[LotEvidence, list[str]]:
+    """Add seams and matched points to a lot whose pixels have been measured."""
+    paths = {tile.file.name: tile.file.path for tile in tiles}
+    seen = [tile for tile in lot.tiles if tile.known_pixels and tile.footprint]
+    if not seen or not (given.pieces or given.sources or given.reference):
+        return lot, []
+    own = [place_ortho(paths[tile.name], tile.header, lot.crs, outlined=False) for tile in seen]
+    ground = shapely.union_all(
+        [t.footprint.buffer(t.pixel_span / 100, 1) for t in seen if t.footprint]
+    )
+    facts = [(t.sha256, tuple(t.placement or ()), t.header.bands, t.pixels.voids) for t in seen]
+    memory = _Memory(store, list(zip(own, facts, strict=True)))
+    notes: list[str] = []
+    with tempfile.TemporaryDirectory(prefix="orthoqc-") as folder:
+        job = _Job(lot, own, ground, Path(folder), workers, memory, notes)
+        if given.pieces or given.sources:
+            lot = replace(lot, known_seams=_seams(job, given))
+        if given.reference:
+            matched = _match_reference(job, given.reference)
+            lot = replace(lot, reference=matched)
+    return lot, notes
+
+
+class _Memory:
+    """The cache, for results that depend on whatever images lie under some ground."""
+
+    def __init__(self, store: EvidenceCache, tiles: list[tuple[Source, object]]) -> None:
+        self._store, self._tiles = store, tiles
+        self._tree = shapely.STRtree([source.footprint for source, _ in tiles])
+
+    def recall(
+        self,
+        kind: Any,
+        where: shapely.Geometry,
+        what: object,
+        others: Sequence[Source],
+        make: Callable[[], T],
+    ) -> T:
+        tiles = [self._tiles[index][1] for index in sorted(self._tree.query(where))]
+        near = [_identity(source) for source in others if source.footprint.intersects(where)]
+        adapter = _adapter(kind)
+        stored = self._store.remembered((what, tiles, near), lambda: adapter.dump_json(make()))
+        return adapter.validate_json(stored)
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def _identity(source: Source) -> object:
+    frame, files = (
+        source.frame,
+        [path for path, *_ in source.terrain.files] if source.terrain else [],
+    )
+    pose = frame and (frame.camera, frame.position, frame.to_camera.tolist())
+    stamps = [stamp_of(path) for path in (source.path, *files)]
+    return source.id, stamps, pose, tuple(source.header.transform or ()), source.nodata
+
+
+@dataclass(frozen=True)
+class _Job:
+    lot: LotEvidence
+    tiles: list[Source]
+    ground: shapely.Geometry
+    scratch: Path
+    workers: Workers
+    memory: _Memory
+    notes: list[str]
+
+
+def _seams(job: _Job, given: Counterparts) -> Seams:
+    span, pixel_m = job.lot.coverage.pixel_span, job.lot.usual_pixel_m or 1.0
+    if not given.pieces:
+        job.notes.append("No seamlines are given, so the sources are compared midway between them.")
+    pieces = named_pieces(given.pieces or midlines(given.sources))
+    borders, seams = borders_of(pieces, job.ground, span), []
+    with (
+        closing(Imagery(job.tiles, pixel_m, job.scratch)) as mosaic,
+        closing(Imagery(given.sources, pixel_m, job.scratch)) as sources,
+        job.workers.progress("Seams", len(borders), " seams") as advance,
+    ):
+        tasks = (
+            partial(
+                job.memory.recall,
+                Seam,
+                shapely.MultiLineString(border.lines).envelope.buffer(128 * span, 1),
+                (border.name, [line.wkb_hex for line in border.lines], span),
+                given.sources,
+                partial(measure_seam, border, mosaic, sources if given.sources else None, span),
+            )
+            for border in borders
+        )
+        for seam in job.workers.run(tasks):
+            seams.append(seam)
+            advance(1)
+    return Seams(tuple(seams), tuple(pieces), given.buildings)
+
+
+def _match_reference(job: _Job, sources: Sequence[Source]) -> CheckPoints:
+    """Points whose residuals are relative to the reference. They match at the coarser pixel."""
+    pixel_m = job.lot.usual_pixel_m or 1.0
+    coarser_m = float(f"{max(pixel_m, *(source.gsd_m for source in sources)):.6g}")
+    span = float(f"{job.lot.coverage.pixel_span * coarser_m / pixel_m:.6g}")
+    shared = job.ground.buffer(SEARCH * span, 1) & shapely.union_all([s.footprint for s in sources])
+    places = reference.candidates(shared, len(job.tiles), span) if shared.area else []
+    matches: list[Match] = []
+    with (
+        closing(Imagery(job.tiles, coarser_m, job.scratch)) as lot,
+        closing(Imagery(sources, coarser_m, job.scratch)) as other,
+        job.workers.progress("Matching", len(places), " points") as advance,
+    ):
+
+        def batch(points: list[tuple[float, float]]) -> list[Match]:
+            where = shapely.multipoints(points).envelope.buffer(400 * span, 1)
+            make = partial(
+                list[Match],
+                (reference.residual_at(p, lot, other, span, job.lot.usual_grid) for p in points),
+            )
+            return job.memory.recall(list[Match], where, (points, span), sources, make)
+
+        batches = (partial(batch, places[i : i + _BATCH]) for i in range(0, len(places), _BATCH))
+        for found in job.workers.run(batches):
+            matches += found
+            advance(len(found))
+
+    seen = [tile for tile in job.lot.tiles if tile.known_pixels and tile.footprint]
+    frames = shapely.STRtree([tile.footprint for tile in seen])
+    points: list[CheckPoint] = []
+    for place, (_, residual) in zip(places, matches, strict=True):
+        if residual:
+            tile = seen[frames.nearest(shapely.Point(place))]
+            dx, dy = (r * m for r, m in zip(residual, tile.header.metres_per_unit, strict=True))
+            points.append(
+                CheckPoint(f"R{len(points) + 1}", round(dx, 4), round(dy, 4), *place, tile.name)
+            )
+    tried = sum(attempted for attempted, _ in matches)
+    share = 100 * len(points) / max(tried, 1)
+    job.notes.append(
+        f"Against the reference, {len(points)} of {tried} points matched ({number(share)} %)."
+    )
+    if len(points) < _FEWEST_MATCHES or share < _LEAST_MATCHED_PERCENT:
+        points = []
+    return CheckPoints(tuple(points), matched_percent=share)

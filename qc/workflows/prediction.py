@@ -1,0 +1,33 @@
+"""The expected error at every place of a lot."""
+
+from pathlib import Path
+
+import numpy as np
+
+from qc.formats.float_raster import write_floats
+from rules.errors import MissingEvidenceError
+from rules.evidence.lot import LotEvidence
+from rules.prediction.flown import flown_design
+from rules.result import PredictionRecord
+
+RASTER = "expected_error.tif"
+
+
+def predict(lot: LotEvidence, out: Path | None) -> PredictionRecord | None:
+    """The prediction, if the flight is known well enough. With `out`, its raster is written."""
+    try:
+        design = flown_design(lot)
+    except MissingEvidenceError:
+        design = None
+    if design is None or (ground := lot.extent) is None:
+        if out:
+            (out / RASTER).unlink(missing_ok=True)
+        return None
+    from qc.measure.expected_error import expected_error
+
+    parts = lot.known_seams.polygons if lot.known_seams else []
+    grid, errors = expected_error(design, lot.exposures, parts, ground)
+    if out:
+        write_floats(out / RASTER, errors[..., None], grid.transform, lot.crs)
+    rms, worst = float(np.sqrt(np.nanmean(errors**2))), float(np.nanmax(errors))
+    return PredictionRecord(design=design, sigma_omax_m=design.sigma_omax, rms_m=rms, worst_m=worst)

@@ -1,0 +1,46 @@
+"""The seams on the lot, with the offset at each station."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from reports.charts.figure import FAULT, GOOD, MUTED, chart
+from rules.evidence.seams import Seam
+from rules.result import Bounds
+
+_MOST_VECTOR_MARKS = 3000
+
+
+@chart
+def seam_map(seams: Sequence[Seam], bounds: Bounds, limit_px: float) -> Figure:
+    """Shape and colour both tell a station's state."""
+    west, south, east, north = bounds
+    figure = Figure(figsize=(10, min(max(8.6 * (north - south) / (east - west), 2.5), 7.5) + 0.8))
+    axes = figure.add_axes((0.08, 0.08, 0.9, 0.85))
+    stations = [station for seam in seams for station in seam.stations]
+    many = len(stations) > _MOST_VECTOR_MARKS
+    lines = [np.array(line) for seam in seams for line in seam.lines]
+    axes.add_collection(LineCollection(lines, color="#b4bbc3", lw=0.8, rasterized=many))
+    x, y = np.reshape([station.position for station in stations], (-1, 2)).T
+    sizes = np.array([math.hypot(*s.offset_px) if s.offset_px else np.nan for s in stations])
+    for chosen, marker, colour, area, label in (
+        (np.isnan(sizes), "x", MUTED, 9, "unmeasurable"),
+        (sizes <= limit_px / 2, "o", GOOD, 9, f"up to {limit_px / 2:.3g} px"),
+        (
+            (sizes > limit_px / 2) & (sizes <= limit_px),
+            "s",
+            "#c98500",
+            16,
+            f"up to {limit_px:.3g} px",
+        ),
+        (sizes > limit_px, "^", FAULT, 36, f"over {limit_px:.3g} px"),
+    ):
+        style = {"marker": marker, "color": colour, "lw": 0.8, "zorder": 3, "rasterized": many}
+        axes.scatter(x[chosen], y[chosen], area / (1 + 5 * many), label=label, **style)  # type: ignore[arg-type]
+    axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+    axes.locator_params(nbins=5)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4)
+    return figure

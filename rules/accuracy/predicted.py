@@ -1,0 +1,23 @@
+from rules.accuracy.target import TargetLimits
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome
+from rules.limits import Range
+from rules.prediction.flown import flown_design
+from rules.registry import Scope, rule
+from rules.wording import number
+
+
+@rule("accuracy.predicted", scope=Scope.LOT, unit="m")
+def predicted(lot: LotEvidence, limits: TargetLimits) -> Outcome:
+    """The predicted maximal point error is within the class.
+
+    Geoforum's accuracy is the standard error at the worst place, a corner of the part that a frame
+    supplies. Check points seldom lie there, so it is predicted from the flying height, the
+    overlaps, the terrain model's error and the orientation's. [The formula](../prediction.md).
+    """
+    design = flown_design(lot)
+    more = (
+        f"The terrain model gives {number(design.from_terrain_m)} m, and the orientation "
+        f"{number(design.from_orientation_m)} m."
+    )
+    return Range(high=limits.target_m, unit="m").judge(design.sigma_omax, "The prediction", more)

@@ -1,0 +1,82 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import rasterio
+
+import qc
+from qc.formats.orientation import write_orientation
+from tests.builders import NORTH, WEST, only
+from tests.flights import Flight, hills
+
+
+@pytest.fixture(scope="module")
+def flight(tmp_path_factory):
+    return Flight(tmp_path_factory.mktemp("flight"))
+
+
+@pytest.fixture
+def flown(lot, flight):
+    """Check a tile in the middle of the flight."""
+    lot.tile(transform=rasterio.Affine(1, 0, WEST + 150, 0, -1, NORTH - 160))
+    files = {"camera": flight.camera, "orientation": flight.orientation, "dtm": flight.dtm}
+    return lambda spec="orto1", rules=None, **options: lot.check(spec, rules, **files | options)
+
+
+@pytest.mark.parametrize(("error", "status"), [(0.58, "pass"), (0.62, "fail")])
+def test_the_terrain_model_is_judged_on_points_on_the_ground(lot, flown, error, status):
+    x, y = WEST + 160 + 9 * np.arange(12), NORTH - 170 - 8 * np.arange(12)
+    heights = hills(x, y) - np.r_[[error] * 10, 1.5, 1.5]
+    rows = zip(x, y, heights, ["on"] * 10 + ["below"] * 2, strict=True)
+    table = lot.root / "heights.csv"
+    table.write_text(
+        "easting,northing,height,class\n" + "".join("{},{},{},{}\n".format(*r) for r in rows)
+    )
+    result = flown("orto2", height_points=table, out=lot.out)
+    finding = only(result, "accuracy.terrain")
+    assert (finding.status, finding.value) == (status, pytest.approx(error, abs=0.01))
+    assert [(row.category, row.n) for row in result.terrain] == [("on", 10), ("below", 2)]
+
+
+def test_a_declared_terrain_accuracy_is_marked_as_such(flown):
+    assert only(flown(), "accuracy.terrain").status == "not_run"
+    finding = only(flown(dtm_error_m=1.75), "accuracy.terrain")
+    assert (finding.status, finding.declared) == ("pass", True)
+
+
+@pytest.mark.parametrize(("image_error", "status"), [(0.030, "pass"), (0.032, "fail")])
+def test_the_prediction_follows_the_real_flight(lot, flown, image_error, status):
+    """The frames are 80 m and 150 m apart and 250 m up, and the focal length is 5 mm."""
+    result = flown(dtm_error_m=1, image_error_mm=image_error, out=lot.out)
+    expected = np.hypot(np.hypot(40, 75) / 250, 250 / 5 * image_error)
+    finding = only(result, "accuracy.predicted")
+    assert (finding.status, finding.value) == (status, pytest.approx(expected, rel=0.015))
+    assert "Prediction beside measurement" in (lot.out / "report.html").read_text()
+
+
+def test_the_expected_error_grows_from_each_nadir(lot, flown, flight):
+    flown(dtm_error_m=2, image_error_mm=0.002, out=lot.out)
+    place = WEST + 225, NORTH - 200
+    [[value]] = rasterio.open(lot.out / "expected_error.tif").sample([place])
+    distance = np.hypot(*np.subtract(place, flight.poses[1].position[:2]))
+    assert value == pytest.approx(np.hypot(2 * distance / 250, 0.1), rel=0.03)
+
+
+def test_no_prediction_is_made_on_guessed_errors(flown):
+    assert "--image-error" in only(flown(dtm_error_m=1), "accuracy.predicted").message
+
+
+def test_a_misoriented_frame_shows_at_its_seams(flight, orthoqc, tmp_path):
+    poses = list(flight.poses)
+    poses[0] = replace(poses[0], position=tuple(np.add(poses[0].position, (0, 2.5, 0))))
+    write_orientation(orientation := tmp_path / "o.csv", poses)
+    orthoqc(
+        "produce", *flight.arguments(tmp_path / "out", orientation=orientation), "--spec", "orto1"
+    )
+    findings = qc.load_result(tmp_path / "out/qc").findings
+    offsets = {
+        f.subject: f.value for f in findings if f.rule == "seam.offset" and f.value is not None
+    }
+    assert len(offsets) >= 6
+    for seam, value in offsets.items():
+        assert value == pytest.approx(5 * ("1_01" in seam), abs=0.9 if "1_01" in seam else 0.2)
