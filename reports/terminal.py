@@ -46,7 +46,8 @@ def result_text(result: Result) -> str:
     warnings = reasons_of([f for f in result.findings if f.status is Status.WARN])
     if reasons := [*result.reasons, *warnings]:
         lines.append(columns([_reason_row(reason) for reason in reasons], "  "))
-    lines.append("; ".join(f"{c.name} {c.support.replace('_', ' ')}" for c in result.classes))
+    if result.classes:
+        lines.append("; ".join(f"{c.name} {c.support.replace('_', ' ')}" for c in result.classes))
     notes = [*result.notes, *(f"Used {file.path} as {file.role}." for file in result.inputs)]
     if result.passed_over:
         notes.append(f"Not taken for tiles: {listed(file.path for file in result.passed_over)}.")

@@ -1,6 +1,7 @@
 """What a rule says (an outcome), and how that is recorded (a finding)."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 LOT = "lot"
@@ -59,6 +60,10 @@ class Outcome:
     subject: str | None = None
     places: tuple[Place, ...] = ()
     declared: bool = False  # the value is someone's word, and was not measured here
+
+    def at(self, places: Iterable[Place]) -> "Outcome":
+        """The same outcome, pointing to some places."""
+        return replace(self, places=tuple(places))
 
 
 @dataclass(frozen=True, slots=True)

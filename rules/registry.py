@@ -15,7 +15,19 @@ from rules.errors import InputError, suggestion
 from rules.findings import Outcome
 from rules.limits import Limits
 
-FAMILIES = ("format", "nodata", "coverage", "radiometry", "accuracy", "seam")
+FAMILIES = (
+    "format",
+    "nodata",
+    "coverage",
+    "radiometry",
+    "accuracy",
+    "seam",
+    "flight",
+    "defects",
+    "delivery",
+    "metadata",
+    "terrain",
+)
 PLUGIN_GROUP = "orthoqc.rules"
 
 Check = Callable[..., Outcome | Iterable[Outcome]]

@@ -121,6 +121,10 @@ _sampling_options = together(
 _geometry_options = together(
     click.option("--seamlines", type=FILE, help="Seam polygons or lines."),
     click.option("--sources", type=ANY_PATH, help="The per-frame orthophotos, or the frames."),
+    click.option("--metadata", type=FILE, help="Product and delivery metadata (TOML)."),
+    click.option("--clouds", type=FILE, help="Polygons or a mask of cloud, shadow and snow."),
+    click.option("--exempt", type=FILE, help="Polygons of water, snow and forest."),
+    click.option("--parcels", type=FILE, help="Field parcels, for the FGI contrast."),
     click.option("--buildings", type=FILE, help="Footprints that seams should not cross."),
     click.option("--reference", type=ANY_PATH, help="A more accurate orthophoto to match against."),
     click.option("--camera", type=FILE, help="The camera calibration."),

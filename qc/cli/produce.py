@@ -26,6 +26,10 @@ from rules.errors import InputError
 @click.option("--area", type=FILE, help="Make only the tiles that these polygons touch.")
 @click.option("--balance/--no-balance", default=True, help="Balance the frames' colours.")
 @click.option("--shading/--no-shading", default=True, help="Correct vignetting and hot spot.")
+@click.option(
+    "--layout", type=click.Choice(["lantmateriet", "denmark"]), help="Write that delivery."
+)
+@click.option("--metadata", type=FILE, help="With --layout: what the run cannot know (TOML).")
 @click.option("--force", is_flag=True, help="Go on even if the frames disagree grossly.")
 @spec_option("no check")
 @click.option("--checkpoints", type=FILE, help="With --spec: a table of check points.")
@@ -37,7 +41,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
     """
     from qc.workflows.block_plan import Mosaicking
     from qc.workflows.flight import Geometry
-    from qc.workflows.produce import SEAMLINES, VRT, produce
+    from qc.workflows.produce import SEAMLINES, produce
     from qc.workflows.production import Output
     from qc.workflows.workers import thread_pool
     from rules.specs.combine import load_spec
@@ -52,7 +56,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         made = produce(frames, out, *records, options["overwrite"], workers)
     for note in made.remarks():
         click.echo(note, err=True)
-    click.echo(f"Wrote {counted(len(made.files), 'tile')}. Mosaic: {out / VRT}")
+    click.echo(f"Wrote {counted(len(made.files), 'tile')}. Mosaic: {made.mosaic}")
     if spec:
         from qc.cli.check import announce
         from qc.workflows.check import check
@@ -61,7 +65,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         passed_on = {key: options[key] for key in (*keys, "workers", "progress")}
         folder = Path(os.path.commonpath([frame.absolute() for frame in frames]))
         result = check(
-            list(made.files),
+            out if options["layout"] else list(made.files),
             out / "qc",
             spec=spec,
             seamlines=out / SEAMLINES,

@@ -23,6 +23,7 @@ _SIDE_FILES = (
     ("checkpoints", r"check[-_ ]?points", _TABLE_SUFFIXES),
     ("area", r"area|aoi", VECTOR_SUFFIXES),
     ("seamlines", r"seam[-_ ]?lines", VECTOR_SUFFIXES),
+    ("metadata", r"metadata", (".toml",)),
 )
 
 

@@ -56,6 +56,11 @@ def read_header(file: TileFile, bands: Layout | None = None, crs: Crs | None = N
             crs_source=source,
             own_transform=own,
             world_file=world,
+            pixel_is_point=dataset.driver == "GTiff"
+            and dataset.get_tag_item("AREA_OR_POINT") == "Point",
+            ortho_type={"1": 1, "2": 2, "3": 3, "4": 4}.get(
+                dataset.driver == "GTiff" and dataset.get_tag_item("ORTHO_TYPE")
+            ),
             metres_per_unit=metres_per_unit(found, *centre),
         )
 

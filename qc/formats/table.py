@@ -259,3 +259,11 @@ def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
 
 def _as_text(values: Sequence[object]) -> list[str]:
     return ["" if value is None else str(value) for value in values]
+
+
+def read_numbers(path: Path, aliases: Mapping[str, Sequence[str]]) -> list[list[float]]:
+    """A table that must have a number for each of some fields, as rows in their order."""
+    table = read_table(path, {"id": ("point", "step", "name"), **aliases})
+    if missing := [field for field in aliases if field not in table.columns]:
+        raise table.error(None, f"there is no column for {', '.join(missing)}.")
+    return [[table.number(row, field) for field in aliases] for row in table.rows]

@@ -54,13 +54,15 @@ class Feature:
         return None if value is None else str(value)
 
 
-def read_features(path: Path, target: Crs | None) -> list[Feature]:
+def read_features(path: Path, target: Crs | None, may_be_empty: bool = False) -> list[Feature]:
     """The features of a file, in the target CRS where the file declares its own."""
     if path.suffix.lower() not in VECTOR_SUFFIXES:
         raise InputError(f"{path} must be one of {', '.join(VECTOR_SUFFIXES)}.")
     if not path.is_file():
         raise InputError(f"{path} does not exist.")
     features, crs = _from_geojson(path) if path.suffix.lower().endswith("json") else _from_ogr(path)
+    if may_be_empty and not features:
+        return []
     shapes = shapely.force_2d([feature.geometry for feature in features])
     if not features or not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise InputError(f"{path} holds no usable geometry.")

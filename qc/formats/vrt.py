@@ -1,5 +1,6 @@
 """VRT mosaics: the files that one lists, and writing one."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,23 +9,55 @@ from xml.etree import ElementTree
 from affine import Affine
 
 from qc.formats import atomic
+from qc.formats.crs import identify
 from qc.formats.ortho_writer import BLOCK, Storage
 from rules.errors import InputError
-from rules.evidence.header import BAND_NAMES
+from rules.evidence.documents import Listing
+from rules.evidence.header import BAND_NAMES, apply
 from rules.text import read_text
 
 _MAX_NESTING = 8
+
+
+def _parsed(path: Path) -> ElementTree.Element:
+    text = read_text(path).text
+    if "<!DOCTYPE" in text or "<!ENTITY" in text:
+        raise InputError(f"{path} declares XML entities, which a VRT has no use for.")
+    try:
+        return ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    except ElementTree.ParseError as error:
+        raise InputError(f"{path}, line {error.position[0]}: this is not valid XML.") from error
+
+
+def read_listing(path: Path, tiles: Mapping[Path, str]) -> Listing:
+    """What a VRT lists and where, under the names that `tiles` gives. No listed file is opened."""
+    try:
+        root = _parsed(path)
+        t = Affine.from_gdal(*map(float, (root.findtext("GeoTransform") or "").split(",")))
+        listed: dict[str, tuple[float, float, float, float] | None] = {}
+        for source in root.iterfind("VRTRasterBand/*[SourceFilename]"):
+            name = (source.findtext("SourceFilename") or "").strip().replace("\\", "/")
+            bounds, box = None, source.find("DstRect")
+            if box is not None:
+                x, y, width, height = (
+                    float(box.attrib[key]) for key in ("xOff", "yOff", "xSize", "ySize")
+                )
+                bounds = (*apply(t, x, y + height), *apply(t, x + width, y))
+            if source.tag != "Overview":
+                listed[tiles.get(Path(os.path.normpath(path.parent / name)), name)] = bounds
+    except InputError as error:
+        return Listing(path.name, str(error).replace(str(path), path.name))
+    except (KeyError, TypeError, ValueError):
+        return Listing(path.name, f"{path.name} has no usable georeferencing.")
+    crs = identify(root.findtext("SRS") or "")
+    return Listing(path.name, None, listed, crs.id if crs else None)
 
 
 def vrt_sources(path: Path, depth: int = 0) -> list[Path]:
     """The files behind a VRT, in order and once each. Nested VRTs are followed."""
     if depth > _MAX_NESTING:
         raise InputError(f"{path} is nested in more than {_MAX_NESTING} VRTs, or in itself.")
-    try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path).text))
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path}, line {error.position[0]}: this is not valid XML.") from error
-
+    root = _parsed(path)
     overviews = set(root.findall(".//Overview/SourceFilename"))
     names = dict.fromkeys(
         (element.text or "").strip()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qc.formats.pixels import Mask, Pixels, halved
+from qc.measure import texture
 from qc.measure.chunks import Chunk
 from qc.measure.fills import Colour, Surround, find_fill
 from qc.measure.regions import ChunkRegions, find_regions
@@ -31,6 +32,8 @@ class ChunkScan:
     thumbnail_valid: Mask | None  # the valid share of each thumbnail pixel, 0 to 255
     # Intensity along the top, bottom, left and right; NaN where there is no image.
     borders: tuple[NDArray[np.float32], ...]
+    texture: NDArray[np.float32]
+    band_offset_px: float | None
 
 
 def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
@@ -78,7 +81,21 @@ def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
         thumbnail=np.atleast_3d(halved(chunk.interleaved, reduction))[..., :3],
         thumbnail_valid=None if valid is None else halved(valid, reduction).astype(np.uint8),
         borders=tuple(borders),
+        texture=texture.structure(chunk.intensity, valid, texture.cell_side(reduction)),
+        band_offset_px=texture.band_offset(chunk.bands, usable)
+        if _is_probed(chunk, header)
+        else None,
     )
+
+
+def _is_probed(chunk: Chunk, header: Header) -> bool:
+    """Whether a chunk holds one of nine places, spread over the tile, where bands are compared."""
+    height, width = chunk.intensity.shape
+    places = (
+        (header.height * (2 * i + 1) // 18, header.width * (2 * (4 * i % 9) + 1) // 18)
+        for i in range(9)
+    )
+    return any(0 <= y - chunk.row < height and 0 <= x - chunk.column < width for y, x in places)
 
 
 def _no_detail(*_: object) -> None:

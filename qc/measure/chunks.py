@@ -8,6 +8,7 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from qc.formats.pixels import Mask, Pixels, intensity_of, read_bands
+from qc.measure.texture import cell_side
 from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
@@ -52,8 +53,8 @@ def layout_of(header: Header) -> Layout:
     block_rows, block_columns = header.block_shape
 
     def fitted(wanted: int, block: int) -> int:
-        step = math.lcm(block, reduction)
-        step = step if step <= 2 * wanted else reduction
+        step = math.lcm(block, cell := cell_side(reduction))
+        step = step if step <= 2 * wanted else cell
         return step * max(1, wanted // step)
 
     striped = block_columns >= width

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from affine import Affine
@@ -14,10 +15,19 @@ from qc.measure import fills, sharpness
 from qc.measure.chunk_scan import ChunkScan, scan_chunk
 from qc.measure.chunks import layout_of, read_chunk
 from qc.measure.regions import RegionJoiner
+from qc.measure.screening import screen_texture, screen_weather
+from qc.measure.texture import cell_side
 from qc.measure.thumbnail import Thumbnail
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram, depth_for
-from rules.evidence.pixels import INTENSITY, TONE_CELLS, BandFigures, PixelEvidence, Voids
+from rules.evidence.pixels import (
+    INTENSITY,
+    TONE_CELLS,
+    BandFigures,
+    Candidate,
+    PixelEvidence,
+    Voids,
+)
 
 _EDGE_STRETCHES = 16
 _MOST_SAMPLES = 10
@@ -52,6 +62,14 @@ def scan_span(
     return scans
 
 
+def scan_tile(path: Path, header: Header) -> Scan:
+    """Measure a whole tile in this thread. Raises `UnreadableError`."""
+    builder = ScanBuilder(header)
+    for span in layout_of(header).spans:
+        builder.add(scan_span(path, header, span))
+    return builder.finish()
+
+
 class ScanBuilder:
     """Merges the chunks of a tile, which must arrive in order."""
 
@@ -70,6 +88,9 @@ class ScanBuilder:
         shape = -(-height // self._reduction), -(-width // self._reduction)
         self._thumbnail = np.zeros((*shape, min(len(names), 3)), np.uint16)
         self._valid_share = np.full(shape, 255, np.uint8)
+        self._cell = cell_side(self._reduction)
+        self._texture = np.full((height // self._cell, width // self._cell, 3), np.nan, np.float32)
+        self._band_offsets: list[float] = []
         self._edges = [np.empty(side, np.float32) for side in (width, width, height, height)]
 
     def add(self, chunks: Iterable[ChunkScan]) -> None:
@@ -86,6 +107,12 @@ class ScanBuilder:
                 self._partial_samples.append(chunk.partial_sample)
             self._differences += chunk.differences
             self._paste(chunk)
+            y, x = chunk.row // self._cell, chunk.column // self._cell
+            self._texture[y : y + len(chunk.texture), x : x + chunk.texture.shape[1]] = (
+                chunk.texture
+            )
+            if chunk.band_offset_px is not None:
+                self._band_offsets.append(chunk.band_offset_px)
 
     def _paste(self, chunk: ChunkScan) -> None:
         y, x = chunk.row // self._reduction, chunk.column // self._reduction
@@ -111,12 +138,15 @@ class ScanBuilder:
         histograms = dict(zip((*header.bands.names, INTENSITY), self._histograms, strict=True))
         valid_pixels = histograms[INTENSITY].total
         bits = header.bands.declared_bits or depth_for(max(h.max for h in histograms.values()))
+        imaged = self._imaged(voids)
         pixels = PixelEvidence(
             valid_pixels=valid_pixels,
             figures={name: BandFigures.of(h) for name, h in histograms.items() if h.total},
             voids=voids,
             blur_px=sharpness.blur_px(self._differences, bits),
-            tone_cells=self._tone_cells(voids),
+            tone_cells=self._tone_cells(imaged),
+            candidates=self._screen(imaged, bits),
+            band_offset_px=round(median(self._band_offsets), 2) if self._band_offsets else None,
             tone_edges=tuple(
                 tuple(map(_mean_tone, np.array_split(edge, _EDGE_STRETCHES)))
                 for edge in self._edges
@@ -154,14 +184,33 @@ class ScanBuilder:
             partial_samples=tuple(self._partial_samples),
         )
 
-    def _tone_cells(self, voids: Voids) -> tuple[float | None, ...]:
+    def _imaged(self, voids: Voids) -> NDArray[np.bool_]:
+        """The thumbnail's pixels that hold nothing but image."""
+        imaged = self._valid_share == 255
+        if outlines := [collar.patch.outline for collar in voids.collars]:
+            scale = Affine.scale(self._reduction)
+            imaged &= rasterize(outlines, imaged.shape, transform=scale, all_touched=True) == 0
+        return imaged
+
+    def _screen(self, imaged: NDArray[np.bool_], bits: int) -> tuple[Candidate, ...]:
+        scale, step = 255 / ((1 << bits) - 1), self._cell // self._reduction
+        rows, columns, _ = self._texture.shape
+        whole = (
+            imaged[: rows * step, : columns * step]
+            .reshape(rows, step, columns, step)
+            .all(axis=(1, 3))
+        )
+        cells = np.where(np.atleast_3d(whole), self._texture * scale**2, np.nan)
+        picture = self._thumbnail.astype(np.float32) * scale
+        return (
+            *screen_weather(picture, imaged, self._reduction),
+            *screen_texture(cells, self._cell),
+        )
+
+    def _tone_cells(self, imaged: NDArray[np.bool_]) -> tuple[float | None, ...]:
         weights = [0.299, 0.587, 0.114] if self._thumbnail.shape[2] == 3 else [1.0]
         tones = self._thumbnail.astype(np.float32) @ np.array(weights, np.float32)
-        tones[self._valid_share < 255] = np.nan
-        if voids.collars:
-            outlines = [collar.patch.outline for collar in voids.collars]
-            scale = Affine.scale(self._reduction)
-            tones[rasterize(outlines, tones.shape, transform=scale, all_touched=True) > 0] = np.nan
+        tones[~imaged] = np.nan
         return tuple(
             _mean_tone(cell)
             for strip in np.array_split(tones, TONE_CELLS)

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qc.formats.pixels import Pixels
+from rules.evidence.histogram import depth_for
 
 WINDOW, HOP = 96, 32
 REACH = 21  # rows on either side of the seam that a strip must have
@@ -69,11 +70,16 @@ def _has_detail(strip: Pixels, gradient: Pixels) -> bool:
         return False
     for side in (gradient[REACH - 10 : REACH - 2], gradient[REACH + 2 : REACH + 10]):
         energy = float(np.mean(side**2))
-        if energy < (_LEAST_DETAIL * max(float(np.nanmean(strip)), 1)) ** 2:
+        if energy < (_LEAST_DETAIL * float(np.clip(np.nanmean(strip), 1, _mid_grey(strip)))) ** 2:
             return False
         if np.mean(side[1:] * side[:-1]) < _LEAST_COHERENCE * energy:
             return False
     return True
+
+
+def _mid_grey(strip: Pixels) -> float:
+    """Bright ground, such as gravel, needs no more detail than middling ground does."""
+    return 2.0 ** depth_for(int(min(np.nanmax(strip), 65535))) / 2
 
 
 def _evidence(gradient: Pixels, scene: Scene) -> NDArray[np.float64]:

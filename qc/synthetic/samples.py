@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,12 @@ from affine import Affine
 from shapely.affinity import affine_transform
 
 from qc.formats import atomic
+from qc.formats.documents import metadata_text
 from qc.formats.findings_export import write_csv
 from qc.formats.orientation import write_orientation
 from qc.synthetic.flight import Array, Pinhole, expose, fly
 from qc.synthetic.landscape import draw_landscape
+from rules.evidence.product import Product, Shipment
 
 SEED = 7
 CRS = "EPSG:25832"
@@ -46,6 +49,11 @@ orientation = "orientation.csv"
 dtm = "dtm.tif"
 sources = "frames"
 image_error_mm = 0.003
+metadata = "metadata.toml"
+
+[rules]
+defects.cloud.accept_screening = true
+defects.cloud-shadow.accept_screening = true
 """
 
 
@@ -81,7 +89,46 @@ def write_samples(folder: Path) -> None:
     rows = [[f"P{number:02}", *point, 0.02] for number, point in enumerate(surveyed.tolist(), 1)]
     write_csv(folder / "survey.csv", ("id", "easting", "northing", "height", "sigma"), rows)
     write_geojson(folder / "area.geojson", [AREA])
+    atomic.write_text(folder / "metadata.toml", _metadata())
     atomic.write_text(folder / "contract.toml", _CONTRACT)
+
+
+def _metadata() -> str:
+    party, day, title = "Demo producer (synthetic)", date(2026, 4, 21), "Synthetic demo orthophoto"
+    both = {
+        "extent": AREA.bounds,
+        "bands": "rgb",
+        "metadata_responsible": party,
+        "metadata_date": day,
+    }
+    product = both | {
+        "title": title,
+        "summary": "A drawn landscape.",
+        "period": (day, day),
+        "type": 1,
+    }
+    product |= {
+        "gsd_m": 0.19,
+        "pixel_size_m": PIXEL_M,
+        "accuracy_m": 0.6,
+        "bits": 8,
+        "lens": "normal",
+    }
+    product |= {
+        "pansharpened": False,
+        "terrain_model": "A synthetic 4 m grid.",
+        "camera_type": "digital",
+    }
+    product |= {"specification": "Geoforum ORTO2", "responsible": party, "owner": party}
+    product |= {"seam_smoothing": "automatic", "seam_visibility": "almost invisible"}
+    delivery = both | {
+        "identifier": "DEMO-1",
+        "product_title": title,
+        "supplier": party,
+        "crs": CRS,
+    }
+    delivery |= {"conditions": "unrestricted", "format": "GeoTIFF", "compression_percent": 55}
+    return metadata_text(Product.model_validate(product), Shipment.model_validate(delivery))
 
 
 def write_geojson(path: Path, shapes: Sequence[shapely.Geometry], **properties: Any) -> None:

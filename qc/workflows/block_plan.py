@@ -31,6 +31,8 @@ class Mosaicking:
     balance: bool = True
     shading: bool = True
     force: bool = False
+    layout: str | None = None
+    metadata: Path | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from qc.formats.delivery import RASTER_SUFFIXES, Delivery, discover
 from qc.formats.result_folder import claim, write_result
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.conclude import Provenance, conclude
+from qc.workflows.documents import gather_documents, with_documents, with_sun
 from qc.workflows.flight_facts import gather_flight
 from qc.workflows.gather import Gathered, gather_inputs, gather_pixels
 from qc.workflows.geometry import Counterparts, load_counterparts, measure_geometry
@@ -19,7 +20,7 @@ from qc.workflows.scanning import Reading
 from qc.workflows.settings import Settings, StrPath, as_list, settings_for
 from qc.workflows.side_files import named_paths, with_side_files
 from qc.workflows.supplier import enter_result
-from qc.workflows.survey import Survey, open_tiles, survey
+from qc.workflows.survey import Survey, Tile, open_tiles, survey
 from qc.workflows.workers import Workers, thread_pool
 from reports.page import render_report
 from rules.errors import ElsewhereError, InputError
@@ -81,12 +82,18 @@ def prepared(
         raise InputError(f"No tiles found in {where}. A tile ends in {', '.join(RASTER_SUFFIXES)}.")
     settings, records = with_side_files(settings, delivery)
     with thread_pool(workers, progress) as pool:
-        lot = survey(open_tiles(delivery.files, settings.inputs, pool))
+        lot = survey_of(open_tiles(delivery.files, settings.inputs, pool), settings, pool)
         gathered, counterparts = read_inputs(lot, settings.inputs, pool)
         provenance = Provenance(delivery.root, tuple(records), lot.passed_over)
         with claim(folder) if folder else nullcontext():
             selection = select(lot, settings, delivery.root, folder, pool)
             yield Inspection(settings, selection, gathered, counterparts, provenance, pool, folder)
+
+
+def survey_of(opened: Sequence[Tile], settings: Settings, workers: Workers) -> Survey:
+    """The tiles among some files, with their metadata."""
+    terrain = settings.spec.terrain
+    return with_documents(survey(opened, terrain), terrain, workers)
 
 
 def read_inputs(
@@ -101,7 +108,12 @@ def read_inputs(
         if not growing:
             raise
         lot, notes, counterparts = gathered.lot, [str(error)], Counterparts()
-    return Gathered(lot, notes=(*gathered.notes, *notes)), counterparts
+    lot, pieces, taken = gather_documents(lot, survey, inputs)
+    counterparts = replace(counterparts, pieces=counterparts.pieces or pieces)
+    lot = with_sun(lot, counterparts.pieces)
+    if lot.declared_dtm_error_m is None:
+        lot = replace(lot, declared_dtm_error_m=lot.product.terrain_accuracy_m)
+    return Gathered(lot, notes=(*gathered.notes, *notes, *taken)), counterparts
 
 
 def find_delivery(sources: Sequence[Path], out: Path | None, inputs: Inputs) -> Delivery:

@@ -90,7 +90,7 @@ def conclude(
         verdict=decision.verdict,
         reasons=decision.reasons,
         nonconforming=decision.nonconforming,
-        classes=class_support(lot),
+        classes=() if spec.terrain else class_support(lot, spec),
         product_version=VERSION,
         created=datetime.now(UTC).replace(microsecond=0),
         root=str(provenance.root),

@@ -15,6 +15,7 @@ from qc.formats.orientation import frame_name, read_orientation
 from qc.formats.vectors import extent_text
 from qc.measure.flight import Shot, exposures_of
 from qc.measure.residuals import place_points
+from qc.workflows.documents import declared_terrain_error
 from qc.workflows.flight import camera_of, frame_in
 from qc.workflows.gather import points_crs
 from qc.workflows.workers import Workers
@@ -45,6 +46,9 @@ def gather_flight(
             f"{inputs.dtm} touches no tile. It spans {spans[0]}, and the tiles {spans[1]}."
         )
 
+    if terrain and lot.declared_dtm_error_m is None:
+        near = [path for path, _, _ in terrain.files]
+        lot = replace(lot, declared_dtm_error_m=declared_terrain_error(near))
     points = lot.known_points.used if lot.known_points else ()
     if inputs.height_points:
         table = read_height_points(inputs.height_points)

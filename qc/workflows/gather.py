@@ -8,6 +8,7 @@ import shapely
 
 from qc.formats.checkpoints import read_checkpoints
 from qc.formats.crs import crs_beside, parse_crs
+from qc.formats.regions import EXEMPT, OBSCURED, read_regions
 from qc.formats.vectors import extent_text, read_area
 from qc.measure.coverage import measure_coverage
 from qc.measure.residuals import place_points
@@ -42,6 +43,13 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
     assert inputs.checkpoints is not None
     table = read_checkpoints(inputs.checkpoints)
     points, notes = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)
+    if forest := lot.exempt.get("forest"):
+        points = tuple(
+            replace(p, category="forest")
+            if p.position and not p.category and forest.contains(shapely.Point(p.position))
+            else p
+            for p in points
+        )
     return CheckPoints(points, inputs.survey_sigma_m, inputs.image_sigma_m), notes
 
 
@@ -56,7 +64,14 @@ def gather_inputs(survey: Survey, inputs: Inputs, growing: bool = False) -> Gath
     if inputs.area:
         lot = replace(lot, area=read_area(inputs.area, lot.crs))
         if not growing:
-            _refuse_distant_area(inputs.area, lot)
+            _refuse_distant(inputs.area, lot.area, lot)
+    if inputs.clouds:
+        lot = replace(lot, obscured=read_regions(inputs.clouds, lot.crs, OBSCURED))
+        outlined = shapely.union_all(list((lot.obscured or {}).values()))
+        if not (growing or outlined.is_empty):
+            _refuse_distant(inputs.clouds, outlined, lot)
+    if inputs.exempt:
+        lot = replace(lot, exempt=read_regions(inputs.exempt, lot.crs, EXEMPT))
     if inputs.checkpoints:
         try:
             points, notes = load_points(inputs, lot)
@@ -69,11 +84,11 @@ def gather_inputs(survey: Survey, inputs: Inputs, growing: bool = False) -> Gath
     return Gathered(lot, notes=tuple(notes))
 
 
-def _refuse_distant_area(path: Path, lot: LotEvidence) -> None:
+def _refuse_distant(path: Path, ground: shapely.Geometry, lot: LotEvidence) -> None:
     frames = [tile.footprint for tile in lot.tiles if tile.footprint]
-    if lot.area and frames and not shapely.intersects(frames, lot.area).any():
+    if frames and not shapely.intersects(frames, ground).any():
         raise InputError(
-            f"{path} touches no tile. It spans {extent_text(lot.area.bounds)}, and the tiles "
+            f"{path} touches no tile. It spans {extent_text(ground.bounds)}, and the tiles "
             f"{extent_text(tuple(shapely.total_bounds(frames)))}. Check its CRS."
         )
 
@@ -94,9 +109,10 @@ def gather_pixels(
             sha256=reading.sha256,
             failure=reading.failure,
             known_pixels=scan.pixels if scan else None,
+            known_heights=reading.heights.evidence if reading.heights else None,
         )
-        if scan and mosaic:
-            mosaic.paste(tile, scan.thumbnail)
+        if (pictured := scan or reading.heights) and mosaic:
+            mosaic.paste(tile, pictured.thumbnail)
         if scan and scan.pixels.valid_pixels and tile.header.bands.kind == lot.usual_bands:
             sums = {n: sums[n] + h if n in sums else h for n, h in scan.histograms.items()}
 

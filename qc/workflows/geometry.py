@@ -8,6 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import shapely
 from pydantic import TypeAdapter
 
@@ -15,7 +16,7 @@ from qc.engine.sources import Source, place_ortho
 from qc.formats.seamlines import SeamPiece, read_seamlines
 from qc.formats.stamp import stamp_of
 from qc.formats.vectors import extent_text, read_features
-from qc.measure import reference
+from qc.measure import fields, reference
 from qc.measure.imagery import Imagery
 from qc.measure.matching import SEARCH
 from qc.measure.seam_lines import borders_of, midlines, named_pieces
@@ -25,13 +26,16 @@ from qc.workflows.flight import Geometry, find_images, load_flight, refuse, with
 from qc.workflows.survey import Tile
 from qc.workflows.workers import Workers
 from rules.errors import ElsewhereError
+from rules.evidence.histogram import Histogram
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint, CheckPoints
 from rules.evidence.seams import Seam, Seams
+from rules.evidence.tile import TileEvidence
 from rules.specs.model import Inputs
 from rules.wording import number
 
 T = TypeVar("T")
+Contrast = tuple[float, float, float]
 Match = tuple[bool, tuple[float, float] | None]
 
 _LEAST_MATCHED_PERCENT, _FEWEST_MATCHES = 20, 10
@@ -46,6 +50,7 @@ class Counterparts:
     sources: Sequence[Source] = ()
     reference: Sequence[Source] = ()
     buildings: tuple[shapely.Geometry, ...] | None = None
+    parcels: tuple[shapely.Geometry, ...] | None = None
 
 
 def load_counterparts(inputs: Inputs, lot: LotEvidence, workers: Workers) -> Counterparts:
@@ -84,7 +89,14 @@ def load_counterparts(inputs: Inputs, lot: LotEvidence, workers: Workers) -> Cou
         buildings = tuple(
             shapely.make_valid([f.geometry for f in read_features(inputs.buildings, lot.crs)])
         )
-    return Counterparts(pieces, sources, references, buildings)
+    parcels = None
+    if inputs.parcels:
+        shapes = shapely.get_parts(
+            shapely.make_valid([f.geometry for f in read_features(inputs.parcels, lot.crs)])
+        )
+        parcels = tuple(shape for shape in shapes if shape.area)
+        on_the_lot(inputs.parcels, parcels or shapes)
+    return Counterparts(pieces, sources, references, buildings, parcels)
 
 
 def measure_geometry(
@@ -97,7 +109,9 @@ def measure_geometry(
     """Add seams and matched points to a lot whose pixels have been measured."""
     paths = {tile.file.name: tile.file.path for tile in tiles}
     seen = [tile for tile in lot.tiles if tile.known_pixels and tile.footprint]
-    if not seen or not (given.pieces or given.sources or given.reference):
+    if not seen or not (
+        given.pieces or given.sources or given.reference or given.parcels or lot.exempt
+    ):
         return lot, []
     own = [place_ortho(paths[tile.name], tile.header, lot.crs, outlined=False) for tile in seen]
     ground = shapely.union_all(
@@ -113,6 +127,14 @@ def measure_geometry(
         if given.reference:
             matched = _match_reference(job, given.reference)
             lot = replace(lot, reference=matched)
+        if given.parcels:
+            lot = replace(lot, field_contrasts=_field_contrasts(job, seen, given.parcels))
+        if given.sources:
+            lot = replace(lot, blur_against_sources=_blur_pair(job, given.sources))
+        if lot.exempt and lot.known_block:
+            lot = replace(
+                lot, known_block=replace(lot.known_block, exempt=_exempt_tones(job, paths))
+            )
     return lot, notes
 
 
@@ -169,7 +191,8 @@ def _seams(job: _Job, given: Counterparts) -> Seams:
     if not given.pieces:
         job.notes.append("No seamlines are given, so the sources are compared midway between them.")
     pieces = named_pieces(given.pieces or midlines(given.sources))
-    borders, seams = borders_of(pieces, job.ground, span), []
+    dry = job.ground - job.lot.exempt.get("water", shapely.Polygon())
+    borders, seams = borders_of(pieces, dry, span), []
     with (
         closing(Imagery(job.tiles, pixel_m, job.scratch)) as mosaic,
         closing(Imagery(given.sources, pixel_m, job.scratch)) as sources,
@@ -237,3 +260,54 @@ def _match_reference(job: _Job, sources: Sequence[Source]) -> CheckPoints:
     if len(points) < _FEWEST_MATCHES or share < _LEAST_MATCHED_PERCENT:
         points = []
     return CheckPoints(tuple(points), matched_percent=share)
+
+
+def _field_contrasts(
+    job: _Job, tiles: Sequence[TileEvidence], parcels: Sequence[shapely.Geometry]
+) -> dict[str, list[Contrast]]:
+    tree, exempt = shapely.STRtree(parcels), shapely.union_all(list(job.lot.exempt.values()))
+    with closing(Imagery(job.tiles, job.lot.usual_pixel_m or 1.0, job.scratch)) as imagery:
+
+        def of(tile: TileEvidence) -> list[Contrast]:
+            what = (
+                tile.name,
+                [shape.wkb_hex for shape in tree.geometries[sorted(tree.query(tile.footprint))]],
+            )
+            make = partial(fields.border_contrasts, tile, tree, imagery)
+            found = job.memory.recall(list[Contrast], tile.footprint, what, (), make)
+            return [place for place in found if not shapely.contains_xy(exempt, *place[:2])]
+
+        results = job.workers.run(partial(of, tile) for tile in tiles)
+        return {tile.name: found for tile, found in zip(tiles, results, strict=True)}
+
+
+def _blur_pair(job: _Job, sources: Sequence[Source]) -> tuple[float, float] | None:
+    span, pixel_m = job.lot.coverage.pixel_span, job.lot.usual_pixel_m or 1.0
+    lattice = reference.candidates(job.ground, 1, span)
+    places = lattice[:: max(len(lattice) // 30, 1)]
+    bits = job.lot.known_block.bits if job.lot.known_block else 8
+    with (
+        closing(Imagery(job.tiles, pixel_m, job.scratch, "nearest")) as mosaic,
+        closing(Imagery(sources, pixel_m, job.scratch, "lanczos")) as others,
+    ):
+        make = partial(fields.blur_pair, places, mosaic, others, span, bits)
+        return job.memory.recall(
+            tuple[float, float] | None, job.ground, ("blur", bits), sources, make
+        )
+
+
+def _exempt_tones(job: _Job, paths: dict[str, Path]) -> Histogram:
+    ground = job.lot.exempt["water"] | job.lot.exempt["snow"]
+    tasks = (
+        partial(
+            job.memory.recall,
+            Histogram,
+            t.footprint,
+            (t.name, part.wkb_hex),
+            (),
+            partial(fields.intensity_under, paths[t.name], t, part),
+        )
+        for t in job.lot.measured
+        if t.footprint and (part := ground & t.footprint).area
+    )
+    return sum(job.workers.run(tasks), Histogram.of(np.zeros(0)))

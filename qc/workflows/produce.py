@@ -24,6 +24,7 @@ from qc.formats.vrt import write_vrt
 from qc.formats.world_file import world_file_text
 from qc.workflows.block_plan import BlockPlan, Mosaicking, plan_block
 from qc.workflows.flight import Flight, Geometry, find_images, load_flight
+from qc.workflows.layouts import LAYOUTS
 from qc.workflows.production import (
     Made,
     Output,
@@ -60,18 +61,24 @@ def produce(
     """Write tiles, their VRT, the seamlines, the gains and the log."""
     flight = load_flight(find_images(frames, output.bands, out, workers), geometry, workers)
     res, storage = resolution_for(flight, output.res), storage_for(flight, output)
-    side_px = tile_pixels(options.tile_size, res)
+    layout = LAYOUTS[options.layout](
+        out, flight, storage, res, options.metadata, feathered=options.feather > 0
+    )
+    side_px = tile_pixels(layout.tile_size(options.tile_size), res)
     ground = shapely.union_all([source.footprint for source in flight.sources])
     if options.area and not (ground := ground & read_area(options.area, flight.crs)).area:
         raise InputError(f"{options.area} touches no frame; check its CRS.")
-    tiles = {out / _name(tile): tile for tile in tiles_over(ground, side_px, res)}
+    grids, vrt = tiles_over(ground, side_px, res), layout.folder / VRT
 
     inputs = [*geometry_files(geometry, flight.sources), *(s.path for s in flight.sources)]
-    inputs += filter(None, (options.seamlines, options.buildings, options.area))
+    inputs += filter(None, (options.seamlines, options.buildings, options.area, options.metadata))
     described = describe(inputs)
     job = job_id(asdict(geometry), asdict(output), asdict(options), described)
-    kept, stale = _clear_the_way(out, list(tiles), inputs, job, overwrite)
+    _clear_the_way(out, [], inputs, job, overwrite)
     plan = plan_block(flight, res, output, options, workers)
+    parts = _seam_pieces(flight, plan, grids)
+    tiles = {layout.path(grid, parts): grid for grid in grids}
+    kept, stale = _clear_the_way(out, list(tiles), inputs, job, overwrite)
     notes = [*flight.notes, *_balance_notes(plan)]
 
     def log(state: str, paths: Sequence[Path]) -> None:
@@ -92,7 +99,7 @@ def produce(
         for path in stale:
             path.unlink(missing_ok=True)
         gains = [out / GAINS / f"{source.id}.tif" for source in flight.sources]
-        extras = [out / VRT, out / SEAMLINES, *gains, *(path.with_suffix(".tfw") for path in tiles)]
+        extras = [vrt, out / SEAMLINES, *gains, *(path.with_suffix(".tfw") for path in tiles)]
         log("running", [*tiles, *extras])
         members = [
             Member(Sampler(source, res, output.interp, scratch), part, gain)
@@ -120,14 +127,12 @@ def produce(
         for path, gain in zip(gains, plan.balance.gains if plan.balance else (), strict=False):
             keep_out_of_deliveries(path.parent)
             write_floats(path, gain.values, gain.grid.transform, flight.crs)
-        write_vrt(out / VRT, {p: (t.transform, side_px) for p, t in made.items()}, storage)
+        described_in, remarks = layout.describe(made, pieces)
+        extras += described_in
+        notes += remarks
+        write_vrt(vrt, {p: (t.transform, side_px) for p, t in made.items()}, storage)
         log("complete", [*made, *(path for path in extras if path.exists())])
-    return Made(tuple(made), len(kept), tuple(notes))
-
-
-def _name(tile: Grid) -> str:
-    west, south, _, _ = tile.bounds
-    return "tile_" + "_".join(f"{edge:.12g}".replace(".", "p") for edge in (south, west)) + ".tif"
+    return Made(tuple(made), len(kept), tuple(notes), vrt)
 
 
 def _clear_the_way(

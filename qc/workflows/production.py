@@ -55,6 +55,7 @@ class Made:
     files: tuple[Path, ...]
     kept: int  # how many were there from an interrupted run
     notes: tuple[str, ...]
+    mosaic: Path | None = None
 
     def remarks(self) -> list[str]:
         """What the user should be told."""

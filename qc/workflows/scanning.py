@@ -11,6 +11,7 @@ from qc.formats.checksum import sha256_of
 from qc.formats.raster import UnreadableError
 from qc.formats.stamp import stamp_of
 from qc.measure.chunks import layout_of
+from qc.measure.heights import HeightScan, scan_heights
 from qc.measure.scan import Scan, ScanBuilder, scan_span
 from qc.workflows.survey import Tile
 from qc.workflows.workers import Workers
@@ -29,6 +30,7 @@ class Reading:
     sha256: str | None
     scan: Scan | None = None
     failure: ReadFailure | None = None
+    heights: HeightScan | None = None
 
 
 def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, None, None]:
@@ -39,7 +41,7 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, No
     """
     headers = [tile.evidence.known_header for tile in tiles]
     total = sum(header.width * header.height for header in headers if header)
-    spans = [layout_of(header).spans if header else [] for header in headers]
+    spans = [layout_of(h).spans if h and not _holds_heights(h) else [] for h in headers]
     with workers.progress("Measuring", total, "px") as advance:
 
         def tasks() -> Iterator[Callable[[], Any]]:
@@ -65,6 +67,10 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, No
                 yield Reading(None, failure=_CHANGED)
 
 
+def _holds_heights(header: Header) -> bool:
+    return header.bands.layout == "pan" and header.bands.dtype.startswith(("float", "int"))
+
+
 def _checksum(path: Path) -> str | None:
     try:
         return sha256_of(path)
@@ -82,6 +88,11 @@ def _span(path: Path, header: Header, span: range, advance: Advance) -> Any:
 def _whole(path: Path, header: Header | None, spans: list[range], advance: Advance) -> Reading:
     if header is None:
         return Reading(_checksum(path))
+    if _holds_heights(header):
+        try:
+            return Reading(_checksum(path), heights=scan_heights(path, header))
+        except UnreadableError as error:
+            return Reading(_checksum(path), failure=error.failure)
     return _assemble(_checksum(path), header, (_span(path, header, s, advance) for s in spans))
 
 

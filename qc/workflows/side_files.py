@@ -21,6 +21,10 @@ _ROLES = {
     "orientation": "orientation",
     "dtm": "terrain model",
     "height_points": "height points",
+    "metadata": "product metadata",
+    "clouds": "outlined cover",
+    "exempt": "exempt ground",
+    "parcels": "field parcels",
 }
 # Inputs that mean nothing without one of some others.
 _NEEDS = {

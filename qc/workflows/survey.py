@@ -63,8 +63,17 @@ def _open(file: TileFile, bands: Layout | None, crs: Crs | None) -> Tile:
     return Tile(file, stamp, now, evidence)
 
 
-def survey(opened: Sequence[Tile]) -> Survey:
-    """Set side rasters apart, and place the rest."""
+def _terrain_role(tile: Tile) -> str | None:
+    header = tile.evidence.known_header
+    if re.search(r"_density_\d+$", tile.file.path.stem.lower()):
+        return "a point density image"
+    return (
+        "not heights" if header and header.bands.layout != "pan" and not tile.file.named else None
+    )
+
+
+def survey(opened: Sequence[Tile], terrain: bool = False) -> Survey:
+    """Set side rasters apart, and place the rest. With `terrain`, the tiles are the heights."""
     placed_suffixes = {
         tile.file.path.suffix.lower()
         for tile in opened
@@ -79,6 +88,7 @@ def survey(opened: Sequence[Tile]) -> Survey:
         None if role and _shape(tile) in shapes and not _words(tile) & _NAMED_ASIDE else role
         for tile, role in zip(opened, roles, strict=True)
     ]
+    roles = [_terrain_role(tile) for tile in opened] if terrain else roles
     tiles = [tile for tile, role in zip(opened, roles, strict=True) if role is None]
     crs = commonest(tile.evidence.header.crs for tile in tiles if tile.evidence.known_header)
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from qc.formats.delivery import Delivery, TileFile
 from qc.formats.result_folder import claim
 from qc.formats.stamp import Stamp, stamp_of
-from qc.workflows.check import Inspection, find_delivery, inspect, publish, read_inputs
+from qc.workflows.check import Inspection, find_delivery, inspect, publish, read_inputs, survey_of
 from qc.workflows.conclude import Provenance
 from qc.workflows.sampling import Selection
 from qc.workflows.settings import Settings
 from qc.workflows.side_files import with_side_files
 from qc.workflows.supplier import history_record
-from qc.workflows.survey import Tile, open_tiles, survey
+from qc.workflows.survey import Tile, open_tiles
 from qc.workflows.workers import Workers
 from rules.errors import InputError
 from rules.evidence.tile import ReadFailure, TileEvidence
@@ -115,12 +115,14 @@ class Watcher:
         new = [f for f in delivery.files if f.name in ready and not self._seen[f.name].opened]
         for tile in open_tiles(new, settings.inputs, self._workers):
             self._seen[tile.file.name].opened = tile
-        lot = survey(
+        lot = survey_of(
             [
                 (self._seen[file.name].opened if file.name in ready else None)
                 or Tile(file, None, 0, TileEvidence(file.name, failure=_ARRIVING))
                 for file in delivery.files
-            ]
+            ],
+            settings,
+            self._workers,
         )
         terms = settings.sampling
         notes = ("watch inspects every tile, so the sampling plan is not used.",) * terms.has_plan

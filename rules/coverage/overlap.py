@@ -36,7 +36,7 @@ def overlap(lot: LotEvidence, limits: OverlapLimits) -> Iterator[Outcome]:
             widest = max(widest, width_px)
             continue
         found = True
-        subject = f"{first.name} and {second.name}"
+        subject = f"{first.name} / {second.name}"
         if shapely.hausdorff_distance(first.footprint, second.footprint) < span / 20:
             message = "The two files cover the same ground."
             yield Outcome(Status.WARN, message, width_px, str(allowed), subject)

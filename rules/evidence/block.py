@@ -12,6 +12,12 @@ class Block:
 
     histograms: dict[str, Histogram]
     bits: int  # the real depth, which may be less than the stored one
+    exempt: Histogram | None = None  # of intensity on water and snow that the user has outlined
+
+    @property
+    def on_land(self) -> Histogram:
+        """Intensity without exempt water and snow."""
+        return self.intensity - self.exempt if self.exempt else self.intensity
 
     @property
     def intensity(self) -> Histogram:

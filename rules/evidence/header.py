@@ -98,6 +98,8 @@ class Header:
     own_transform: Affine | None  # the one inside the file
     world_file: WorldFile | None
     metres_per_unit: tuple[float, float]
+    pixel_is_point: bool = False
+    ortho_type: int | None = None  # Geoforum's 1 to 4, where our own engine has noted it
 
     @property
     def transform(self) -> Affine | None:

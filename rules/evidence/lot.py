@@ -1,8 +1,8 @@
 """All the evidence on one delivery."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
@@ -12,9 +12,11 @@ from affine import Affine
 from rules.errors import MissingEvidenceError
 from rules.evidence.block import Block
 from rules.evidence.coverage import Coverage
+from rules.evidence.documents import Document, Listing
 from rules.evidence.flight import Exposure, HeightError
 from rules.evidence.header import Crs, Header
 from rules.evidence.points import CheckPoints
+from rules.evidence.product import Metadata, Product
 from rules.evidence.seams import Seams
 from rules.evidence.tile import TileEvidence
 
@@ -44,7 +46,21 @@ class LotEvidence:
     height_errors: tuple[HeightError, ...] = ()
     declared_dtm_error_m: float | None = None
     image_error_mm: float | None = None
+    metadata: Metadata | None = None
+    folders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the two above each tile
+    listing: Listing | None = None  # mosaik.vrt
+    index: Document | None = None  # leverans.json
+    obscured: Mapping[str, shapely.Geometry] | None = None  # cloud, cloud shadow, snow, shadow
+    exempt: Mapping[str, shapely.Geometry] = field(default_factory=dict)  # water, snow, forest
+    # By tile: easting, northing and grey difference.
+    field_contrasts: Mapping[str, Sequence[tuple[float, float, float]]] | None = None
+    blur_against_sources: tuple[float, float] | None = None  # the mosaic's, and theirs
     under_plan: bool = False
+
+    @property
+    def product(self) -> Product:
+        """What the product metadata declares, which is nothing if there is none."""
+        return self.metadata.product if self.metadata else Product()
 
     @cached_property
     def sampled(self) -> bool:

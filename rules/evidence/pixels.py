@@ -80,6 +80,18 @@ class Voids:
     partial_samples: tuple[tuple[int, int], ...] = ()  # column and row
 
 
+CandidateKind = Literal["cloud", "cloud shadow", "snow", "hot spot", "smear", "flat"]
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """Something that a screening has marked."""
+
+    kind: CandidateKind
+    pixels: int
+    box: tuple[int, int, int, int]  # left, top, right and bottom
+
+
 @dataclass(frozen=True, slots=True)
 class PixelEvidence:
     """Everything that the pixel rules know of one tile."""
@@ -92,3 +104,5 @@ class PixelEvidence:
     tone_cells: tuple[float | None, ...]
     # The outermost pixels in equal stretches: top, bottom, left and right.
     tone_edges: tuple[tuple[float | None, ...], ...]
+    candidates: tuple[Candidate, ...] = ()
+    band_offset_px: float | None = None

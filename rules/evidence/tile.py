@@ -1,15 +1,19 @@
 """One file of a delivery, with whatever could be learnt about it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePosixPath
 
 import shapely
 from affine import Affine
 from shapely.affinity import affine_transform
 
 from rules.errors import MissingEvidenceError
+from rules.evidence.documents import Document, Tab
 from rules.evidence.header import Header, apply
 from rules.evidence.pixels import Patch, PixelEvidence
+from rules.evidence.terrain import HeightEvidence
 from rules.findings import Place
 from rules.wording import counted
 
@@ -34,6 +38,37 @@ class TileEvidence:
     modified_ns: int = 0
     inspected: bool = True  # False: outside the sample
     placement: Affine | None = None  # from pixel corners to the lot's CRS
+    known_heights: HeightEvidence | None = None
+    documents: Mapping[str, Document] = field(default_factory=dict)  # by kind, such as "uttag"
+    tab: Tab | None = None
+    density: dict[str, float] | str | None = None  # per cent by colour, or why there are none
+
+    @property
+    def stem(self) -> str:
+        """The file's name without folder or ending."""
+        return PurePosixPath(self.name).stem
+
+    @property
+    def own_bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north in the tile's own CRS."""
+        if (t := self.header.transform) is None:
+            raise MissingEvidenceError("The tile is not georeferenced; supply a world file.")
+        xs, ys = zip(*(apply(t, *corner) for corner in self.header.corners), strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    @property
+    def heights(self) -> HeightEvidence:
+        """What the pass over a terrain tile found."""
+        if self.known_heights is None:
+            raise MissingEvidenceError(
+                "The file is not one readable band of signed or real heights."
+            )
+        return self.known_heights
+
+    def cell(self, column: int, row: int, what: str) -> Place:
+        """Where one pixel lies."""
+        pixel = self.on_ground(shapely.box(column, row, column + 1, row + 1))
+        return Place(pixel.bounds, f"{what} at column {column}, row {row}")
 
     @property
     def header(self) -> Header:

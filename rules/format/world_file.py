@@ -1,4 +1,6 @@
-from rules.evidence.header import apply
+from affine import Affine
+
+from rules.evidence.header import Header, apply
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
@@ -8,9 +10,9 @@ from rules.registry import Scope, rule
 
 class WorldFileLimits(Limits):
     required: bool = False
-    """Whether every tile must have a world file."""
+    """Whether every tile must have such a file."""
     tolerance_px: Positive = 0.05
-    """How far the world file may place a corner from where the header does."""
+    """How far the file may place a corner from where the header does."""
 
 
 @rule("format.world-file", scope=Scope.HEADER, unit="px")
@@ -22,7 +24,6 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
     value is the largest disagreement at the four corners, along either axis.
     """
     header, world = tile.header, tile.header.world_file
-    allowed = Range(high=limits.tolerance_px, unit="px")
     if world is None:
         if limits.required or header.own_transform is None:
             return Outcome(Status.FAIL, "The tile has no world file.", limit="present")
@@ -31,13 +32,21 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
         return Outcome(Status.FAIL, f"{world.problem}", limit="readable")
     if header.own_transform is None:
         return Outcome(Status.PASS, f"{world.name} is valid, and alone places the tile.")
+    return compare_with_header(
+        world.name, world.transform, header.own_transform, header, limits.tolerance_px
+    )
 
-    shifts = []
+
+def compare_with_header(
+    name: str, other: Affine, own: Affine, header: Header, tolerance_px: float
+) -> Outcome:
+    """How far a side file's transform puts the corners from where the tile's own does."""
+    allowed, shifts = Range(high=tolerance_px, unit="px"), []
     for corner in header.corners:
-        column, row = apply(~header.own_transform, *apply(world.transform, *corner))
+        column, row = apply(~own, *apply(other, *corner))
         shifts += [abs(column - corner[0]), abs(row - corner[1])]
     hint = ""
     if all(abs(shift - 0.5) < 0.05 for shift in shifts):
         hint = "That is half a pixel: one of them takes the pixel's corner for its centre."
-    what = f"The disagreement between {world.name} and the header"
+    what = f"The disagreement between {name} and the header"
     return allowed.judge(round(max(shifts), 6), what, hint)

@@ -11,6 +11,8 @@ class DeclaredLimits(Limits):
     """Whether a nodata value or mask must be declared even in a tile that is full of image."""
     value: int | None = None
     """The nodata value that every tile must declare."""
+    jpeg_exempt: bool = False
+    """Whether a JPEG file, which can declare nothing, may have a black collar."""
 
 
 @rule("nodata.declared", scope=Scope.TILE, unit="%")
@@ -23,6 +25,8 @@ def declared(tile: TileEvidence, lot: LotEvidence, limits: DeclaredLimits) -> Ou
     tile. [How a collar is recognised](../measuring.md#collars-and-holes).
     """
     header, collars = tile.header, tile.pixels.voids.collars
+    if limits.jpeg_exempt and header.driver == "JPEG" and all(c.colour == "black" for c in collars):
+        return Outcome(Status.NOT_APPLICABLE, "A JPEG file cannot declare nodata.")
     undeclared = sum(collar.undeclared_pixels for collar in collars)
     fringe = sum(collar.fringe_pixels for collar in collars)
     share = 100 * (undeclared + fringe) / (header.width * header.height)

@@ -1,11 +1,12 @@
 import shapely
 from pydantic import NonNegativeInt
 
+from rules import sweden
 from rules.evidence.coverage import EdgeVoids
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import Patch
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Place, Status
+from rules.findings import Outcome, Status
 from rules.limits import Limits, Range
 from rules.registry import Scope, rule
 from rules.wording import counted
@@ -18,6 +19,8 @@ class InsideLimits(Limits):
     """How many such pixels a tile may have."""
     any_band: bool = False
     """Whether a pixel counts when only some of its bands have the nodata value."""
+    before_2010_exempt: bool = False
+    """Whether a 0.5 m tile whose Swedish name has a year before 2010 may have such pixels."""
 
 
 @rule("nodata.inside", scope=Scope.TILE, unit="px")
@@ -33,6 +36,11 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     clipped shadow), and nodata that runs into a tile whose pixels were not read.
     """
     voids = tile.pixels.voids
+    name = sweden.parse_name(tile.stem) if limits.before_2010_exempt else None
+    if name and name.year < 2010 and round(max(tile.header.pixel_size_m or (0,)), 6) == 0.5:
+        return Outcome(
+            Status.NOT_APPLICABLE, "A 0.5 m tile from before 2010 may have nodata inside."
+        )
     edge = EdgeVoids()
     if lot.known_coverage:
         edge = lot.known_coverage.edge_voids.get(tile.name, edge)
@@ -60,7 +68,7 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     if limits.any_band and voids.partial_pixels:
         pixels += voids.partial_pixels
         message += f" {counted(voids.partial_pixels, 'pixel')} with the nodata value in some band."
-        places += [_pixel_place(tile, *sample) for sample in voids.partial_samples]
+        places += [tile.cell(*sample, "nodata in some band") for sample in voids.partial_samples]
 
     allowed = Range(high=limits.max_pixels, unit="px")
     status = Status.PASS if allowed.holds(pixels) else Status.FAIL
@@ -88,8 +96,3 @@ def _is_ordered(patch: Patch, tile: TileEvidence, lot: LotEvidence) -> bool:
 def _steps(outline: shapely.Geometry, tile: TileEvidence) -> float:
     """The area by which pixels cut along a smooth line can reach over that line."""
     return float(min(outline.length * tile.pixel_span / 4, outline.area / 2))
-
-
-def _pixel_place(tile: TileEvidence, column: int, row: int) -> Place:
-    pixel = tile.on_ground(shapely.box(column, row, column + 1, row + 1))
-    return Place(pixel.bounds, f"nodata value in some band at column {column}, row {row}")

@@ -1,5 +1,5 @@
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome
+from rules.findings import Outcome, Status
 from rules.limits import Limits, Percent, Range
 from rules.registry import Scope, rule
 
@@ -16,10 +16,11 @@ def contrast(lot: LotEvidence, limits: ContrastLimits) -> Outcome:
     """The image block has neither too little nor too much contrast.
 
     Contrast is the standard deviation of intensity, as a share of the available grey levels (not
-    of the mean). The JRC guidelines except snow and water; a lot that is mostly either needs other
-    limits in its contract.
+    of the mean). The JRC guidelines except snow and water: outline them with `--exempt`.
     """
     block = lot.block
+    if not block.on_land.total:
+        return Outcome(Status.NOT_APPLICABLE, "All of the imagery is exempt.")
     allowed = Range(limits.min_percent, limits.max_percent, "%")
-    more = f"That is a standard deviation of {block.intensity.std:.1f} in {block.levels} levels."
-    return allowed.judge(100 * block.intensity.std / block.levels, "Contrast", more)
+    more = f"That is a standard deviation of {block.on_land.std:.1f} in {block.levels} levels."
+    return allowed.judge(100 * block.on_land.std / block.levels, "Contrast", more)

@@ -28,4 +28,4 @@ def buildings(lot: LotEvidence, limits: BuildingLimits) -> Outcome:
     )
     outcome = Range(high=limits.max_buildings).judge(len(cut), "The number of buildings cut")
     places = tuple(Place(inner[index].bounds, "building on a seam") for index in cut[:200])
-    return Outcome(outcome.status, outcome.message, outcome.value, outcome.limit, places=places)
+    return outcome.at(places)

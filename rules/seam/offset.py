@@ -1,5 +1,6 @@
 import math
 from collections.abc import Iterator
+from itertools import combinations
 from statistics import median
 from typing import Annotated
 
@@ -78,7 +79,13 @@ def _judge(seam: Seam, allowed: Range, limits: OffsetLimits) -> Outcome:
         facts += " From the mosaic alone, only the part along the seam is seen."
 
     agreed = []
-    for run in zip(*(reliable[start:] for start in range(count)), strict=False):
+    # One station in their midst may dissent.
+    runs = (
+        (first, *rest)
+        for start, first in enumerate(reliable)
+        for rest in combinations(reliable[start + 1 : start + count + 1], count - 1)
+    )
+    for run in runs:
         middle = median(v[0] for *_, v in run), median(v[1] for *_, v in run)
         size = math.hypot(*middle)
         close = run[-1][0] - run[0][0] <= _FARTHEST_NEIGHBOUR * (count - 1)

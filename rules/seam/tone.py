@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from dataclasses import replace
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Place, Status
@@ -26,4 +25,4 @@ def tone(lot: LotEvidence, limits: ToneLimits) -> Iterator[Outcome]:
     for seam in seams:
         step, at = lot.block.as_8_bit(seam.tone_step or 0), seam.stations[len(seam.stations) // 2]
         outcome = Range(high=limits.max_step).judge(step, "The grey step", subject=seam.name)
-        yield replace(outcome, places=(Place((*at.position, *at.position), "step in tone"),))
+        yield outcome.at([Place((*at.position, *at.position), "step")])

@@ -56,6 +56,7 @@ def load_spec(names: Sequence[str | Path] = (), base: str | None = None) -> Spec
         contract=_merged(Contract, "contract", layers),
         inputs=_merged(Inputs, "inputs", layers),
         sampling=_merged(Sampling, "sampling", layers),
+        terrain=any(layer.content.product == "terrain" for layer in layers),
         files=tuple(layer.path for layer in layers if not layer.builtin),
     )
 

@@ -52,6 +52,10 @@ class Inputs(Section):
     height_points: Path | None = None
     dtm_error_m: NonNegative | None = None
     image_error_mm: NonNegative | None = None
+    metadata: Path | None = None
+    clouds: Path | None = None
+    exempt: Path | None = None
+    parcels: Path | None = None
 
 
 class SpecFile(Section):
@@ -60,6 +64,7 @@ class SpecFile(Section):
     format_version: Literal[1] = 1
     title: str | None = None
     extends: str | list[str] = "basic"
+    product: Literal["orthophoto", "terrain"] = "orthophoto"
     unchecked: list[str] = []
     contract: Contract = Contract()
     inputs: Inputs = Inputs()
@@ -102,3 +107,4 @@ class Spec:
     inputs: Inputs
     sampling: Sampling
     files: tuple[Path, ...]
+    terrain: bool = False  # the tiles are heights

@@ -27,7 +27,7 @@ def test_a_gap_and_an_overlap_of_a_pixel_or_two_are_located(lot, px):
     result = lot.check()
     gap, overlap = only(result, "coverage.complete"), only(result, "coverage.overlap")
     assert f"{px} px wide" in gap.message
-    assert (overlap.subject, overlap.value) == ("1_0.tif and 2_0.tif", pytest.approx(px))
+    assert (overlap.subject, overlap.value) == ("1_0.tif / 2_0.tif", pytest.approx(px))
     for finding, west in ((gap, WEST + SPAN), (overlap, WEST + 2 * SPAN)):
         assert finding.status == "fail"
         expected = west, NORTH - SPAN, west + px * PIXEL, NORTH

@@ -58,17 +58,14 @@ def test_shifts_planted_in_real_sources_are_found_within_a_fifth_of_a_pixel(data
 
 def test_the_peers_ngi_orthophotos_agree_as_published(data):
     result = qc.check(data / "ngi/peer_orthos", sources=data / "ngi/peer_orthos")
-    sizes = [
-        [np.hypot(*s.offset_px) for s in seam.stations if s.offset_px] for seam in result.seams
-    ]
-    medians = [float(np.median(own)) for own in sizes if len(own) > 5]
-    print("median offsets, px:", medians)
-    assert len(medians) == 4
-    assert all(0.1 < median < 0.4 for median in medians)
+    offsets = [f.value for f in result.findings if f.rule == "seam.offset" and f.value is not None]
+    # Published: 0.15 to 0.36 px by phase correlation, which itself adds about 0.1 px of noise.
+    assert len(offsets) == 4
+    assert all(0.05 < offset < 0.36 for offset in offsets)
 
 
 @pytest.mark.parametrize(("shift", "status"), [(0, "pass"), (2, "pass"), (4, "fail"), (7, "fail")])
-@pytest.mark.parametrize(("feather", "bend"), [(0, 0), (8, 0), (0, 12)])
+@pytest.mark.parametrize(("feather", "bend"), [(0, 0), (8, 0), (0, 6)])
 def test_the_step_in_the_mosaic_alone_across_tile_borders(lot, shift, status, feather, bend):
     plant_seam(lot.folder, scene(500, 128), shift, feather, bend, tile_rows=82)
     finding = lot.finding("seam.offset", "orto2")

@@ -1,0 +1,1 @@
+"""Rules on what hides or spoils the ground. A screening marks candidates; a person decides."""

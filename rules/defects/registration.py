@@ -1,0 +1,23 @@
+from rules.evidence.lot import LotEvidence
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits, Positive, Range
+from rules.registry import Scope, rule
+
+
+class RegistrationLimits(Limits):
+    max_px: Positive = 0.9
+    """The largest shift between bands."""
+
+
+@rule("defects.registration", scope=Scope.TILE, unit="px")
+def registration(tile: TileEvidence, lot: LotEvidence, limits: RegistrationLimits) -> Outcome:
+    """The bands lie on top of each other.
+
+    A shift gives every edge a coloured fringe. Each band's edges are matched against the second
+    band's, in up to nine windows of the tile, and the value is the median of the windows. Shifts
+    of up to 5 px are found.
+    """
+    if (offset := tile.pixels.band_offset_px) is None:
+        return Outcome(Status.NOT_APPLICABLE, "The tile has one band, or too little detail.")
+    return Range(high=limits.max_px, unit="px").judge(offset, "The shift between bands")

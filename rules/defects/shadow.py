@@ -1,0 +1,26 @@
+from rules.defects.cover import CoverLimits, judge_cover
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome
+from rules.limits import Percent
+from rules.registry import Scope, rule
+
+
+class ShadowLimits(CoverLimits):
+    dark_percent: Percent = 5.0
+    """For the screening: a pixel is opaque below this share of the grey range (our reading)."""
+
+
+@rule("defects.shadow", scope=Scope.BLOCK, unit="%")
+def shadow(lot: LotEvidence, limits: ShadowLimits) -> Outcome:
+    """Shadow that hides all detail covers no more ground than is allowed.
+
+    The share comes from `--clouds`. Without it, the screening counts the darkest pixels, away from
+    exempt water.
+    """
+    block = lot.block
+    dark = (
+        block.on_land.percent_within(0, int(block.levels * limits.dark_percent / 100) - 1)
+        if block.on_land.total
+        else 0.0
+    )
+    return judge_cover(lot, limits, ("shadow",), dark)

@@ -1,0 +1,15 @@
+from rules.defects.marks import MarkLimits, judge_marks
+from rules.evidence.lot import LotEvidence
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome
+from rules.registry import Scope, rule
+
+
+@rule("defects.smear", scope=Scope.TILE, unit="%")
+def smear(tile: TileEvidence, lot: LotEvidence, limits: MarkLimits) -> Outcome:
+    """No part of the tile is drawn out into streaks.
+
+    Smear comes where the terrain model has a cliff or a spike. The [screening](../screening.md)
+    marks ground that has detail in one direction and next to none across it.
+    """
+    return judge_marks(tile, lot, limits, "smear")

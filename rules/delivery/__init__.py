@@ -1,0 +1,1 @@
+"""Rules on how a delivery is cut, named and packed."""

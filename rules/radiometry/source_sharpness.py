@@ -1,0 +1,27 @@
+import math
+
+from rules.evidence.lot import LotEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits, Positive, Range
+from rules.registry import Scope, rule
+from rules.wording import number
+
+
+class LossLimits(Limits):
+    max_added_px: Positive = 0.8
+    """The most blur that production may add. Bilinear resampling alone adds about 0.4 px."""
+
+
+@rule("radiometry.source-sharpness", scope=Scope.BLOCK, unit="px")
+def source_sharpness(lot: LotEvidence, limits: LossLimits) -> Outcome:
+    """The mosaic is about as sharp as its sources.
+
+    Blur is measured on the same ground in the mosaic and in `--sources`, at up to about 30 places.
+    The value is the Gaussian blur that would turn the one into the other. The limit is ours.
+    """
+    if lot.blur_against_sources is None:
+        return Outcome(Status.NOT_RUN, "No source shows the same detail; give --sources.")
+    mosaic, source = lot.blur_against_sources
+    more = f"The mosaic has {number(mosaic)} px, and the sources {number(source)} px."
+    added = math.sqrt(max(mosaic**2 - source**2, 0))
+    return Range(high=limits.max_added_px, unit="px").judge(added, "The added blur", more)
