@@ -13,7 +13,7 @@ from qc.formats.delivery import TileFile
 from qc.formats.header import read_header
 from qc.measure.scan import scan_tile
 from rules.defects.registration import RegistrationLimits
-from tests.builders import write_raster
+from tests.builders import at, write_raster
 from tests.defects import PLANTS
 
 
@@ -37,7 +37,7 @@ def main():
             image = rasterio.open(path).read([1, 2, 3])
             for kind, plant in PLANTS.items():
                 found[kind] += kind in marks(
-                    write_raster(Path(folder) / "a.tif", plant(image, rng))
+                    write_raster(Path(folder) / "a.tif", plant(image, rng), transform=at(pixel=0.6))
                 )
     for kind in PLANTS:
         print(f"{kind:14} found in {found[kind]} of {len(hosts)}")

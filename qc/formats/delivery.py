@@ -34,7 +34,7 @@ class TileFile:
     path: Path
     name: str  # the path from the delivery's root, with forward slashes
     world_file: Path | None = None
-    prj: Path | None = None
+    prj: Path | None = None  # or a MapInfo .tab, which names a CRS too
     named: bool = False  # given by the user or a VRT, and so a tile whatever it holds
     missing: str | None = None
 
@@ -103,7 +103,7 @@ def discover(
             path=path,
             name=_printable(Path(os.path.relpath(path, root)).as_posix()),
             world_file=beside(path, world_suffixes(path)),
-            prj=beside(path, [".prj"]),
+            prj=beside(path, [".prj", ".tab"]),
             named=path in named,
             missing=named.get(path),
         )

@@ -8,7 +8,7 @@ from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
 
 from qc.formats.bands import read_bands
-from qc.formats.crs import identify, metres_per_unit, read_prj
+from qc.formats.crs import identify, metres_per_unit, read_prj, read_tab_crs
 from qc.formats.delivery import TileFile
 from qc.formats.raster import UnreadableError, open_raster
 from qc.formats.world_file import read_world_file
@@ -79,7 +79,8 @@ def _crs(
         return crs, "file"
     if file.prj:
         try:
-            return read_prj(file.prj), "prj"
+            read = read_tab_crs if file.prj.suffix.lower() == ".tab" else read_prj
+            return read(file.prj), "prj"
         except InputError:
             pass  # format.crs reports that the tile has no CRS
     return stated, "option" if stated else None

@@ -203,7 +203,9 @@ class ScanBuilder:
         cells = np.where(np.atleast_3d(whole), self._texture * scale**2, np.nan)
         picture = self._thumbnail.astype(np.float32) * scale
         return (
-            *screen_weather(picture, imaged, self._reduction),
+            *screen_weather(
+                picture, imaged, self._reduction, max(self._header.pixel_size_m or [1])
+            ),
             *screen_texture(cells, self._cell),
         )
 

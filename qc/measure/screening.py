@@ -17,11 +17,14 @@ Truth = NDArray[np.bool_]
 _SIDE = 256  # weather is judged on a picture of about this size
 _SMOOTHING = 2.5
 _LEAST_SHARE = 0.004
+_SHADOW_RADIUS_M = 15  # anything narrower is a tree or a pond
 _MOST_PER_KIND = 8
 _SMEAR_CELLS, _FLAT_CELLS = 8, 9
 
 
-def screen_weather(image: Pixels, valid: Truth, reduction: float) -> list[Candidate]:
+def screen_weather(
+    image: Pixels, valid: Truth, reduction: float, pixel_m: float
+) -> list[Candidate]:
     """Cloud, cloud shadow, snow and hot spot, from a tile's thumbnail on the 8-bit scale."""
     if max(valid.shape) > _SIDE:
         shrink = _SIDE / max(valid.shape)
@@ -45,9 +48,8 @@ def screen_weather(image: Pixels, valid: Truth, reduction: float) -> list[Candid
     usual = float(np.percentile(level[valid], 60))
 
     cloud = _soft(valid & neutral & (light > 185) & (roughness < 1.6), light, valid, 35, 2.2)
-    shadow = _soft(valid & (level < usual - 0.55), -level, valid, 0.5, 1.9) & _textured(
-        level, grey, valid
-    )
+    dark = _broad(valid & (level < usual - 0.55), _SHADOW_RADIUS_M / (pixel_m * reduction))
+    shadow = _soft(dark, -level, valid, 0.5, 1.5) & _textured(level, grey, valid)
     white = valid & neutral & (light > 215)
     snow = white if white.sum() > 0.2 * valid.sum() else ~valid & valid
     kinds: dict[CandidateKind, Truth] = {
@@ -58,6 +60,13 @@ def screen_weather(image: Pixels, valid: Truth, reduction: float) -> list[Candid
     }
     least = int(_LEAST_SHARE * valid.size)
     return [c for kind, mask in kinds.items() for c in _candidates(kind, mask, least, reduction)]
+
+
+def _broad(mask: Truth, radius: float) -> Truth:
+    """The regions that can hold a disc of this radius."""
+    labels = cv2.connectedComponents(mask.view(np.uint8))[1]
+    depth = cv2.distanceTransform(np.pad(mask, 1).view(np.uint8), cv2.DIST_L2, 3)[1:-1, 1:-1]
+    return np.isin(labels, np.unique(labels[mask & (depth >= radius)]))
 
 
 def _textured(level: Pixels, grey: Pixels, valid: Truth) -> Truth:

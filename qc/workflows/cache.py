@@ -148,7 +148,7 @@ def _key(tile: Tile) -> str:
     """Everything besides the file's own bytes that its evidence depends on."""
     parts: list[object] = [_code_version()]
     if header := tile.evidence.known_header:
-        parts += [header.bands, header.nodata, header.has_mask]
+        parts += [header.bands, header.nodata, header.has_mask, header.pixel_size_m]
         for suffix in (*_MASK_SUFFIXES, ".aux.xml"):
             with suppress(OSError):
                 parts.append(sha256_of(tile.file.path.with_name(tile.file.path.name + suffix)))

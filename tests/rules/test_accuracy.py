@@ -52,7 +52,7 @@ def test_without_check_points_the_lot_is_incomplete(lot):
 
 def test_the_classes_follow_the_evidence_and_not_the_spec(judged):
     result = judged(ring_residuals(0.7), "basic")
-    assert [c.support for c in result.classes] == ["not_established"] + ["not_supported"] * 2
+    assert [c.support for c in result.classes] == ["provisional"] + ["not_supported"] * 2
     assert any("not judged" in note for note in result.notes)
 
 

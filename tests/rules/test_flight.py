@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import rasterio
 
 import qc
 from qc.formats.orientation import write_orientation
+from qc.measure.sun import sun_position
 from tests.builders import NORTH, WEST, only
 from tests.flights import Flight, hills
 
@@ -80,3 +82,37 @@ def test_a_misoriented_frame_shows_at_its_seams(flight, orthoqc, tmp_path):
     assert len(offsets) >= 6
     for seam, value in offsets.items():
         assert value == pytest.approx(5 * ("1_01" in seam), abs=0.9 if "1_01" in seam else 0.2)
+
+
+def test_the_published_sun_position(oracle):
+    [row] = oracle("sun_position.csv")
+    place = datetime.fromisoformat(row["utc"]), float(row["lat"]), float(row["lon"])
+    for apparent, key in ((True, "elevation_apparent"), (False, "elevation_geometric")):
+        expected = float(row[key]), float(row["azimuth"])
+        assert sun_position(*place, apparent) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("time", "sun", "season"),
+    [
+        ("2026-04-21T07:20Z", "pass", "pass"),
+        ("2026-04-21T08:55+02:00", "fail", "pass"),
+        ("2026-08-01T11:00Z", "pass", "fail"),
+    ],
+)
+def test_sun_and_season_follow_the_worst_frame(lot, flown, flight, time, sun, season):
+    """At 56° N, 10° E on 21 April, the sun passes 25° at about 07:10 UTC."""
+    poses = [replace(flight.poses[0], time=datetime.fromisoformat(time)), *flight.poses[1:]]
+    write_orientation(path := lot.root / "timed.csv", poses)
+    result = flown(orientation=path)
+    findings = [only(result, rule) for rule in ("flight.sun", "flight.season")]
+    assert [(f.status, f.declared) for f in findings] == [(sun, False), (season, False)]
+
+
+def test_overlap_and_gsd_are_measured_from_the_geometry(flown):
+    """A frame covers 180 m by 240 m, and its neighbours are 80 m and 150 m away."""
+    result = flown("orto1", "flight.overlap = { side_percent = 45 }")
+    end, side = (only(result, "flight.overlap", lap) for lap in ("end lap", "side lap"))
+    assert (end.status, end.value) == ("pass", pytest.approx(55.6, abs=4))
+    assert (side.status, side.value) == ("fail", pytest.approx(37.5, abs=4))
+    assert only(result, "flight.gsd").value == pytest.approx(0.5, abs=0.01)

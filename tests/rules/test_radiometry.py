@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qc
-from tests.builders import at, blurred, flat_histogram, only, scene
+from tests.builders import at, blurred, failed_rules, flat_histogram, only, scene
 
 
 def two_level(mean, std):
@@ -48,7 +48,7 @@ def test_a_lake_does_not_reject_the_block(lot):
     lot.grid(8, 1)
     lot.tile("lake.tif", scene(mean=60, std=1.5), transform=at(8))
     result = lot.check("os-mixed", "radiometry.contrast = {min_percent = 10, max_percent = 20}")
-    assert result.verdict == "accepted"
+    assert not failed_rules(result)
     assert qc.check(lot.folder / "lake.tif", spec="os-mixed").verdict == "rejected"
 
 

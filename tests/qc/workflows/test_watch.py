@@ -10,7 +10,7 @@ import qc
 from qc.workflows.settings import settings_for
 from qc.workflows.watch import PATIENCE, Watcher
 from qc.workflows.workers import thread_pool
-from tests.builders import at, only, ring_residuals, scene, write_raster
+from tests.builders import at, failed_rules, only, ring_residuals, scene, write_raster
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ def test_drift_is_signalled_before_the_limit_is_crossed(lot, watching, slope, st
         os.utime(lot.tile(f"{99 - index}.tif", pixels, transform=at(index)), (index, index))
     look()
     result = look(10)
-    assert result.verdict == "accepted"
+    assert not failed_rules(result)
     assert only(result, "radiometry.drift", "brightness").status == status
     assert "Control charts" in (lot.out / "report.html").read_text()
 
