@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 
 import qc
+from rules.registry import all_rules
+from rules.specs.combine import load_spec
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
@@ -46,3 +48,15 @@ def test_the_example_of_a_users_own_rule_runs(lot):
 def test_every_public_name_exists_and_is_documented():
     manual = (DOCS / "python.md").read_text()
     assert all(getattr(qc, name) and f"`{name}" in manual for name in qc.__all__)
+
+
+def test_the_clause_map_names_every_rule_that_a_standard_binds():
+    named = set(re.findall(r"`([a-z]+\.[a-z-]+)`", (DOCS / "standards.md").read_text()))
+    specs = ("orto2", "flpis", "eu", "os-town", "norway", "lantmateriet", "lantmateriet-dtm")
+    bound = {
+        id
+        for spec in specs
+        for id, requirement in load_spec([spec]).requirements.items()
+        if requirement.mode == "binding" and not requirement.clause.startswith("orthoqc")
+    }
+    assert bound <= named <= {*all_rules(), "mosaik.vrt", "leverans.json"}

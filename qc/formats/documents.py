@@ -132,6 +132,9 @@ def read_metadata(path: Path) -> Metadata:
     except InputError as error:
         return Metadata(path.name, Product(), Shipment(), (_short(error, path),))
 
+    if (version := tables.get("format_version", 1)) != 1:
+        problems.append(f"{path.name} has format version {version}; upgrade orthoqc to open it.")
+
     def valid_part(model: type[T], name: str) -> T:
         given = tables.get(name, {})
         given = dict(given) if isinstance(given, dict) else {}

@@ -49,7 +49,7 @@ def screen_weather(
 
     cloud = _soft(valid & neutral & (light > 185) & (roughness < 1.6), light, valid, 35, 2.2)
     dark = _broad(valid & (level < usual - 0.55), _SHADOW_RADIUS_M / (pixel_m * reduction))
-    shadow = _soft(dark, -level, valid, 0.5, 1.5) & _textured(level, grey, valid)
+    shadow = _soft(dark, -level, valid, 0.5, 1.7) & _textured(level, grey, valid)
     white = valid & neutral & (light > 215)
     snow = white if white.sum() > 0.2 * valid.sum() else ~valid & valid
     kinds: dict[CandidateKind, Truth] = {

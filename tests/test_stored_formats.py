@@ -1,0 +1,55 @@
+"""What a release stored must open whole. The fixtures are never rewritten."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import qc
+from qc.formats.documents import read_metadata
+from qc.formats.history import read_history
+from rules.specs.combine import load_spec
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def holds(new, old):
+    """Whether everything in the old document is in the new one."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+def test_a_result_of_version_1_opens_whole_and_is_drawn(orthoqc, tmp_path):
+    folder = shutil.copytree(FIXTURES / "result-1", tmp_path / "result")
+    stored = json.loads((folder / "result.json").read_text())
+    assert holds(qc.load_result(folder).model_dump(mode="json"), stored)
+    assert orthoqc("report", folder).exit_code == 0
+    assert "Synthetic demo contract" in (folder / "report.html").read_text()
+
+
+def test_a_contract_of_version_1_opens():
+    spec = load_spec([FIXTURES / "contract-1.toml"])
+    assert spec.requirements["accuracy.rmse"].limits.max_m == 0.4
+    assert spec.requirements["radiometry.range"].mode == "advisory"
+    assert (spec.sampling.aql, spec.inputs.crs) == (2.5, "EPSG:25832")
+
+
+def test_a_history_of_version_1_opens(tmp_path):
+    [entry] = read_history(Path(shutil.copy(FIXTURES / "history-1.sqlite", tmp_path)))
+    assert (entry.supplier, entry.seed) == ("Demo producer (synthetic)", 7)
+    assert (entry.lot.verdict, len(entry.tiles)) == ("rejected", 6)
+
+
+@pytest.mark.parametrize(("version", "problems"), [(1, 0), (2, 1)])
+def test_metadata_opens_only_in_a_known_version(tmp_path, version, problems):
+    text = (FIXTURES / "metadata-1.toml").read_text()
+    (path := tmp_path / "metadata.toml").write_text(
+        text.replace("version = 1", f"version = {version}")
+    )
+    metadata = read_metadata(path)
+    assert len(metadata.problems) == problems
+    assert metadata.product.missing() == metadata.delivery.missing() == []
