@@ -14,7 +14,7 @@ Array = NDArray[np.float64]
 
 _RMS_UM, _RESIDUAL_UM, _WITHIN_PERCENT, _DENSITY_RANGE = 5, 15, 95, 1.5
 _SIGNIFICANCE, _LEAST_PATTERN_UM = 0.01, 1.0
-_PATTERN_POINTS = 16
+_PATTERN_POINTS, _FEWEST_STEPS = 16, 5
 
 
 def grid_outcomes(calibrated_mm: Array, measured: Array) -> Iterator[Outcome]:
@@ -31,7 +31,8 @@ def grid_outcomes(calibrated_mm: Array, measured: Array) -> Iterator[Outcome]:
         return 1000 * (calibrated_mm - terms @ fit), int(rank)
 
     residuals, rank = residuals_um(1)
-    if rank < 3 or len(x) < 5:
+    spread = np.linalg.matrix_rank(calibrated_mm - calibrated_mm.mean(axis=0), tol=1)
+    if rank < 3 or spread < 2 or len(np.unique(calibrated_mm, axis=0)) < 5:
         raise InputError("The grid needs five points or more, and not on one line.")
     sizes = np.hypot(*residuals.T)
     yield Range(high=_RMS_UM, unit="µm").judge(
@@ -40,7 +41,7 @@ def grid_outcomes(calibrated_mm: Array, measured: Array) -> Iterator[Outcome]:
     within = 100 * float(np.mean(np.abs(residuals).max(axis=1) <= _RESIDUAL_UM))
     what = f"The share within {_RESIDUAL_UM} µm"
     yield Range(low=_WITHIN_PERCENT, unit="%").judge(within, what, subject="residuals")
-    if len(x) < _PATTERN_POINTS:
+    if len(np.unique(measured, axis=0)) < _PATTERN_POINTS:
         yield Outcome(
             Status.NOT_RUN, f"A pattern takes {_PATTERN_POINTS} points to see.", subject="pattern"
         )
@@ -65,6 +66,8 @@ def tablet_outcomes(steps: Array, noise_tolerance: float | None) -> Iterator[Out
     The range is the longest run of steps that each differ from the next by more than the noise.
     """
     density, grey, noise = steps[np.argsort(steps[:, 0])].T
+    if len(np.unique(density)) < _FEWEST_STEPS or noise.min() < 0:
+        raise InputError(f"The tablet needs {_FEWEST_STEPS} steps or more, and no negative noise.")
     falling = np.sign(grey[-1] - grey[0]) * np.diff(grey) > np.maximum(noise[:-1], noise[1:])
     runs, start = [], 0
     for end in range(len(density)):

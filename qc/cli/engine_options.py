@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from qc.cli.options import ANY_PATH, FILE, NEW_FOLDER, angles_option, bands_option, together
+from qc.cli.options import ANY_PATH, FILE, NEW_FOLDER, Number, angles_option, bands_option, together
 
 T = TypeVar("T")
 
@@ -14,7 +14,7 @@ engine_options = together(
     click.option("--camera", type=FILE, help="The camera calibration."),
     click.option("--orientation", type=FILE, help="The frames' positions and rotations."),
     click.option("--dtm", type=ANY_PATH, help="The terrain model: a file or a folder of tiles."),
-    click.option("--res", type=click.FloatRange(1e-9, 1e9), metavar="M", help="The pixel size."),
+    click.option("--res", type=Number(1e-9, 1e9), metavar="M", help="The pixel size."),
     click.option("--out", required=True, type=NEW_FOLDER, help="The output folder."),
     click.option("--crs", metavar="CRS", help="Default: the orientation's, or else the terrain's."),
     angles_option,

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,15 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
 ANY_PATH = click.Path(exists=True, path_type=Path)
+
+
+class Number(click.FloatRange):
+    """A range that also keeps out `nan` and `inf`."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not math.isfinite(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -53,14 +63,14 @@ point_options = together(
     click.option(
         "--survey-sigma",
         "survey_sigma_m",
-        type=click.FloatRange(min=0),
+        type=Number(min=0),
         metavar="M",
         help="The survey's standard error per coordinate.",
     ),
     click.option(
         "--image-sigma",
         "image_sigma_m",
-        type=click.FloatRange(min=0),
+        type=Number(min=0),
         metavar="M",
         help="The standard error per coordinate of pointing in the image.",
     ),

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from qc.cli.options import json_option, together
+from qc.cli.options import Number, json_option, together
 from rules.errors import InputError
 from rules.prediction.geoforum import CAMERAS, Design, Format
 
-_POSITIVE, _NOT_NEGATIVE = click.FloatRange(1e-9, 1e9), click.FloatRange(0, 1e9)
-_LAP = click.FloatRange(0, 100, max_open=True)
+_POSITIVE, _NOT_NEGATIVE = Number(1e-9, 1e9), Number(0, 1e9)
+_LAP = Number(0, 100, max_open=True)
 
 
 def _option(name: str, kind: Any, unit: str, help: str, **more: Any) -> Callable[[Any], Any]:

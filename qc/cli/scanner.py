@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from qc.cli.options import FILE, json_option
+from qc.cli.options import FILE, Number, json_option
 from rules.errors import InputError
 
 _GRID = {
@@ -21,9 +21,7 @@ _TABLET = {"density": ("d",), "mean": ("grey", "gray", "dn"), "noise": ("std", "
 @click.command("scanner")
 @click.option("--grid", type=FILE, help="A table of x, y (calibrated, mm) and column, row.")
 @click.option("--tablet", type=FILE, help="A table of density, mean and noise for each step.")
-@click.option(
-    "--noise-tolerance", type=click.FloatRange(min=0), help="The most noise, in grey values."
-)
+@click.option("--noise-tolerance", type=Number(min=0), help="The most noise, in grey values.")
 @json_option
 def command(
     grid: Path | None, tablet: Path | None, noise_tolerance: float | None, as_json: bool
@@ -41,7 +39,7 @@ def command(
         raise InputError("Give --grid, --tablet or both. --noise-tolerance goes with --tablet.")
     outcomes = []
     if grid:
-        points = np.array(read_numbers(grid, _GRID))
+        points = np.array(read_numbers(grid, _GRID, in_mm=("x", "y")))
         outcomes += [("scanner.grid", o) for o in grid_outcomes(points[:, :2], points[:, 2:])]
     if tablet:
         steps = np.array(read_numbers(tablet, _TABLET))

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from qc.cli.options import FOLDER, check_options
+from qc.cli.options import FOLDER, Number, check_options
 from rules.errors import InputError
 
-_SECONDS = click.FloatRange(min=0)
+_SECONDS = Number(min=0)
 
 
 @click.command("watch")

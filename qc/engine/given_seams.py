@@ -19,7 +19,10 @@ def given_parts(path: Path, sources: Sequence[Source]) -> list[shapely.Geometry]
     """
     pieces = read_seamlines(path, sources[0].crs)
     imaged = shapely.union_all([source.footprint for source in sources])
-    shapes = [shapely.make_valid(piece.geometry) for piece in pieces]
+    shapes = [
+        shapely.make_valid(piece.geometry, method="structure", keep_collapsed=False)
+        for piece in pieces
+    ]
     if not shapely.intersects(shapes, imaged).any():
         spans = extent_text(tuple(shapely.total_bounds(shapes))), extent_text(imaged.bounds)
         raise InputError(f"{path} spans {spans[0]}, but the frames {spans[1]}. Check its CRS.")
@@ -35,6 +38,11 @@ def given_parts(path: Path, sources: Sequence[Source]) -> list[shapely.Geometry]
             key = frame_key(piece.frame or "").removesuffix("_ortho")
             if piece.frame and key not in by_key:
                 raise InputError(f"{path} names the frame '{piece.frame}', which is not given.")
+            beyond = (shape & imaged) - sources[by_key[key]].footprint if piece.frame else None
+            if beyond and beyond.area > 0.05 * shape.area:
+                raise InputError(
+                    f"{path} gives '{piece.frame}' ground that the frame does not show."
+                )
             faces.append((by_key.get(key), shape))
         rings = (
             ring for part in shapely.get_parts(shapely.union_all(shapes)) for ring in part.interiors

@@ -63,3 +63,12 @@ def reach(camera: Camera) -> float:
     distorted = np.hypot(*distort(camera, radii * 0.8, radii * 0.6))
     folds = np.flatnonzero(np.diff(distorted) <= 0)
     return float(radii[folds[0]] if folds.size else radii[-1])
+
+
+def folds_inside(camera: Camera) -> bool:
+    """Whether the distortion misses much of the image, as coefficients in a wrong unit do."""
+    assert camera.matrix is not None
+    assert camera.size is not None
+    limit = np.array([reach(camera)])
+    farthest = float(np.hypot(*distort(camera, limit * 0.8, limit * 0.6))[0])
+    return not camera.fisheye and farthest * abs(camera.matrix[0]) < 0.45 * min(camera.size)

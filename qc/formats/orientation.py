@@ -15,7 +15,7 @@ from qc.formats.crs import crs_beside, identify, parse_crs, transformer
 from qc.formats.findings_export import write_csv
 from qc.formats.numbers import is_number, parse_number
 from qc.formats.table import Column, Row, Table, read_table
-from qc.formats.times import parse_time
+from qc.formats.times import is_assumed, parse_time, time_text, zone_in
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.text import read_json, read_text
@@ -121,7 +121,7 @@ def write_orientation(path: Path, poses: Iterable[Pose]) -> None:
             *(round(value, 4) for value in pose.position),
             *(round(math.degrees(angle), 7) for angle in angles_of(pose.rotation)),
             pose.camera,
-            pose.time and pose.time.isoformat(),
+            pose.time and time_text(pose.time),
         ]
         for pose in poses
     ]
@@ -156,7 +156,8 @@ def _from_table(path: Path, stated: AngleUnit | None) -> Orientation:
             raise table.error(
                 row, f"an angle is too large for {unit}; give the unit with --angles."
             )
-        time = parse_time(text) if (text := table.text(row, "time")) else None
+        text = table.text(row, "time")
+        time = parse_time(text, zone_in(table.columns["time"].heading)) if text else None
         if text and time is None and not is_number(text):
             raise table.error(row, f"the time '{text}' is not like 2026-04-20T10:15:00Z.")
         rotation = rotation_from(*(angle * _RADIANS[unit] for angle in angles))
@@ -165,9 +166,9 @@ def _from_table(path: Path, stated: AngleUnit | None) -> Orientation:
         )
 
     poses = _unique(path, ((f"line {row.line}", pose(row)) for row in table.rows))
-    times = [table.text(row, "time") for row in table.rows]
     if any(
-        text and not re.search(r"(Z|UTC|:\d\d(\.\d+)? ?[+-]\d\d(:?\d\d)?)$", text) for text in times
+        is_assumed(p.time) if p.time else table.text(row, "time")
+        for p, row in zip(poses, table.rows, strict=True)
     ):
         notes.append(
             f"Times in {path.name} without a zone are read as UTC; bare numbers not at all."

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import shapely
 
 from qc.formats import atomic
-from qc.formats.times import parse_time
+from qc.formats.times import parse_time, time_text
 from qc.formats.vectors import Feature, read_features
 from rules.errors import InputError
 from rules.evidence.header import Crs
 
-_ID_FIELDS = ("frame", "bildidentitet", "frame_id", "image", "image_id", "filename", "name", "id")
+_ID_FIELDS = ("frame", "bildidentitet", "frame_id", "image", "image_id", "filename", "photo")
+_LABEL_FIELDS = ("name", "id")  # which name a frame only if no two features share one
 _TIME_FIELDS = ("time", "tidpunkt", "datetime", "timeutc", "tid")
 
 
@@ -26,15 +27,21 @@ class SeamPiece:
     time: datetime | None = None
 
 
-def seam_piece(feature: Feature) -> SeamPiece:
+def _piece(feature: Feature, label: object) -> SeamPiece:
     """A feature, with the frame and time that its attributes give."""
-    frame, time = feature.get(*_ID_FIELDS), feature.get(*_TIME_FIELDS)
-    return SeamPiece(feature.geometry, None if frame is None else str(frame), parse_time(time))
+    frame, time = feature.get(*_ID_FIELDS) or label, feature.get(*_TIME_FIELDS)
+    taken = parse_time(time, UTC if feature.get("timeutc") else None)
+    return SeamPiece(feature.geometry, None if frame is None else str(frame), taken)
 
 
 def read_seamlines(path: Path, crs: Crs | None) -> list[SeamPiece]:
     """The polygons or lines of a file."""
-    pieces = [seam_piece(feature) for feature in read_features(path, crs)]
+    features = read_features(path, crs)
+    labels = [feature.get(*_LABEL_FIELDS) for feature in features]
+    unique = len(set(map(str, labels))) == len(labels)
+    pieces = [
+        _piece(f, label if unique else None) for f, label in zip(features, labels, strict=True)
+    ]
     if len(kinds := {int(shapely.get_dimensions(p.geometry)) for p in pieces}) > 1 or 0 in kinds:
         raise InputError(f"{path} must hold either polygons or lines.")
     return pieces
@@ -46,7 +53,7 @@ def write_seamlines(path: Path, pieces: Sequence[SeamPiece], crs: Crs) -> None:
 
     table = {
         "frame": [piece.frame for piece in pieces],
-        "time": [piece.time.isoformat() if piece.time else None for piece in pieces],
+        "time": [time_text(piece.time) if piece.time else None for piece in pieces],
     }
     layer = geopandas.GeoDataFrame(table, geometry=[p.geometry for p in pieces], crs=crs.wkt)
     with atomic.replacing(path) as partial:

@@ -17,6 +17,7 @@ from rules.text import read_text
 
 MAX_ROWS = 1_000_000
 _PROBED_ROWS = 200
+_MILLIMETRES = {None: 1.0, "mm": 1.0, "m": 1000.0, "cm": 10.0, "um": 0.001}
 _UNITS = "m|cm|mm|um|ft|px|deg|degrees|gon|grad|rad|radians"
 
 
@@ -128,9 +129,9 @@ def _heading(cell: str) -> tuple[str, str | None]:
 
 
 def _is_comment(row: Row) -> bool:
-    """`# note` is a comment, but `#12, 0.1, 0.2` is a point called #12."""
+    """`# note` is a comment, but `#12, 0.1, 0.2` is a point called #12, and `#REF!` an error."""
     first = next(cell for cell in row.cells if cell)
-    labelled = re.fullmatch(r"#\d+", first) and _is_data(row)
+    labelled = re.fullmatch(r"#\d+|#[A-ZÆÄ/0]+[!?]|#N/A", first) and _is_data(row)
     return first.startswith(("#", "//")) and not labelled
 
 
@@ -261,9 +262,16 @@ def _as_text(values: Sequence[object]) -> list[str]:
     return ["" if value is None else str(value) for value in values]
 
 
-def read_numbers(path: Path, aliases: Mapping[str, Sequence[str]]) -> list[list[float]]:
+def read_numbers(
+    path: Path, aliases: Mapping[str, Sequence[str]], in_mm: Sequence[str] = ()
+) -> list[list[float]]:
     """A table that must have a number for each of some fields, as rows in their order."""
     table = read_table(path, {"id": ("point", "step", "name"), **aliases})
     if missing := [field for field in aliases if field not in table.columns]:
         raise table.error(None, f"there is no column for {', '.join(missing)}.")
-    return [[table.number(row, field) for field in aliases] for row in table.rows]
+    scales = dict.fromkeys(aliases, 1.0)
+    for field in in_mm:
+        if (column := table.columns[field]).unit not in _MILLIMETRES:
+            raise table.error(None, f"'{column.heading}' must be in m, cm, mm or µm.")
+        scales[field] = _MILLIMETRES[column.unit]
+    return [[table.number(row, field) * scales[field] for field in aliases] for row in table.rows]

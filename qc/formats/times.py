@@ -1,11 +1,16 @@
 """Dates and times as metadata has them."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, timezone
+
+_ASSUMED = "assumed UTC"
 
 
-def parse_time(text: object) -> datetime | None:
-    """An ISO 8601 date and time of day. Without a zone it is UTC. Anything else gives None."""
+def parse_time(text: object, zone: timezone | None = None) -> datetime | None:
+    """An ISO 8601 date and time of day; anything else gives None.
+
+    Without a zone of its own or a given one it is taken as UTC, and `is_assumed` tells so.
+    """
     plain = re.sub(r"\s*UTC$", "Z", str(text).strip())
     plain = re.sub(r"^(\d{4})[/:](\d\d)[/:](\d\d)", r"\1-\2-\3", plain)
     if not re.match(r"(18|19|2\d)\d\d-\d\d-\d\d[T ]\d\d:\d\d", plain):
@@ -14,4 +19,24 @@ def parse_time(text: object) -> datetime | None:
         time = datetime.fromisoformat(plain)
     except ValueError:
         return None
-    return time if time.tzinfo else time.replace(tzinfo=UTC)
+    return time if time.tzinfo else time.replace(tzinfo=zone or timezone(timedelta(), _ASSUMED))
+
+
+def is_assumed(time: datetime) -> bool:
+    """Whether the file gave the time no zone."""
+    return time.tzname() == _ASSUMED
+
+
+def time_text(time: datetime) -> str:
+    """A time in ISO 8601. A zone that was only assumed is not passed on as a fact."""
+    return (time.replace(tzinfo=None) if is_assumed(time) else time).isoformat()
+
+
+def zone_in(heading: str) -> timezone | None:
+    """The zone in a heading such as `time [UTC+2]`."""
+    if not (
+        found := re.search(r"(?i)(?:UTC|GMT)\s*(?:([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?)?", heading)
+    ):
+        return None
+    offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+    return timezone(-offset if found[1] == "-" else offset) if offset else UTC

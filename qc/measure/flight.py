@@ -35,7 +35,7 @@ def exposures_of(shots: Sequence[Shot], ground: shapely.Geometry | None) -> list
         if ground is not None and not view.intersects(ground):
             continue
         if shot.ground_m is None:
-            exposures.append(Exposure(shot.id, centre, shot.time))
+            exposures.append(Exposure(shot.id, centre, shot.time, view=view.bounds))
             continue
         height = frame.position[2] - shot.ground_m
         gsd, heading = height / frame.focal_px, _heading(centres, index, frame)
@@ -55,7 +55,17 @@ def exposures_of(shots: Sequence[Shot], ground: shapely.Geometry | None) -> list
             pixel = focal / frame.focal_px
             format = Format(focal, along_px * pixel, across_px * pixel, pixel)
         exposures.append(
-            Exposure(shot.id, centre, shot.time, height, format, Figure(gsd), end_lap, side_lap)
+            Exposure(
+                shot.id,
+                centre,
+                shot.time,
+                height,
+                format,
+                Figure(gsd),
+                end_lap,
+                side_lap,
+                view=view.bounds,
+            )
         )
     return exposures
 

@@ -83,3 +83,30 @@ def sources_beside(
     ]
     seeing.sort(key=lambda index: left.distance(shapely.Point(sources[index].nadir)))
     return (min(seeing[:2]), max(seeing[:2])) if len(seeing) > 1 else None
+
+
+def unexplained(
+    pieces: Sequence[tuple[str, shapely.Geometry]],
+    borders: Sequence[Border],
+    ground: shapely.Geometry,
+    sources: Sequence[Source],
+    span: float,
+) -> str | None:
+    """Why the seams that were found cannot be all that some ground has, if they cannot."""
+    inner = ground.buffer(-16 * span, join_style="mitre")
+    shapes = shapely.make_valid([shape for _, shape in pieces], method="structure")
+    if shapely.get_dimensions(pieces[0][1]) == 1:
+        faces = shapely.get_parts(inner - shapely.union_all(shapes).buffer(span, 1))
+    else:
+        faces = shapely.intersection(shapes, inner)
+        # Each seam is the edge of two polygons.
+        edges = shapely.length(shapely.intersection(shapely.boundary(shapes), inner)).sum() / 2
+        found = sum(line.length for border in borders for line in border.lines)
+        if edges - found > max(0.1 * edges, 96 * span):
+            return "The seam polygons do not meet each other."
+    seen = shapely.STRtree([source.footprint for source in sources])
+    for face in faces if sources else ():
+        shares = shapely.area(shapely.intersection(seen.geometries[seen.query(face)], face))
+        if shares.size > 1 and shares.max() < 0.9 * min(face.area, shares.sum()):
+            return "A part between the seams is larger than any source."
+    return None

@@ -1,6 +1,6 @@
 """The sun's place in the sky."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from astral import Observer
 from astral.sun import zenith_and_azimuth
@@ -23,3 +23,9 @@ def sun_over(time: datetime, place: tuple[float, float], crs: Crs) -> tuple[floa
     """The same for a place on the map."""
     longitude, latitude = transformer(crs, parse_crs("4326")).transform(*place)
     return sun_position(time, latitude, longitude)
+
+
+def local_readings(time: datetime, place: tuple[float, float], crs: Crs) -> list[datetime]:
+    """A time that was read as UTC, if it were the place's standard or summer time instead."""
+    hours = round(transformer(crs, parse_crs("4326")).transform(*place)[0] / 15)
+    return [time - timedelta(hours=hours + summer) for summer in (0, 1)]

@@ -13,10 +13,10 @@ from qc.formats.documents import read_document, read_metadata, read_tab
 from qc.formats.orientation import frame_key
 from qc.formats.raster import UnreadableError
 from qc.formats.seamlines import SeamPiece
-from qc.formats.times import parse_time
+from qc.formats.times import is_assumed, parse_time
 from qc.formats.vrt import read_listing
 from qc.measure.heights import density_shares
-from qc.measure.sun import sun_over
+from qc.measure.sun import local_readings, sun_over
 from qc.workflows.survey import Survey, Tile
 from qc.workflows.workers import Workers
 from rules.evidence.documents import Document, Item
@@ -153,8 +153,14 @@ def with_sun(lot: LotEvidence, pieces: Sequence[SeamPiece]) -> LotEvidence:
     for index, exposure in enumerate(exposures):
         piece = timed.get(frame_key(exposure.id))
         if time := exposure.time or (piece.time if piece else None):
-            elevation = sun_over(time, exposure.centre, lot.crs)[0] if lot.crs else None
-            exposures[index] = replace(exposure, time=time, sun_elevation=elevation)
+            exposures[index] = exposure = replace(exposure, time=time)
+            if crs := lot.crs:
+                others = local_readings(time, exposure.centre, crs) if is_assumed(time) else []
+                others += [piece.time] if piece and piece.time else []
+                own, *rest = (sun_over(t, exposure.centre, crs)[0] for t in (time, *others))
+                exposures[index] = replace(
+                    exposure, sun_elevation=own, other_sun_elevations=tuple(rest)
+                )
     return replace(lot, exposures=tuple(exposures))
 
 

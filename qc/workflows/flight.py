@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from qc.engine.frame import Frame
+from qc.engine.lens import folds_inside
 from qc.engine.sources import Source, place_frame, place_ortho, view_bounds
 from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
@@ -177,6 +178,8 @@ def camera_of(
     camera = camera or next(iter(cameras.values()))
     if camera.size is None:
         raise InputError(f"{path} describes film; run `orthoqc orient --fiducials` on it first.")
+    if folds_inside(camera):
+        raise InputError(f"the distortion in {path} folds the image over; check its unit.")
     if size and size != camera.size:
         sizes = [f"{width} × {height} px" for width, height in (size, camera.size)]
         raise InputError(f"its size is {sizes[0]}, but the camera in {path} has {sizes[1]}.")

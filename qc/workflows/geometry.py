@@ -13,19 +13,20 @@ import shapely
 from pydantic import TypeAdapter
 
 from qc.engine.sources import Source, place_ortho
+from qc.formats.checksum import glance_at
 from qc.formats.seamlines import SeamPiece, read_seamlines
 from qc.formats.stamp import stamp_of
 from qc.formats.vectors import extent_text, read_features
 from qc.measure import fields, reference
 from qc.measure.imagery import Imagery
 from qc.measure.matching import SEARCH
-from qc.measure.seam_lines import borders_of, midlines, named_pieces
+from qc.measure.seam_lines import borders_of, midlines, named_pieces, unexplained
 from qc.measure.seams import measure_seam
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.flight import Geometry, find_images, load_flight, refuse, with_poses
 from qc.workflows.survey import Tile
 from qc.workflows.workers import Workers
-from rules.errors import ElsewhereError
+from rules.errors import ElsewhereError, InputError
 from rules.evidence.histogram import Histogram
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint, CheckPoints
@@ -94,9 +95,18 @@ def load_counterparts(inputs: Inputs, lot: LotEvidence, workers: Workers) -> Cou
         shapes = shapely.get_parts(
             shapely.make_valid([f.geometry for f in read_features(inputs.parcels, lot.crs)])
         )
-        parcels = tuple(shape for shape in shapes if shape.area)
-        on_the_lot(inputs.parcels, parcels or shapes)
+        if not (parcels := tuple(shape for shape in shapes if shape.area)):
+            raise InputError(f"{inputs.parcels} holds no polygon.")
+        on_the_lot(inputs.parcels, parcels)
     return Counterparts(pieces, sources, references, buildings, parcels)
+
+
+def _refuse_own(reference: Sequence[Source], paths: Sequence[Path]) -> None:
+    """A lot that is matched against itself has no error."""
+    glances = {glance_at(source.path): source for source in reference}
+    for path in paths:
+        if twin := glances.get(glance_at(path)):
+            raise InputError(f"The reference {twin.path} is the tile {path.name} itself.")
 
 
 def measure_geometry(
@@ -125,6 +135,7 @@ def measure_geometry(
         if given.pieces or given.sources:
             lot = replace(lot, known_seams=_seams(job, given))
         if given.reference:
+            _refuse_own(given.reference, [paths[tile.name] for tile in seen])
             matched = _match_reference(job, given.reference)
             lot = replace(lot, reference=matched)
         if given.parcels:
@@ -212,7 +223,11 @@ def _seams(job: _Job, given: Counterparts) -> Seams:
         for seam in job.workers.run(tasks):
             seams.append(seam)
             advance(1)
-    return Seams(tuple(seams), tuple(pieces), given.buildings)
+    if dry.area < job.ground.area:
+        job.notes.append("Seams on exempt water are not measured.")
+    imaged = dry & (job.lot.extent or dry)
+    doubt = unexplained(pieces, borders, imaged, given.sources, span) if given.pieces else None
+    return Seams(tuple(seams), tuple(pieces), given.buildings, doubt)
 
 
 def _match_reference(job: _Job, sources: Sequence[Source]) -> CheckPoints:

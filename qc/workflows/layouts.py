@@ -22,6 +22,7 @@ from qc.formats.documents import metadata_text, read_metadata, read_toml, tab_te
 from qc.formats.header import read_header
 from qc.formats.ortho_writer import Storage
 from qc.formats.seamlines import SeamPiece
+from qc.formats.times import time_text
 from qc.measure.flight import Shot, exposures_of
 from qc.measure.scan import scan_tile
 from qc.measure.sun import sun_over
@@ -246,7 +247,7 @@ class Swedish(Layout):
         )
         elevation, azimuth = sun_over(piece.time, centre, self.flight.crs)
         fields = given | {
-            "tidpunkt": piece.time.isoformat(),
+            "tidpunkt": time_text(piece.time),
             "solhojd": round(elevation, 1),
             "solazimut": round(azimuth, 1),
         }

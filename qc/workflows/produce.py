@@ -80,6 +80,11 @@ def produce(
     tiles = {layout.path(grid, parts): grid for grid in grids}
     kept, stale = _clear_the_way(out, list(tiles), inputs, job, overwrite)
     notes = [*flight.notes, *_balance_notes(plan)]
+    if (
+        options.seamlines
+        and (bare := (ground - shapely.union_all(plan.parts)).area / ground.area) > 0.02
+    ):
+        notes.append(f"The seam polygons leave out {100 * bare:.0f} % of the ground.")
 
     def log(state: str, paths: Sequence[Path]) -> None:
         write_log(

@@ -32,6 +32,9 @@ def terrain(lot: LotEvidence, limits: TerrainLimits) -> Iterator[Outcome]:
     if on_ground and on_ground.n >= limits.min_points:
         what = f"The RMSE of {counted(on_ground.n, 'height')}"
         yield allowed.judge(on_ground.rmse, what, f"The mean error is {on_ground.mean:+.3f} m.")
+    elif on_ground and not allowed.holds(on_ground.rmse):
+        message = f"The RMSE of {counted(on_ground.n, 'height')} is {allowed.show(on_ground.rmse)}."
+        yield Outcome(Status.REVIEW, f"{message} That is too few.", on_ground.rmse, str(allowed))
     elif lot.declared_dtm_error_m is not None:
         outcome = allowed.judge(lot.declared_dtm_error_m, "The terrain model's accuracy")
         yield replace(outcome, declared=True)

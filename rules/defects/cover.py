@@ -2,13 +2,13 @@
 
 import shapely
 
-from rules.evidence.lot import LotEvidence
+from rules.evidence.lot import SHOWN, LotEvidence
 from rules.evidence.pixels import Candidate
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Status
 from rules.limits import Limits, Percent, Range
 
-_MOST_PLACES = 200
+_MOST_PLACES, _MOST_UNKNOWN_PERCENT = 200, 1
 
 
 class CoverLimits(Limits):
@@ -48,6 +48,10 @@ def judge_cover(
             if share <= limits.max_percent + 1e-9 * bool(limits.max_percent)
             else Status.FAIL
         )
+        unknown = 100 * (extent - lot.obscured.get(SHOWN, extent)).area / extent.area
+        if status is Status.PASS and unknown > _MOST_UNKNOWN_PERCENT:
+            message = f"The mask says nothing of {unknown:.0f} % of the imagery."
+            return Outcome(Status.REVIEW, message, None, str(allowed), places=places)
         return Outcome(
             status,
             f"The outlined share is {allowed.show(share)}.",

@@ -28,6 +28,9 @@ class Exposure:
     side_lap: Figure | None = None
     sun_elevation: float | None = None  # computed from time and place, in degrees
     declared_sun_elevation: float | None = None
+    # If the time has no zone, or two files disagree on it: the sun by the other readings.
+    other_sun_elevations: tuple[float, ...] = ()
+    view: tuple[float, float, float, float] | None = None  # bounds of the ground that it shows
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ from rules.evidence.product import Metadata, Product
 from rules.evidence.seams import Seams
 from rules.evidence.tile import TileEvidence
 
+SHOWN = "shown"  # among the classes of `obscured`: the ground that a mask has values for
+
 T = TypeVar("T", bound=Hashable)
 
 
@@ -105,6 +107,14 @@ class LotEvidence:
         if not self.exposures:
             raise MissingEvidenceError("The flight is unknown; give --camera and --orientation.")
         return self.exposures
+
+    @cached_property
+    def frames_missing(self) -> bool:
+        """Whether the oriented frames leave more than a sliver of the imagery unseen."""
+        views = [shapely.box(*frame.view) for frame in self.exposures if frame.view]
+        if not (views and (extent := self.extent)):
+            return False
+        return bool((extent - shapely.union_all(views)).area > 0.02 * extent.area)
 
     @cached_property
     def headers(self) -> tuple[Header, ...]:

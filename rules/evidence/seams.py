@@ -37,6 +37,7 @@ class Seams:
     seams: tuple[Seam, ...]
     pieces: tuple[tuple[str, shapely.Geometry], ...]
     buildings: tuple[shapely.Geometry, ...] | None = None
+    doubt: str | None = None  # why some seams must be missing
 
     @property
     def polygons(self) -> list[tuple[str, shapely.Geometry]]:

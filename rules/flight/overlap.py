@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rules.errors import MissingEvidenceError
 from rules.evidence.flight import Figure
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Status
@@ -34,6 +35,8 @@ def overlap(lot: LotEvidence, limits: LapLimits) -> Iterator[Outcome]:
     60 %, or 80 and 60 % with a wide-angle lens. The type is that of the metadata, or else of the
     tiles; a lens that is not declared counts as wide if it sees 70° across.
     """
+    if lot.frames_missing:
+        raise MissingEvidenceError("The frames in --orientation do not cover the lot.")
     product = lot.product
     wide = any(f.format and f.format.across_mm > 1.4 * f.format.focal_mm for f in lot.exposures)
     kind = product.type or max((header.ortho_type or 1 for header in lot.headers), default=1)

@@ -30,7 +30,14 @@ def sun(lot: LotEvidence, limits: SunLimits) -> Iterator[Outcome]:
     timed = [(f.sun_elevation, f) for f in lot.exposures if f.sun_elevation is not None]
     lowest = min(timed, key=lambda pair: pair[0], default=None)
     declared = [f.declared_sun_elevation for f in lot.exposures] or [None]
-    if lowest and (len(timed) == len(lot.exposures) or not allowed.holds(lowest[0])):
+    certain = [e for e, f in timed if not any(map(allowed.holds, (e, *f.other_sun_elevations)))]
+    doubtful = [f for e, f in timed if not all(map(allowed.holds, (e, *f.other_sun_elevations)))]
+    if doubtful and not certain:
+        message = f"The time of {doubtful[0].id} has no zone, or the files disagree on it."
+        yield Outcome(Status.REVIEW, f"{message} The outcome depends on that.", limit=str(allowed))
+    elif lowest and not certain and lot.frames_missing:
+        yield Outcome(Status.NOT_RUN, "The frames in --orientation do not cover the lot.")
+    elif lowest and (len(timed) == len(lot.exposures) or certain):
         yield allowed.judge(lowest[0], "The lowest sun", f"That is at {lowest[1].id}.")
     elif (
         stated := product.sun_elevation

@@ -39,7 +39,9 @@ def offset(lot: LotEvidence, limits: OffsetLimits) -> Iterator[Outcome]:
     evidence, pixel_m = lot.seams, lot.usual_pixel_m or 1.0
     given = [limits.max_px, limits.max_m and limits.max_m / pixel_m]
     allowed = Range(high=min(filter(None, given), default=3), unit="px")
-    if (polygons := evidence.polygons) and (extent := lot.extent):
+    if evidence.doubt:
+        yield Outcome(Status.REVIEW, f"{evidence.doubt} Seams may be missing.", limit=str(allowed))
+    elif (polygons := evidence.polygons) and (extent := lot.extent):
         reach = shapely.union_all([shape for _, shape in polygons]).buffer(
             3 * lot.coverage.pixel_span
         )

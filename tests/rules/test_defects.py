@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
+import qc
 from tests import defects
 from tests.builders import (
     NORTH,
@@ -112,3 +113,27 @@ def test_sharpness_against_the_sources(lot, sigma, status):
     lot.tile(pixels=blurred(scene(512), sigma))
     finding = lot.finding("radiometry.source-sharpness", "norway", sources=source.parent)
     assert finding.status == status
+
+
+@pytest.mark.parametrize(("value", "nodata"), [(255, 255), (np.nan, None)])
+def test_ground_that_a_mask_does_not_know_is_not_clear(lot, value, nodata):
+    lot.tile()
+    codes = np.zeros((1, 128, 128), "float32")
+    codes[0, :32] = value
+    mask = write_raster(lot.root / "mask.tif", codes, nodata=nodata)
+    assert lot.finding("defects.cloud", "orto2", clouds=mask).status == "review"
+
+
+def test_outlines_that_could_be_misread_are_refused(lot):
+    lot.tile()
+    chances = write_raster(lot.root / "mask.tif", np.full((1, 128, 128), 0.95, "float32"))
+    line = write_geojson(lot.root / "line.geojson", [strip(50).exterior])
+    bare = write_geojson(lot.root / "bare.geojson", [strip(50)])
+    for cause, option in {
+        "other values": {"clouds": chances},
+        "must hold polygons": {"clouds": line},
+        "needs a class": {"exempt": bare},
+        "itself": {"reference": lot.folder},
+    }.items():
+        with pytest.raises(qc.InputError, match=cause):
+            lot.check("orto2", **option)

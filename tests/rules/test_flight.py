@@ -1,14 +1,16 @@
+import re
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pytest
 import rasterio
+import shapely
 
 import qc
 from qc.formats.orientation import write_orientation
 from qc.measure.sun import sun_position
-from tests.builders import NORTH, WEST, only
+from tests.builders import NORTH, WEST, only, scene, write_geojson
 from tests.flights import Flight, hills
 
 
@@ -116,3 +118,37 @@ def test_overlap_and_gsd_are_measured_from_the_geometry(flown):
     assert (end.status, end.value) == ("pass", pytest.approx(55.6, abs=4))
     assert (side.status, side.value) == ("fail", pytest.approx(37.5, abs=4))
     assert only(result, "flight.gsd").value == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("heading", "clock", "status"),
+    [("time", "07:40", "review"), ("time", "11:00", "pass"), ("time [UTC+2]", "07:40", "fail")],
+)
+def test_a_time_without_a_zone_decides_nothing_that_depends_on_it(
+    lot, flown, flight, heading, clock, status
+):
+    table = re.sub(r"T10:\S+", f"T{clock}", flight.orientation.read_text())
+    (path := lot.root / "local.csv").write_text(table.replace("time", heading))
+    assert only(flown(orientation=path), "flight.sun").status == status
+
+
+def test_an_orientation_that_lacks_frames_passes_nothing(lot, flown, flight):
+    write_orientation(path := lot.root / "one.csv", flight.poses[:1])
+    result = flown(orientation=path)
+    assert [only(result, f"flight.{r}").status for r in ("sun", "overlap")] == ["not_run"] * 2
+
+
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        [shapely.box(0, -400, 400, 0)],
+        [shapely.box(0, -400, 210, 0), shapely.box(213, -400, 400, 0)],
+        [shapely.LineString([(160, -170), (160, -280)])],
+    ],
+)
+def test_seamlines_that_cannot_be_complete_need_a_person(lot, flown, flight, shapes):
+    lot.tile(pixels=scene(280, 128), transform=rasterio.Affine(1, 0, WEST + 150, 0, -1, NORTH - 90))
+    moved = [shapely.affinity.translate(shape, WEST, NORTH) for shape in shapes]
+    seamlines = write_geojson(lot.root / "seams.geojson", moved)
+    findings = flown(seamlines=seamlines, sources=flight.root / "frames").findings
+    assert any("Seams may be missing" in f.message for f in findings if f.status == "review")

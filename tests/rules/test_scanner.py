@@ -38,3 +38,18 @@ def test_the_step_tablet(orthoqc, tmp_path, darkest, tolerance, failed):
     rows = np.column_stack([density, 250 - 100 * np.minimum(density, darkest), np.ones(13)])
     arguments = "--tablet", "density,mean,noise", rows, "--noise-tolerance", tolerance
     assert failures(orthoqc, tmp_path / "t.csv", *arguments) == failed
+
+
+@pytest.mark.parametrize(
+    ("option", "table", "cause"),
+    [
+        ("--grid", "x,y,column,row\n" + "".join(f"0,0,{i},{i * i}\n" for i in range(9)), "five"),
+        ("--grid", "x[ft],y,column,row\n1,2,3,4\n", "must be in"),
+        ("--tablet", "density,mean,noise\n0,250,1\n2,10,1\n", "5 steps"),
+        ("--tablet", "density,mean,noise\n0,250,1\n#DIV/0!,10,1\n", "line 3"),
+    ],
+)
+def test_an_impossible_table_gets_no_verdict(orthoqc, tmp_path, option, table, cause):
+    (path := tmp_path / "table.csv").write_text(table)
+    done = orthoqc("scanner", option, path)
+    assert (done.exit_code, cause in done.output) == (2, True)
