@@ -1,19 +1,26 @@
 """The report: one HTML file that needs no network."""
 
 import base64
+import hashlib
 from collections import Counter
 from collections.abc import Mapping
+from importlib.resources import files
+from itertools import groupby
 
 from reports.accuracy_table import accuracy_lines
+from reports.charts.figure import speaking
 from reports.environment import environment
 from reports.plan_text import plan_name, plan_sentences
+from reports.rework_list import rework_list
 from reports.summary import requirement_rows
 from reports.tile_map import tile_map
+from reports.translation import language
 from rules.findings import Mode, Status
 from rules.result import Result
 from rules.sampling.risks import risks_of
 from rules.verdict import tile_statuses
 
+_MOST_ROWS, _MOST_ON_PAPER = 2000, 300
 _TYPES = {"jpg": "image/jpeg", "png": "image/png", "webp": "image/webp", "svg": "image/svg+xml"}
 
 
@@ -22,8 +29,16 @@ def data_uri(content: bytes, kind: str) -> str:
     return f"data:{_TYPES[kind]};base64,{base64.b64encode(content).decode()}"
 
 
-def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
-    """Draw the report from a result and the pictures that it names."""
+def render_report(
+    result: Result, pictures: Mapping[str, bytes], lang: str | None = None, paper: bool = False
+) -> str:
+    """Draw the report from a result and the pictures that it names. `paper` unfolds it."""
+    lang = lang or result.contract.language or "en"
+    entries = {one.entry.number: one.entry for one in result.decisions}
+    script = (files("reports") / "templates/tables.js").read_text(encoding="utf-8")
+    jobs = [list(own) for _, own in groupby(rework_list(result), lambda job: job[:3])]
+    with speaking(lang):
+        charts = _charts(result)
     rows = requirement_rows(result)
     statuses = tile_statuses(result.findings)
     seams = {seam.name: seam for seam in result.seams}
@@ -31,11 +46,19 @@ def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
     offsets = [f for f in result.findings if f.rule == "seam.offset" and f.subject in seams]
     offsets.sort(key=lambda finding: (finding.status.rank, -(finding.value or 0)))
     binding = [row for row in rows if row.record.mode is Mode.BINDING]
-    return (
+    page = (
         environment()
         .get_template("report.html")
         .render(
             result=result,
+            language=lang,
+            paper=paper,
+            most=_MOST_ON_PAPER if paper else _MOST_ROWS,
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            fingerprint=_fingerprint(result),
+            waivers=[(f, entries[f.decision]) for f in result.findings if f.waived and f.decision],
+            rework=[(own[0], len(own)) for own in jobs],
             rows=rows,
             binding=Counter(row.status for row in binding),
             warned=[row for row in rows if row.status is Status.WARN],
@@ -47,7 +70,7 @@ def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
             pictures={
                 name: data_uri(data, name.rpartition(".")[2]) for name, data in pictures.items()
             },
-            charts={name: data_uri(svg, "svg") for name, svg in _charts(result).items()},
+            charts={name: data_uri(svg, "svg") for name, svg in charts.items()},
             map=result.map and tile_map(result, result.map),
             plan_name=result.plan and plan_name(result.plan),
             plan_sentences=result.plan and plan_sentences(result.plan, risks_of(result.plan)),
@@ -60,6 +83,14 @@ def render_report(result: Result, pictures: Mapping[str, bytes]) -> str:
             accuracy_lines=result.accuracy and accuracy_lines(result.accuracy),
         )
     )
+    return page if lang == "en" else language(lang).markup(page)
+
+
+def _fingerprint(result: Result) -> str:
+    """One checksum of the names and checksums of all the delivery's files."""
+    sums = {tile.path: tile.sha256 or tile.glance for tile in result.tiles} | result.companions
+    lines = "".join(f"{sha256}  {name}\n" for name, sha256 in sorted(sums.items()))
+    return hashlib.sha256(lines.encode(errors="replace")).hexdigest()
 
 
 def _charts(result: Result) -> dict[str, bytes]:

@@ -1,5 +1,6 @@
 """Results as plain text."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from reports.accuracy_table import accuracy_lines
@@ -46,6 +47,13 @@ def result_text(result: Result) -> str:
     warnings = reasons_of([f for f in result.findings if f.status is Status.WARN])
     if reasons := [*result.reasons, *warnings]:
         lines.append(columns([_reason_row(reason) for reason in reasons], "  "))
+    if waived := sum(finding.waived for finding in result.findings):
+        lines.append(f"The verdict rests on {counted(waived, 'waiver')}.")
+    if result.comparison:
+        states = Counter(difference.state for difference in result.comparison)
+        lines.append(
+            f"Against the earlier result: {', '.join(f'{n} {s}' for s, n in states.items())}."
+        )
     if result.classes:
         lines.append("; ".join(f"{c.name} {c.support.replace('_', ' ')}" for c in result.classes))
     notes = [*result.notes, *(f"Used {file.path} as {file.role}." for file in result.inputs)]

@@ -1,11 +1,13 @@
 """Which Danish ORTO classes the evidence supports, whatever the contract asks for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Mode, Status
+from rules.inspection import Entry, Ruling, settle
 from rules.judge import judge
 from rules.specs.combine import load_spec
 from rules.specs.model import Requirement, Spec
@@ -31,12 +33,15 @@ class ClassSupport:
     reason: str
 
 
-def class_support(lot: LotEvidence, spec: Spec) -> tuple[ClassSupport, ...]:
-    """Judge the lot by what each class adds to plain file health."""
+def class_support(
+    lot: LotEvidence, spec: Spec, entries: Sequence[Entry]
+) -> tuple[ClassSupport, ...]:
+    """Judge the lot by what each class adds to plain file health. No waiver counts here."""
+    rulings = [e for e in entries if isinstance(e.act, Ruling) and e.act.outcome != "waive"]
     answers = []
     for name in ("orto1", "orto2", "orto3"):
         title, requirements = _class(name)
-        findings = judge(lot, (_with_screening_of(spec, r) for r in requirements))
+        findings = settle(judge(lot, (_with_screening_of(spec, r) for r in requirements)), rulings)
         decision = decide(findings)
         reason = "Every requirement of the class is met."
         if decision.reasons:

@@ -83,3 +83,5 @@ class Finding:
     places: tuple[Place, ...] = ()
     estimate: bool = False  # a block statistic that was taken from a sample
     declared: bool = False
+    decision: int | None = None  # the entry of the inspection record that settled it
+    waived: bool = False

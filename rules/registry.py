@@ -24,6 +24,7 @@ FAMILIES = (
     "seam",
     "flight",
     "defects",
+    "visual",
     "delivery",
     "metadata",
     "terrain",

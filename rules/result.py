@@ -9,7 +9,9 @@ from rules.classes import ClassSupport
 from rules.evidence.points import CheckPoint
 from rules.evidence.seams import Seam
 from rules.findings import Finding, Mode
+from rules.inspection import Decided
 from rules.prediction.geoforum import Design
+from rules.rework import Difference
 from rules.sampling.plans import Plan
 from rules.sampling.switching import PastLot
 from rules.specs.model import Change, Contract
@@ -51,6 +53,8 @@ class TileRecord(Record):
     """Null where the pixels were not measured."""
     bands: dict[Literal["red", "green", "blue", "nir", "pan"], BandRecord]
     inspected: bool
+    glance: str | None = None
+    """Where there is no `sha256`: that of the size and of 64 KB at the start, middle and end."""
     intensity: BandRecord | None = None
     saturated_percent: float | None = None
     blur_px: float | None = None
@@ -157,6 +161,10 @@ class Result(Record):
     created: datetime
     root: str
     """The folder that the tiles' paths start from."""
+    paths: tuple[str, ...] = ()
+    """The files and folders that were searched, from `root`."""
+    companions: dict[str, str] = {}
+    """The SHA-256 of each world file, mask and metadata file, by its path from `root`."""
     crs: str | None
     crs_wkt: str | None
     specs: tuple[str, ...]
@@ -185,6 +193,12 @@ class Result(Record):
     terrain: tuple[TerrainAccuracy, ...] = ()
     prediction: PredictionRecord | None = None
     seams: tuple[Seam, ...] = ()
+    decisions: tuple[Decided, ...] = ()
+    record_length: int = 0
+    """How many entries the inspection record had."""
+    comparison: tuple[Difference, ...] | None = None
+    """With the result of an earlier submission."""
+    logo: PictureName | None = None
     map: MapRecord | None
     crops: tuple[CropRecord, ...]
     tiles: tuple[TileRecord, ...]

@@ -9,6 +9,7 @@ import pytest
 import qc
 from qc.formats.documents import read_metadata
 from qc.formats.history import read_history
+from qc.formats.inspection_record import read_record
 from rules.specs.combine import load_spec
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -53,3 +54,9 @@ def test_metadata_opens_only_in_a_known_version(tmp_path, version, problems):
     metadata = read_metadata(path)
     assert len(metadata.problems) == problems
     assert metadata.product.missing() == metadata.delivery.missing() == []
+
+
+def test_an_inspection_record_of_version_1_opens_whole(tmp_path):
+    path = shutil.copy(FIXTURES / "inspection-1.jsonl", tmp_path / "inspection.jsonl")
+    stored = [json.loads(line) for line in path.read_text().splitlines()]
+    assert holds([entry.model_dump(mode="json") for entry in read_record(tmp_path)], stored)

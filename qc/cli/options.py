@@ -59,6 +59,7 @@ angles_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 point_options = together(
+    click.option("--measured", type=FILE, help="The points as the image shows them, by id."),
     click.option("--points-crs", metavar="CRS", help="The CRS of the check points."),
     click.option(
         "--survey-sigma",
@@ -124,6 +125,7 @@ _sampling_options = together(
         help="The supplier's lots (SQLite), for the switching rules.",
     ),
     click.option("--allow-reduced", is_flag=True, default=None, help="Approve reduced inspection."),
+    click.option("--previous", type=FOLDER, help="An earlier result, to compare with."),
     click.option("--lot", metavar="NAME", help="The lot's name. The same name is the same lot."),
     click.option("--producer", metavar="NAME", help="The supplier."),
 )

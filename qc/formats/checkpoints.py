@@ -51,6 +51,7 @@ _ALIASES = {
     "class": ("category", "klasse", "klass", "luokka"),
     "sigma": ("sd", "stdev", "middelfejl", "medelfel"),
     "use": ("used", "brug", "anvand", "bruk", "kaytto"),
+    "description": ("feature", "beskrivelse", "beskrivning", "kuvaus"),
     "reason": ("begrundelse", "orsak", "grunn", "syy"),
 }
 _BY_POSITION = {
@@ -110,6 +111,7 @@ class PointRow:
     sigma_m: float | None
     left_out: str | None
     height_m: float | None
+    description: str | None
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,7 @@ class PointTable:
     rows: tuple[PointRow, ...]
     axes_named: bool
     notes: tuple[str, ...]
+    surveyed_only: bool = False  # then each row has its surveyed position as the measured one too
 
 
 def read_height_points(path: Path) -> PointTable:
@@ -148,6 +151,9 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
     surveyed = pair(("easting", "northing"), ("x", "y"))
     named = surveyed != ("x", "y")
     measured = surveyed and pair((f"ortho_{surveyed[0]}", f"ortho_{surveyed[1]}"))
+    measuring = {"ortho_easting", "ortho_northing", "ortho_x", "ortho_y", "dx", "dy"}
+    if surveyed and not measuring & table.columns.keys() and _misspelt(table) is None:
+        surveyed_only = True
     if surveyed_only:
         if not surveyed:
             raise table.error(None, "the columns must include easting and northing.")
@@ -176,7 +182,7 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
         if id in rows:
             raise table.error(row, f"the id '{id}' is on line {rows[id].line} too; rename one.")
         rows[id] = _point(table, row, id, surveyed, measured)
-    return PointTable(path, tuple(rows.values()), named, tuple(notes))
+    return PointTable(path, tuple(rows.values()), named, tuple(notes), surveyed_only)
 
 
 def _with_columns_by_position(table: Table, layouts: Mapping[int, Sequence[str]]) -> Table:
@@ -193,12 +199,42 @@ def _with_columns_by_position(table: Table, layouts: Mapping[int, Sequence[str]]
     return table
 
 
+def _misspelt(table: Table) -> str | None:
+    for heading in table.unused_headings:
+        if (hint := suggestion(heading, set(_ALIASES) - set(table.columns))).startswith("Did"):
+            return f"'{heading}' is unknown. {hint}"
+    return None
+
+
+def joined(survey: PointTable, seen: PointTable) -> PointTable:
+    """Surveyed points, as measured at the positions of the same ids in a second table."""
+    for table in (survey, seen):
+        if not table.surveyed_only:
+            raise InputError(f"With --measured, {table.path} must have one position per point.")
+    if survey.axes_named != seen.axes_named:
+        raise InputError(f"Name the columns of {survey.path} and {seen.path} alike.")
+    ids = {row.id for row in survey.rows}
+    if strays := [row for row in seen.rows if row.id not in ids]:
+        where = f"{seen.path}, line {strays[0].line}"
+        raise InputError(f"{where}: '{strays[0].id}' is not in {survey.path.name}.")
+    found, rows = {row.id: row for row in seen.rows}, []
+    for row in survey.rows:
+        other = found.get(row.id)
+        if other is None and row.left_out is None:
+            raise InputError(
+                f"{survey.path}, line {row.line}: '{row.id}' is not in {seen.path.name}. "
+                "Measure it, or leave it out with a reason in a 'use' column."
+            )
+        left_out = other.left_out if other and row.left_out is None else row.left_out
+        rows.append(replace(row, measured=other.surveyed if other else None, left_out=left_out))
+    return PointTable(survey.path, tuple(rows), survey.axes_named, (*survey.notes, *seen.notes))
+
+
 def _missing_columns(table: Table) -> str:
     cause = "the columns must include easting, northing, ortho_easting and ortho_northing, "
     cause += "or dx and dy."
-    for heading in table.unused_headings:
-        if (hint := suggestion(heading, set(_ALIASES) - set(table.columns))).startswith("Did"):
-            return f"{cause} '{heading}' is unknown. {hint}"
+    if hint := _misspelt(table):
+        return f"{cause} {hint}"
     found = [*(column.heading for column in table.columns.values()), *table.unused_headings]
     return f"{cause} Found: {', '.join(found)}."
 
@@ -239,6 +275,7 @@ def _point(
         sigma_m=sigma,
         left_out=left_out,
         height_m=number("height", length=False) if table.text(row, "height") else None,
+        description=table.text(row, "description") or None,
     )
 
 

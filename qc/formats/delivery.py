@@ -17,6 +17,7 @@ from rules.wording import listed
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
 _MARKER = ".orthoqc-no-tiles"
+_COMPANION_SUFFIXES = (".tab", ".json", ".vrt")
 _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 # The side files that are found without options: the input's name, its stems and its endings.
 _SIDE_FILES = (
@@ -46,6 +47,8 @@ class Delivery:
     root: Path
     files: tuple[TileFile, ...]
     side_files: dict[str, list[Path]]
+    searched: tuple[Path, ...]
+    companions: tuple[Path, ...]  # the small files that describe the tiles
 
     def side_file(self, input: str) -> Path | None:
         """The delivery's own file for an input, if it has exactly one."""
@@ -65,7 +68,8 @@ def discover(
     named: dict[Path, str | None] = {}
     found: list[Path] = []
     folders = []
-    for path in (Path(os.path.normpath(path.absolute())) for path in paths):
+    searched = tuple(Path(os.path.normpath(path.absolute())) for path in paths)
+    for path in searched:
         if not path.exists():
             raise InputError(f"{path} does not exist.")
         folders.append(path if path.is_dir() else path.parent)
@@ -101,7 +105,7 @@ def discover(
     files = [
         TileFile(
             path=path,
-            name=_printable(Path(os.path.relpath(path, root)).as_posix()),
+            name=name_in(root, path),
             world_file=beside(path, world_suffixes(path)),
             prj=beside(path, [".prj", ".tab"]),
             named=path in named,
@@ -117,7 +121,21 @@ def discover(
         ]
         for input, stems, suffixes in _SIDE_FILES
     }
-    return Delivery(root, tuple(sorted(files, key=lambda file: file.name)), side_files)
+    companions = {path for file in files for path in (file.world_file, file.prj) if path}
+    companions.update(path for path in found if path.suffix.lower() in _COMPANION_SUFFIXES)
+    companions.update(
+        beside_it
+        for file in files
+        for suffix in (".msk", ".aux.xml")
+        if (beside_it := siblings(file.path.parent).get(file.path.name.lower() + suffix))
+    )
+    files.sort(key=lambda file: file.name)
+    return Delivery(root, tuple(files), side_files, searched, tuple(sorted(companions)))
+
+
+def name_in(root: Path, path: Path) -> str:
+    """A file's path from the delivery's root, as results have it."""
+    return _printable(Path(os.path.relpath(path, root)).as_posix())
 
 
 def keep_out_of_deliveries(folder: Path) -> None:

@@ -12,7 +12,7 @@ from rules.findings import Finding, Place, Status
 from rules.result import Result
 from rules.verdict import tile_statuses
 
-_COLUMNS = ("rule", "subject", "status", "value", "unit", "limit", "message", "binding")
+_COLUMNS = ("rule", "subject", "status", "value", "unit", "limit", "message", "binding", "waived")
 _SETTLED = (Status.PASS, Status.NOT_APPLICABLE)
 
 

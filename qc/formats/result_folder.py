@@ -11,13 +11,15 @@ from pydantic import ValidationError
 
 from qc.formats import atomic
 from qc.formats.delivery import keep_out_of_deliveries
-from qc.formats.findings_export import write_findings_csv, write_findings_gpkg
+from qc.formats.findings_export import write_csv, write_findings_csv, write_findings_gpkg
+from reports.iso_19157 import quality_xml
+from reports.rework_list import Job, rework_list
 from rules.errors import InputError
 from rules.result import Result
 from rules.text import read_json
 
 RESULT = "result.json"
-REPORT = "report.html"
+REPORT, PDF = "report.html", "report.pdf"
 
 
 def picture_name(content: bytes, suffix: str) -> str:
@@ -57,14 +59,24 @@ def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], re
     for name, content in pictures.items():
         atomic.write_bytes(folder / name, content)
     with ExitStack() as stack:
-        data, page, table, layers = (
+        data, page, table, layers, rework, quality = (
             stack.enter_context(atomic.replacing(folder / name))
-            for name in (RESULT, REPORT, "findings.csv", "findings.gpkg")
+            for name in (
+                RESULT,
+                REPORT,
+                "findings.csv",
+                "findings.gpkg",
+                "rework.csv",
+                "quality.xml",
+            )
         )
+        write_csv(rework, Job._fields, rework_list(result))
+        quality.write_bytes(quality_xml(result).encode())
         write_findings_csv(table, result)
         write_findings_gpkg(layers, result)
         page.write_bytes(report.encode(errors="replace"))
         data.write_bytes(result.model_dump_json(indent=1).encode() + b"\n")
+        (folder / PDF).unlink(missing_ok=True)  # it shows the earlier verdict
     for picture in folder.glob(f"pictures/{'[0-9a-f]' * 16}.*"):
         if f"pictures/{picture.name}" not in pictures:
             picture.unlink()
@@ -88,6 +100,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 def load_pictures(folder: Path, result: Result) -> dict[str, bytes]:
     """The pictures that a stored result refers to."""
     names = [crop.picture for crop in result.crops] + ([result.map.picture] if result.map else [])
+    names += [result.logo] if result.logo else []
     try:
         return {name: (folder / name).read_bytes() for name in names}
     except OSError as error:

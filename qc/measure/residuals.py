@@ -86,6 +86,7 @@ def place_points(
                 row.sigma_m,
                 left_out,
                 row.height_m,
+                row.description,
             )
         )
     if unmeasured:

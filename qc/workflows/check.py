@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from qc.formats.delivery import RASTER_SUFFIXES, Delivery, discover
-from qc.formats.result_folder import claim, write_result
+from qc.formats.inspection_record import read_record
+from qc.formats.logo import read_logo
+from qc.formats.result_folder import claim, load_result, picture_name, write_result
 from qc.workflows.cache import EvidenceCache
-from qc.workflows.conclude import Provenance, conclude
+from qc.workflows.conclude import Conclusion, Provenance, conclude
+from qc.workflows.decisions import Grounds, standings, with_decisions
 from qc.workflows.documents import gather_documents, with_documents, with_sun
 from qc.workflows.flight_facts import gather_flight
 from qc.workflows.gather import Gathered, gather_inputs, gather_pixels
 from qc.workflows.geometry import Counterparts, load_counterparts, measure_geometry
 from qc.workflows.prediction import predict
+from qc.workflows.request import Request
 from qc.workflows.sampling import Selection, select
 from qc.workflows.scanning import Reading
 from qc.workflows.settings import Settings, StrPath, as_list, settings_for
@@ -24,7 +28,9 @@ from qc.workflows.survey import Survey, Tile, open_tiles, survey
 from qc.workflows.workers import Workers, thread_pool
 from reports.page import render_report
 from rules.errors import ElsewhereError, InputError
+from rules.evidence.lot import LotEvidence
 from rules.result import Result
+from rules.rework import differences
 from rules.specs.model import Inputs
 
 
@@ -39,6 +45,14 @@ class Inspection:
     provenance: Provenance
     workers: Workers
     out: Path | None
+
+
+@dataclass(frozen=True)
+class Checked(Conclusion):
+    """A conclusion, with the evidence as it was before the inspector's entries."""
+
+    undecided: LotEvidence
+    root: Path
 
 
 def check(
@@ -56,13 +70,24 @@ def check(
     `[inputs]` and `[sampling]`, and `lot` and `producer`. Unusable input raises `InputError`; a
     faulty tile is a finding.
     """
-    with prepared(paths, out, settings_for(spec, options), workers, progress) as inspection:
-        result, pictures = inspect(inspection)
+    request = Request.of(as_list(paths), spec, options)
+    return run_request(request, out, workers, progress).result
+
+
+def run_request(
+    request: Request, out: StrPath | None, workers: int | None = None, progress: bool = False
+) -> Checked:
+    """Check, enter the verdict in the history, and write the result folder."""
+    settings = settings_for(request.spec, request.options)
+    with prepared(request.paths, out, settings, workers, progress) as inspection:
+        checked = inspect(inspection)
         if submission := inspection.selection.submission:
-            result = enter_result(submission, result, inspection.settings.sampling)
+            result = enter_result(submission, checked.result, inspection.settings.sampling)
+            checked = replace(checked, result=result)
         if inspection.out:
-            publish(inspection.out, result, pictures)
-    return result
+            publish(inspection.out, checked.result, checked.pictures)
+            request.save(inspection.out)
+    return checked
 
 
 @contextmanager
@@ -84,7 +109,7 @@ def prepared(
     with thread_pool(workers, progress) as pool:
         lot = survey_of(open_tiles(delivery.files, settings.inputs, pool), settings, pool)
         gathered, counterparts = read_inputs(lot, settings.inputs, pool)
-        provenance = Provenance(delivery.root, tuple(records), lot.passed_over)
+        provenance = Provenance(delivery, tuple(records), lot.passed_over)
         with claim(folder) if folder else nullcontext():
             selection = select(lot, settings, delivery.root, folder, pool)
             yield Inspection(settings, selection, gathered, counterparts, provenance, pool, folder)
@@ -126,10 +151,13 @@ def find_delivery(sources: Sequence[Path], out: Path | None, inputs: Inputs) -> 
     return discover(sources, out, named_paths(inputs))
 
 
-def inspect(inspection: Inspection) -> tuple[Result, dict[str, bytes]]:
+def inspect(inspection: Inspection) -> Checked:
     """Measure the selected tiles and judge the lot."""
     settings, selection, workers = inspection.settings, inspection.selection, inspection.workers
-    tiles = selection.lot.tiles
+    tiles, root = selection.lot.tiles, inspection.provenance.delivery.root
+    record = read_record(inspection.out) if inspection.out else []
+    previous = load_result(settings.inputs.previous) if settings.inputs.previous else None
+    logo = read_logo(settings.spec.contract.logo) if settings.spec.contract.logo else None
     cache = EvidenceCache(inspection.out / ".cache" if inspection.out else None)
     lot = replace(
         inspection.gathered.lot,
@@ -142,11 +170,23 @@ def inspect(inspection: Inspection) -> tuple[Result, dict[str, bytes]]:
     )
     gathered = gather_pixels(gathered, readings, settings.inputs.bit_depth)
     lot, notes = measure_geometry(gathered.lot, tiles, inspection.counterparts, workers, cache)
-    gathered = replace(gathered, lot=lot, notes=(*gathered.notes, *notes))
-    prediction = predict(lot, inspection.out)
-    concluded = conclude(gathered, settings.spec, selection, inspection.provenance, workers, cache)
+    decided = standings(record, Grounds(lot, root)) if record else []
+    judged, remarks = with_decisions(lot, decided)
+    gathered = replace(gathered, lot=judged, notes=(*gathered.notes, *notes, *remarks))
+    more: dict[str, Any] = {
+        "prediction": predict(lot, inspection.out),
+        "record_length": len(record),
+    }
+    done = conclude(
+        gathered, settings.spec, selection, inspection.provenance, workers, cache, decided
+    )
     cache.prune(tiles)
-    return concluded[0].model_copy(update={"prediction": prediction}), concluded[1]
+    if previous:
+        more["comparison"] = differences(previous.findings, done.result.findings)
+    if logo:
+        more["logo"] = picture_name(logo, ".png")
+        done.pictures[more["logo"]] = logo
+    return Checked(done.result.model_copy(update=more), done.pictures, done.unsettled, lot, root)
 
 
 def publish(out: Path, result: Result, pictures: dict[str, bytes]) -> None:

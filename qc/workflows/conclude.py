@@ -1,19 +1,22 @@
 """From evidence to the result, with its pictures."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
-from pathlib import Path
 
 import shapely
 
+from qc.formats.checksum import glance_at
 from qc.formats.crs import metres_per_unit
+from qc.formats.delivery import Delivery, name_in
 from qc.formats.result_folder import picture_name
 from qc.measure.crops import choose_crops, draw_crop
 from qc.version import VERSION
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.gather import Gathered
 from qc.workflows.sampling import Selection
+from qc.workflows.verify import companion_checksums
 from qc.workflows.workers import Workers
 from rules.accuracy.outliers import OutlierLimits
 from rules.classes import class_support
@@ -21,6 +24,8 @@ from rules.evidence.block import Block
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import INTENSITY, BandFigures
 from rules.evidence.tile import TileEvidence
+from rules.findings import Finding
+from rules.inspection import Decided, Ruling, settle
 from rules.judge import judge
 from rules.result import (
     BandRecord,
@@ -46,9 +51,18 @@ from rules.verdict import decide
 class Provenance:
     """Which files the evidence came from."""
 
-    root: Path
+    delivery: Delivery
     inputs: tuple[FileRecord, ...]
     passed_over: tuple[FileRecord, ...]
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """A result, the pictures that it names, and its findings as they were before any ruling."""
+
+    result: Result
+    pictures: dict[str, bytes]
+    unsettled: tuple[Finding, ...]
 
 
 def conclude(
@@ -58,11 +72,15 @@ def conclude(
     provenance: Provenance,
     workers: Workers,
     cache: EvidenceCache,
-) -> tuple[Result, dict[str, bytes]]:
-    """Judge a lot. Returns the result, and the pictures that it refers to by name."""
+    decided: Sequence[Decided],
+) -> Conclusion:
+    """Judge a lot."""
+    delivery, root = provenance.delivery, provenance.delivery.root
     lot, notes, plan = gathered.lot, list(gathered.notes), selection.plan
     spec = with_rules_for_inputs(spec, lot)
-    findings = judge(lot, spec.requirements.values())
+    entries = [one.entry for one in decided if one.standing == "in force"]
+    unsettled = judge(lot, spec.requirements.values())
+    findings = settle(unsettled, entries)
     decision = decide(findings, plan.re if plan else 1)
     points = lot.known_points or lot.reference
     if points and not any(id.startswith("accuracy.") for id in spec.requirements):
@@ -76,7 +94,7 @@ def conclude(
 
     crops = choose_crops(findings, lot)
     drawn = workers.run(
-        partial(cache.remembered, (crop.key, bits), partial(draw_crop, crop, provenance.root, bits))
+        partial(cache.remembered, (crop.key, bits), partial(draw_crop, crop, root, bits))
         for crop in crops
     )
     crop_records = tuple(
@@ -86,14 +104,18 @@ def conclude(
         for c, jpeg in zip(crops, drawn, strict=True)
     )
     mosaic = gathered.mosaic
+    files = {tile.file.name: tile.file.path for tile in selection.lot.tiles}
+    glances = [None if tile.sha256 else glance_at(files[tile.name]) for tile in lot.tiles]
     result = Result(
         verdict=decision.verdict,
         reasons=decision.reasons,
         nonconforming=decision.nonconforming,
-        classes=() if spec.terrain else class_support(lot, spec),
+        classes=() if spec.terrain else class_support(lot, spec, entries),
         product_version=VERSION,
         created=datetime.now(UTC).replace(microsecond=0),
-        root=str(provenance.root),
+        root=str(root),
+        paths=tuple(name_in(root, path) for path in delivery.searched),
+        companions=companion_checksums(delivery, workers),
         crs=lot.crs and str(lot.crs),
         crs_wkt=lot.crs and lot.crs.wkt,
         specs=spec.names,
@@ -110,32 +132,51 @@ def conclude(
         control_charts=process_charts(lot) if "radiometry.drift" in spec.requirements else (),
         block=lot.known_block and _block_record(lot.known_block),
         accuracy=accuracy_under(spec, lot),
-        points=points.listed if points else (),
+        points=points.listed if points and not points.awaiting else (),
         matched_percent=points.matched_percent if points else None,
         terrain=terrain_accuracy(lot.height_errors),
         seams=lot.known_seams.seams if lot.known_seams else (),
         map=mosaic and _map_record(keep(mosaic.jpeg(bits)), mosaic.bounds, lot),
+        decisions=_with_idle_rulings_lapsed(decided, findings),
         crops=crop_records,
-        tiles=tuple(_tile_record(tile, bits) for tile in lot.tiles),
+        tiles=tuple(_tile_record(t, bits, g) for t, g in zip(lot.tiles, glances, strict=True)),
         findings=tuple(findings),
     )
-    return result, pictures
+    return Conclusion(result, pictures, tuple(unsettled))
+
+
+def _with_idle_rulings_lapsed(
+    decided: Sequence[Decided], findings: Sequence[Finding]
+) -> tuple[Decided, ...]:
+    """A ruling whose finding is no longer the same has lapsed."""
+    used = {finding.decision for finding in findings}
+    return tuple(
+        one.model_copy(update={"standing": "lapsed"})
+        if one.standing == "in force"
+        and isinstance(one.entry.act, Ruling)
+        and one.entry.number not in used
+        else one
+        for one in decided
+    )
 
 
 def with_rules_for_inputs(spec: Spec, lot: LotEvidence) -> Spec:
-    """Seams that were given are measured as advice, if the spec says nothing of seams at all."""
+    """Seams that are given, and what an inspector records, count where the spec is silent."""
     ids = [*spec.requirements, *(change.rule for change in spec.changes)]
-    if lot.known_seams is None or any(id.startswith("seam.") for id in ids):
-        return spec
-    advice = {
-        id: r for id, r in load_spec(["_seams"]).requirements.items() if id.startswith("seam.")
-    }
-    return replace(spec, requirements=spec.requirements | advice)
+    requirements = dict(spec.requirements)
+    for family, part, given in (
+        ("seam.", "_seams", lot.known_seams),
+        ("visual.", "_visual", lot.looks or "defect" in lot.outlined),
+    ):
+        if given and not any(id.startswith(family) for id in ids):
+            added = load_spec([part]).requirements
+            requirements |= {id: r for id, r in added.items() if id.startswith(family)}
+    return replace(spec, requirements=requirements)
 
 
 def accuracy_under(spec: Spec, lot: LotEvidence) -> Accuracy | None:
     """The accuracy figures, with outliers flagged by the spec's threshold if it has one."""
-    if not ((points := lot.known_points or lot.reference) and points.used):
+    if not ((points := lot.known_points or lot.reference) and points.used) or points.awaiting:
         return None
     outliers = spec.requirements.get("accuracy.outliers")
     limits = outliers and outliers.limits
@@ -186,7 +227,7 @@ def _block_record(block: Block) -> BlockRecord:
     )
 
 
-def _tile_record(tile: TileEvidence, bits: int) -> TileRecord:
+def _tile_record(tile: TileEvidence, bits: int, glance: str | None) -> TileRecord:
     header, pixels = tile.known_header, tile.known_pixels
     bands = {name: _band_record(band) for name, band in pixels.figures.items()} if pixels else {}
     saturated = None
@@ -201,6 +242,7 @@ def _tile_record(tile: TileEvidence, bits: int) -> TileRecord:
             "intensity": bands.pop(INTENSITY, None),
             "bands": bands,
             "inspected": tile.inspected,
+            "glance": glance,
             "saturated_percent": saturated,
             "blur_px": pixels and pixels.blur_px,
             "width": header and header.width,

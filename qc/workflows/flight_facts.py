@@ -49,7 +49,7 @@ def gather_flight(
     if terrain and lot.declared_dtm_error_m is None:
         near = [path for path, _, _ in terrain.files]
         lot = replace(lot, declared_dtm_error_m=declared_terrain_error(near))
-    points = lot.known_points.used if lot.known_points else ()
+    points = (*lot.known_points.used, *lot.known_points.awaiting) if lot.known_points else ()
     if inputs.height_points:
         table = read_height_points(inputs.height_points)
         placed, notes = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)

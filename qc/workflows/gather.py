@@ -6,7 +6,7 @@ from pathlib import Path
 
 import shapely
 
-from qc.formats.checkpoints import read_checkpoints
+from qc.formats.checkpoints import joined, read_checkpoints
 from qc.formats.crs import crs_beside, parse_crs
 from qc.formats.regions import EXEMPT, OBSCURED, read_regions
 from qc.formats.vectors import extent_text, read_area
@@ -42,6 +42,8 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
     """The check points that the inputs name, placed on a lot, which may be empty."""
     assert inputs.checkpoints is not None
     table = read_checkpoints(inputs.checkpoints)
+    if inputs.measured:
+        table = joined(table, read_checkpoints(inputs.measured))
     points, notes = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)
     if forest := lot.exempt.get("forest"):
         points = tuple(
@@ -50,7 +52,15 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
             else p
             for p in points
         )
-    return CheckPoints(points, inputs.survey_sigma_m, inputs.image_sigma_m), notes
+    sigmas = inputs.survey_sigma_m, inputs.image_sigma_m
+    if not table.surveyed_only:
+        return CheckPoints(points, *sigmas), notes
+    if not lot.tiles:
+        raise InputError(
+            f"{table.path}, line 1: the columns must include ortho_easting and ortho_northing, or "
+            "dx and dy. Or give the measured positions with --measured."
+        )
+    return CheckPoints((), *sigmas, awaiting=tuple(p for p in points if p.left_out is None)), notes
 
 
 def gather_inputs(survey: Survey, inputs: Inputs, growing: bool = False) -> Gathered:

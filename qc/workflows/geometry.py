@@ -223,7 +223,7 @@ def _seams(job: _Job, given: Counterparts) -> Seams:
         for seam in job.workers.run(tasks):
             seams.append(seam)
             advance(1)
-    if dry.area < job.ground.area:
+    if (water := job.lot.exempt.get("water")) and water.intersects(job.ground):
         job.notes.append("Seams on exempt water are not measured.")
     imaged = dry & (job.lot.extent or dry)
     doubt = unexplained(pieces, borders, imaged, given.sources, span) if given.pieces else None

@@ -12,6 +12,7 @@ from rules.specs.model import Inputs
 
 _ROLES = {
     "checkpoints": "check points",
+    "measured": "measured points",
     "area": "ordered area",
     "seamlines": "seamlines",
     "sources": "sources",
@@ -29,6 +30,7 @@ _ROLES = {
 # Inputs that mean nothing without one of some others.
 _NEEDS = {
     "points_crs": ("checkpoints", "height_points"),
+    "measured": ("checkpoints",),
     "camera": ("orientation",),
     "orientation": ("camera",),
     "angles": ("orientation",),
@@ -50,6 +52,7 @@ def with_side_files(settings: Settings, delivery: Delivery) -> tuple[Settings, l
     inputs = settings.inputs
     used = [(path, "contract") for path in settings.spec.files]
     used += [(settings.sampling.blocks, "blocks")] if settings.sampling.blocks else []
+    used += [(logo, "logo")] if (logo := settings.spec.contract.logo) else []
     for key, role in _ROLES.items():
         if (path := getattr(inputs, key)) is not None:
             used.append((path, role))
@@ -61,7 +64,11 @@ def with_side_files(settings: Settings, delivery: Delivery) -> tuple[Settings, l
             raise InputError(f"{flag(key)} has no effect without {' or '.join(map(flag, needed))}.")
     try:
         records = [
-            FileRecord(path=str(path), role=role, sha256=None if path.is_dir() else sha256_of(path))
+            FileRecord(
+                path=str(path.absolute()),
+                role=role,
+                sha256=None if path.is_dir() else sha256_of(path),
+            )
             for path, role in used
         ]
     except OSError as error:

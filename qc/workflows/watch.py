@@ -10,6 +10,7 @@ from qc.formats.result_folder import claim
 from qc.formats.stamp import Stamp, stamp_of
 from qc.workflows.check import Inspection, find_delivery, inspect, publish, read_inputs, survey_of
 from qc.workflows.conclude import Provenance
+from qc.workflows.request import REQUEST
 from qc.workflows.sampling import Selection
 from qc.workflows.settings import Settings
 from qc.workflows.side_files import with_side_files
@@ -83,7 +84,7 @@ class Watcher:
             return None
 
         result, pictures = self._inspect(
-            delivery, ready, settings, Provenance(delivery.root, tuple(records), ())
+            delivery, ready, settings, Provenance(delivery, tuple(records), ())
         )
         for finding in result.findings:
             if finding.rule == "format.readable" and finding.status is Status.FAIL:
@@ -134,10 +135,13 @@ class Watcher:
             self._workers,
             self._out,
         )
-        result, pictures = inspect(inspection)
+        checked = inspect(inspection)
+        (self._out / REQUEST).unlink(missing_ok=True)  # an earlier check no longer made this result
         supplier = settings.spec.contract.producer or ""
         history = history_record(terms.history, supplier, terms) if terms.history else None
-        return result.model_copy(update={"live": True, "history": history}), pictures
+        return checked.result.model_copy(
+            update={"live": True, "history": history}
+        ), checked.pictures
 
 
 def _state(file: TileFile) -> State:

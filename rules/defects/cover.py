@@ -38,8 +38,10 @@ def judge_cover(
 ) -> Outcome:
     """By the user's outlines if there are any, and else by the screening."""
     allowed = Range(high=limits.max_percent, unit="%")
-    if lot.obscured is not None and (extent := lot.extent):
-        covered = shapely.union_all([lot.obscured[kind] for kind in kinds]) & extent
+    given = lot.obscured or {}
+    shapes = [cover[kind] for cover in (given, lot.outlined) for kind in kinds if kind in cover]
+    if shapes and (extent := lot.extent):
+        covered = shapely.union_all(shapes) & extent
         share = 100 * covered.area / extent.area
         parts = sorted(shapely.get_parts(covered), key=lambda part: -part.area)[:_MOST_PLACES]
         places = tuple(Place(part.bounds, "outlined cover") for part in parts if part.area)
@@ -48,17 +50,14 @@ def judge_cover(
             if share <= limits.max_percent + 1e-9 * bool(limits.max_percent)
             else Status.FAIL
         )
-        unknown = 100 * (extent - lot.obscured.get(SHOWN, extent)).area / extent.area
+        unknown = 100 * (extent - given.get(SHOWN, extent)).area / extent.area
         if status is Status.PASS and unknown > _MOST_UNKNOWN_PERCENT:
             message = f"The mask says nothing of {unknown:.0f} % of the imagery."
             return Outcome(Status.REVIEW, message, None, str(allowed), places=places)
-        return Outcome(
-            status,
-            f"The outlined share is {allowed.show(share)}.",
-            share,
-            str(allowed),
-            places=places,
-        )
+        # An inspector's outlines can fail a lot, but do not say that there is no more.
+        if given or status is Status.FAIL:
+            message = f"The outlined share is {allowed.show(share)}."
+            return Outcome(status, message, share, str(allowed), places=places)
 
     marked = [found for tile in lot.measured for found in candidates_of(tile, lot, *kinds)]
     share = (

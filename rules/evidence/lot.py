@@ -57,6 +57,8 @@ class LotEvidence:
     # By tile: easting, northing and grey difference.
     field_contrasts: Mapping[str, Sequence[tuple[float, float, float]]] | None = None
     blur_against_sources: tuple[float, float] | None = None  # the mosaic's, and theirs
+    looks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a person's faults, by tile
+    outlined: Mapping[str, shapely.Geometry] = field(default_factory=dict)  # by a person, by cover
     under_plan: bool = False
 
     @property
@@ -88,6 +90,9 @@ class LotEvidence:
         """The surveyed check points, or else the matched ones. At least one of them counts."""
         if (points := self.known_points or self.reference) is None:
             raise MissingEvidenceError("No check points; give --checkpoints or --reference.")
+        if points.awaiting:
+            count = len(points.awaiting)
+            raise MissingEvidenceError(f"Check points to measure in orthoqc review: {count}.")
         if not points.used and points is self.reference:
             raise MissingEvidenceError("Too few points match --reference, so it is unmeasurable.")
         if not points.used:

@@ -21,6 +21,7 @@ class CheckPoint:
     sigma_m: float | None = None
     left_out: str | None = None  # the reason; empty if the user gave none
     height_m: float | None = None
+    description: str | None = None
 
     @property
     def error_m(self) -> float:
@@ -48,6 +49,7 @@ class CheckPoints:
     survey_sigma_m: float | None = None  # per coordinate, for points without their own
     image_sigma_m: float | None = None  # per coordinate, of pointing at the feature
     matched_percent: float | None = None  # for points that were matched against a reference
+    awaiting: tuple[CheckPoint, ...] = ()  # surveyed, but not yet measured in the imagery
 
     @cached_property
     def used(self) -> tuple[CheckPoint, ...]:

@@ -28,12 +28,15 @@ class Contract(Section):
     producer: str | None = None
     number: str | None = None
     lot: str | None = None
+    logo: Path | None = None
+    language: Literal["en", "da", "sv"] | None = None
 
 
 class Inputs(Section):
     """What is known besides the tiles. Each key is also an option of `check`."""
 
     checkpoints: Path | None = None
+    measured: Path | None = None
     area: Path | None = None
     crs: str | None = None
     bands: Layout | None = None
@@ -56,6 +59,7 @@ class Inputs(Section):
     clouds: Path | None = None
     exempt: Path | None = None
     parcels: Path | None = None
+    previous: Path | None = None
 
 
 class SpecFile(Section):

@@ -1,0 +1,70 @@
+"""What the page shows: the lot's layers, and the things that await the inspector."""
+
+import hashlib
+from typing import Any
+
+from qc.review.session import Session
+from qc.review.view import FARTHEST, NEAREST, View
+from rules.evidence.points import CheckPoint
+from rules.findings import Status
+from rules.inspection import FACTORS, VISUAL_RULE
+
+_JITTER_PX = 24
+_MOST_FINDINGS = 3000
+
+
+def lot_document(session: Session, view: View) -> dict[str, Any]:
+    """What does not change during a sitting. No surveyed position is in it."""
+    result = session.first.result
+    return {
+        "title": "; ".join(result.titles),
+        "inspector": session.inspector,
+        "origin": view.origin,
+        "span": view.span,
+        "zooms": (FARTHEST, NEAREST),
+        "bounds": result.map and result.map.bounds,
+        "factors": FACTORS,
+        "tiles": [{"name": t.path, "corners": t.corners} for t in result.tiles if t.inspected],
+        "seams": [{"name": seam.name, "lines": seam.lines} for seam in result.seams],
+        "points": [
+            {"id": p.id, "about": p.description or p.category or "", "near": _near(p, view.span)}
+            for p in session.grounds.points.values()
+        ],
+    }
+
+
+def _near(point: CheckPoint, span: float) -> tuple[float, float]:
+    """A place by the point. It is always the same, so that no two views can be averaged."""
+    assert point.position is not None
+    noise = hashlib.sha256(repr(point).encode()).digest()
+    east, north = (_JITTER_PX * span * (byte / 127.5 - 1) for byte in noise[:2])
+    return point.position[0] + east, point.position[1] + north
+
+
+def state_document(session: Session) -> dict[str, Any]:
+    """The verdict, the findings that can be ruled on, and the entries in force."""
+    busy, checked = session.busy, session.checked
+    shown = Status.REVIEW, Status.FAIL, Status.WARN
+    findings = [
+        f
+        for f in checked.unsettled
+        if f.status in shown and (f.rule, f.status) != (VISUAL_RULE, Status.REVIEW)
+    ]
+    findings.sort(key=lambda finding: shown.index(finding.status))
+    keys = "rule", "subject", "status", "message", "limit", "binding"
+    return {
+        "busy": busy,
+        "problem": session.problem,
+        "verdict": checked.result.verdict,
+        "reasons": [f"{reason.rule}: {reason.message}" for reason in checked.result.reasons],
+        "findings": [
+            {key: getattr(f, key) for key in keys}
+            | {"places": [{"bounds": p.bounds, "label": p.label} for p in f.places[:200]]}
+            for f in findings[:_MOST_FINDINGS]
+        ],
+        "entries": [
+            one.entry.model_dump(mode="json", include={"number", "inspector", "act", "comment"})
+            for one in checked.result.decisions
+            if one.standing == "in force"
+        ],
+    }

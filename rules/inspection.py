@@ -1,0 +1,140 @@
+"""What an inspector decided, and how that settles findings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Annotated, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from rules.findings import Finding, Status
+
+Factor = Literal["tone", "contrast", "resolution", "completeness", "mosaicking", "other"]
+Cover = Literal["cloud", "cloud shadow", "snow", "shadow", "defect"]
+Standing = Literal["in force", "replaced", "withdrawn", "lapsed"]
+Coordinate = Annotated[float, Field(gt=-1e9, lt=1e9)]
+Point = tuple[Coordinate, Coordinate]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Remark = Annotated[str, StringConstraints(strip_whitespace=True, max_length=4000)]
+
+FACTORS: tuple[Factor, ...] = get_args(Factor)
+VISUAL_RULE = "visual.factors"
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Ruling(_Part):
+    """On one finding: `pass` or `fail` for one that needs a person, `waive` for a failure."""
+
+    kind: Literal["finding"] = "finding"
+    rule: str
+    subject: str
+    message: str  # what the inspector was shown; the ruling holds for that alone
+    limit: str | None
+    outcome: Literal["pass", "fail", "waive"]
+
+    def concerns(self, finding: Finding) -> bool:
+        """Whether this is the very finding that was ruled on."""
+        wanted = Status.FAIL if self.outcome == "waive" else Status.REVIEW
+        own = self.rule, self.subject, self.message, self.limit, wanted
+        return own == (
+            finding.rule,
+            finding.subject,
+            finding.message,
+            finding.limit,
+            finding.status,
+        )
+
+
+class Look(_Part):
+    """A tile that was inspected by eye, and the factors that are at fault."""
+
+    kind: Literal["tile"] = "tile"
+    tile: str
+    faults: tuple[Factor, ...] = ()
+
+
+class Outline(_Part):
+    """Ground that is hidden or spoilt, in the lot's CRS."""
+
+    kind: Literal["outline"] = "outline"
+    cover: Cover
+    ring: Annotated[tuple[Point, ...], Field(min_length=3, max_length=2000)]
+
+
+class Measurement(_Part):
+    """Where the imagery shows a check point; nowhere if the point is skipped."""
+
+    kind: Literal["point"] = "point"
+    id: str
+    position: Point | None
+
+
+class Withdrawal(_Part):
+    """Takes an earlier entry back."""
+
+    kind: Literal["withdrawal"] = "withdrawal"
+    number: int
+
+
+Act = Annotated[Ruling | Look | Outline | Measurement | Withdrawal, Field(discriminator="kind")]
+
+
+class Entry(_Part):
+    """One line of the inspection record."""
+
+    format_version: Literal[1] = 1
+    number: int
+    time: datetime
+    inspector: Name
+    act: Act
+    comment: Remark = ""
+    # The checksum of each tile that it rests on; under "*", one of them all if they are many.
+    checksums: dict[str, str] = {}
+    basis: str = ""  # a checksum of those tiles with their georeferencing
+
+
+class Decided(_Part):
+    """An entry, and whether it counts."""
+
+    entry: Entry
+    standing: Standing
+
+
+def topic_of(entry: Entry) -> object:
+    """What a later entry must share with this one to replace it."""
+    match entry.act:
+        case Ruling(rule=rule, subject=subject, message=message):
+            return rule, subject, message
+        case Look(tile=tile):
+            return "tile", tile
+        case Measurement(id=id):
+            return "point", id
+    return entry.number
+
+
+def settle(findings: Iterable[Finding], entries: Sequence[Entry]) -> list[Finding]:
+    """The findings as the rulings among some entries leave them. A waived failure is a warning."""
+    rulings: dict[tuple[str, str], list[tuple[int, Ruling]]] = {}
+    for entry in entries:
+        if isinstance(act := entry.act, Ruling):
+            rulings.setdefault((act.rule, act.subject), []).append((entry.number, act))
+
+    def settled(finding: Finding) -> Finding:
+        for number, ruling in rulings.get((finding.rule, finding.subject), ()):
+            if ruling.concerns(finding):
+                passed, waived = ruling.outcome == "pass", ruling.outcome == "waive"
+                failure = Status.FAIL if finding.binding and not waived else Status.WARN
+                word = {"pass": "passed", "fail": "failed", "waive": "waived"}[ruling.outcome]
+                return replace(
+                    finding,
+                    status=Status.PASS if passed else failure,
+                    message=f"{finding.message} The inspector {word} it.",
+                    decision=number,
+                    waived=waived,
+                )
+        return finding
+
+    return [settled(finding) for finding in findings]

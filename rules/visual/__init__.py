@@ -1,0 +1,1 @@
+"""Rules that a person's eyes decide, through `orthoqc review`."""

@@ -1,0 +1,138 @@
+"""The page in a real Chromium, against the real command."""
+
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.actions.action_builder import ActionBuilder
+from selenium.webdriver.support.wait import WebDriverWait
+
+import qc
+from tests.builders import NORTH, PIXEL, WEST, only, scene
+
+CLOUD = 'defects.cloud = { max_percent = 0 }\ndefects.flat = "off"'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    binary = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not (binary and (driver := shutil.which("chromedriver"))):
+        pytest.skip("no Chromium: apt install chromium chromium-driver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    for flag in ("headless=new", "no-sandbox", "disable-dev-shm-usage", "window-size=1200,800"):
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
+        yield chromium
+
+
+def shows(browser, id, text):
+    WebDriverWait(browser, 60, 0.1).until(lambda b: text in b.find_element("id", id).text.lower())
+
+
+def press(browser, keys):
+    webdriver.ActionChains(browser).send_keys(keys).perform()
+
+
+def click(browser, x, y):
+    actions = ActionBuilder(browser, duration=0)
+    actions.pointer_action.move_to_location(x, y).click()
+    actions.perform()
+
+
+@contextmanager
+def reviewing(browser, out, *options, end=signal.SIGINT):
+    command = [sys.executable, "-m", "qc", "review", out, "--inspector", "Test", *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            browser.get(server.stdout.readline().split()[-1])
+            WebDriverWait(browser, 60, 0.1).until(
+                lambda b: b.execute_script("return !!window.lotMap")
+            )
+            yield
+        finally:
+            server.send_signal(end)
+
+
+def test_a_target_is_measured_where_the_screen_shows_it(browser, lot):
+    """The target lies 3.4 px east and 1.7 px south of its survey."""
+    import cv2
+
+    y, x = np.mgrid[:128, :128] + 0.5
+    spot = np.exp(-((x - 63.4) ** 2 + (y - 51.7) ** 2) / (2 * 1.5**2))
+    lot.tile(pixels=np.stack([40 + 200 * spot, 40 + 0 * spot, 40 + 0 * spot]).astype("uint8"))
+    survey = lot.root / "survey.csv"
+    survey.write_text(f"id,easting,northing\nA,{WEST + 60 * PIXEL},{NORTH - 50 * PIXEL}\n")
+    lot.check(out=lot.out)
+
+    def red_spot(_):
+        png = np.frombuffer(browser.get_screenshot_as_png(), np.uint8)
+        picture = cv2.imdecode(png, cv2.IMREAD_COLOR).astype(int)
+        rows, columns = np.nonzero((picture[..., 2] > 160) & (picture[..., 1] < 60))
+        loading = browser.execute_script(
+            "return !!document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"
+        )
+        return not loading and rows.size and (round(columns.mean()), round(rows.mean()))
+
+    with reviewing(browser, lot.out, "--checkpoints", survey):
+        click(browser, *WebDriverWait(browser, 30, 0.1).until(red_spot))
+        shows(browser, "status", "px away")
+    [point] = qc.load_result(lot.out).points
+    assert np.hypot(point.dx_m / PIXEL - 3.4, point.dy_m / PIXEL + 1.7) < 0.3
+
+
+def test_a_decision_outlives_the_server_and_accepts_the_lot(browser, lot):
+    lot.tile("<b>x.tif")
+    assert lot.check(rules=CLOUD, out=lot.out).verdict == "incomplete"
+    with reviewing(browser, lot.out, end=signal.SIGKILL):
+        shows(browser, "verdict", "incomplete")
+        press(browser, "a")
+        shows(browser, "status", "saved")
+    with reviewing(browser, lot.out):
+        shows(browser, "verdict", "accepted")
+        shows(browser, "heading", "<b>x.tif")
+    assert qc.load_result(lot.out).verdict == "accepted"
+
+
+def test_a_faulted_tile_and_an_outlined_cloud_reject_the_lot(browser, lot):
+    lot.tile(pixels=scene(256))
+    lot.check(rules=CLOUD, out=lot.out)
+    with reviewing(browser, lot.out):
+        shows(browser, "verdict", "incomplete")
+        browser.find_element("id", "tab-tiles").click()
+        press(browser, "2cFlat\ue00ca")
+        shows(browser, "status", "entry 1")
+        press(browser, "o")
+        for corner in ((700, 300), (850, 300), (850, 400)):
+            click(browser, *corner)
+        press(browser, "o")
+        shows(browser, "status", "entry 2")
+    with reviewing(browser, lot.out):
+        shows(browser, "verdict", "rejected")
+    result = qc.load_result(lot.out)
+    assert "contrast" in only(result, "visual.factors").message
+    assert (only(result, "defects.cloud").status, result.decisions[0].entry.comment) == (
+        "fail",
+        "Flat",
+    )
+
+
+def test_the_reports_tables_sort_and_filter(browser, lot):
+    for index, mean in enumerate((120, 95, 110, 130, 100, 105)):
+        lot.tile(f"t{index}.tif", scene(mean=mean))
+    lot.check(out=lot.out)
+    browser.get((lot.out / "report.html").as_uri())
+    section = browser.find_element("id", "tiles")
+
+    def names():
+        return [cell.text for cell in section.find_elements("class name", "tile") if cell.text]
+
+    section.find_element("xpath", ".//th[.='Mean']").click()
+    assert names() == [f"t{index}.tif" for index in (1, 4, 5, 2, 0, 3)]
+    section.find_element("tag name", "input").send_keys("t4.")
+    assert names() == ["t4.tif"]
