@@ -59,6 +59,7 @@ angles_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 point_options = together(
+    click.option("--control", type=FILE, help="Ground control, which is no check point."),
     click.option("--measured", type=FILE, help="The points as the image shows them, by id."),
     click.option("--points-crs", metavar="CRS", help="The CRS of the check points."),
     click.option(

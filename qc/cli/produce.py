@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from qc.cli.engine_options import engine_options, take
-from qc.cli.options import FILE, spec_option, work_options
+from qc.cli.options import ANY_PATH, FILE, spec_option, work_options
 from rules.errors import InputError
 
 
@@ -22,7 +22,17 @@ from rules.errors import InputError
     help="Blend width. Default: 8.",
 )
 @click.option("--seamlines", type=FILE, help="Your own seam polygons or lines.")
-@click.option("--buildings", type=FILE, help="Footprints that seams should not cross.")
+@click.option(
+    "--type",
+    type=click.IntRange(1, 4),
+    metavar="1-4",
+    help="2 leaves hidden ground out; 3 and 4 fill it. Default: 1, or 3 with --dsm.",
+)
+@click.option("--dsm", type=ANY_PATH, help="A surface model, for a true orthophoto.")
+@click.option(
+    "--buildings", type=FILE, help="Footprints for seams to avoid; with heights for --type."
+)
+@click.option("--bridges", type=FILE, help="Polygons with heights, laid over the terrain.")
 @click.option("--area", type=FILE, help="Make only the tiles that these polygons touch.")
 @click.option("--balance/--no-balance", default=True, help="Balance the frames' colours.")
 @click.option("--shading/--no-shading", default=True, help="Correct vignetting and hot spot.")
@@ -51,6 +61,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         raise InputError("--checkpoints has no effect without --spec.")
     if spec:
         load_spec(spec)  # a misspelt contract should not wait for the mosaic
+    options["type"] = options["type"] or (3 if options["dsm"] else 1)
     records = take(Geometry, options), take(Output, options), take(Mosaicking, options)
     with thread_pool(options["workers"], options["progress"]) as workers:
         made = produce(frames, out, *records, options["overwrite"], workers)
@@ -63,6 +74,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
 
         keys = "checkpoints", "area", "buildings", "camera", "orientation", "dtm", "angles"
         passed_on = {key: options[key] for key in (*keys, "workers", "progress")}
+        passed_on["dtm"] = options["dtm"] or options["dsm"]
         folder = Path(os.path.commonpath([frame.absolute() for frame in frames]))
         result = check(
             out if options["layout"] else list(made.files),

@@ -59,6 +59,10 @@ class Frame:
         across, down = -u * scale, v * scale
         if self.camera.distortion:
             across = np.where(across * across + down * down < self._reach**2, across, np.nan)
+        if self.camera.area:
+            left, top, right, bottom = self.camera.area
+            inside = (across > left) & (across < right) & (down > top) & (down < bottom)
+            across = np.where(inside, across, np.nan)
         return across, down
 
     def project(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> lens.Pair:

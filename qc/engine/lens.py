@@ -71,4 +71,4 @@ def folds_inside(camera: Camera) -> bool:
     assert camera.size is not None
     limit = np.array([reach(camera)])
     farthest = float(np.hypot(*distort(camera, limit * 0.8, limit * 0.6))[0])
-    return not camera.fisheye and farthest * abs(camera.matrix[0]) < 0.45 * min(camera.size)
+    return not camera.fisheye and farthest * np.hypot(*camera.matrix[:2]) < 0.45 * min(camera.size)

@@ -57,10 +57,24 @@ class Mosaic:
         near = [self.members[i] for i in sorted(self._footprints.query(grid.box, "intersects"))]
         return sorted(near, key=lambda m: float(np.hypot(*m.sampler.source.view(x, y))[0]))
 
+    def shares(self, grid: Grid, owners: Sequence[Member]) -> tuple[Pixels, dict[Member, Pixels]]:
+        """The pixels that belong to any part, and each owner's feathered weight."""
+        padded = grid.padded(self.feather_px // 2 + 1)
+        if len(owners) == 1 and owners[0].part.contains(padded.box):
+            return np.ones(grid.shape, bool), {owners[0]: np.ones(grid.shape, np.float32)}
+        clipped = [shapely.clip_by_rect(owner.part, *padded.padded(2).bounds) for owner in owners]
+        numbered = [(part, number) for number, part in enumerate(clipped, 1) if not part.is_empty]
+        labels = rasterize(numbered, padded.shape, transform=padded.transform, dtype="int32")
+        weights = {}
+        for number, owner in enumerate(owners, 1):
+            weight = _feathered((labels == number).astype(np.float32), self.feather_px)
+            if (weight := weight[grid.within(padded)]).max() > 1e-4:
+                weights[owner] = weight
+        return labels[grid.within(padded)] > 0, weights
+
     def block(self, grid: Grid) -> Pixels | None:
         """Finished pixels; None where the mosaic has nothing."""
-        owners, padded = self.owners(grid), grid.padded(self.feather_px // 2 + 1)
-        if not owners:
+        if not (owners := self.owners(grid)):
             return None
         drawn: dict[Member, tuple[Pixels, Mask | None] | None] = {}
         if len(owners) == 1 and owners[0].part.contains(grid.box):
@@ -68,21 +82,16 @@ class Mosaic:
             if found and found[1] is None:
                 return finished(found[0], None, self.tone)
 
-        clipped = [shapely.clip_by_rect(owner.part, *padded.padded(2).bounds) for owner in owners]
-        numbered = [(part, number) for number, part in enumerate(clipped, 1) if not part.is_empty]
-        labels = rasterize(numbered, padded.shape, transform=padded.transform, dtype="int32")
-        blend = _Blend(grid)
-        for number, owner in enumerate(owners, 1):
-            weight = _feathered((labels == number).astype(np.float32), self.feather_px)
-            if (weight := weight[grid.within(padded)]).max() > 1e-4:
-                drawn[owner] = drawn[owner] if owner in drawn else owner.block(grid)
-                blend.add(drawn[owner], weight)
+        wanted, weights = self.shares(grid, owners)
+        blend = Blend(grid)
+        for owner, weight in weights.items():
+            drawn[owner] = drawn[owner] if owner in drawn else owner.block(grid)
+            blend.add(drawn[owner], weight)
 
         # Where a part's own frame has no image, the next best stands in.
-        wanted = labels[grid.within(padded)] > 0
         for reserve in self.reserves(grid) if (wanted & ~blend.covered).any() else ():
             missing = wanted & ~blend.covered
-            if reserve in drawn or _reaches(reserve.sampler.source.footprint, missing, grid):
+            if reserve in drawn or reaches(reserve.sampler.source.footprint, missing, grid):
                 found = drawn[reserve] if reserve in drawn else reserve.block(grid)
                 blend.add(found, missing.astype(np.float32))
         pixels = blend.mean()
@@ -100,7 +109,7 @@ def _feathered(mask: Pixels, width_px: int) -> Pixels:
     return cv2.sepFilter2D(mask, -1, kernel / kernel.sum(), kernel / kernel.sum())
 
 
-def _reaches(footprint: shapely.Geometry, missing: Pixels, grid: Grid) -> bool:
+def reaches(footprint: shapely.Geometry, missing: Pixels, grid: Grid) -> bool:
     """Whether a footprint holds any of some pixels, judged on a few hundred of them."""
     rows, columns = np.nonzero(missing)
     x, y = grid.centres()
@@ -108,7 +117,7 @@ def _reaches(footprint: shapely.Geometry, missing: Pixels, grid: Grid) -> bool:
     return bool(shapely.contains_xy(footprint, x[0, columns[::every]], y[rows[::every], 0]).any())
 
 
-class _Blend:
+class Blend:
     """A weighted mean of images."""
 
     def __init__(self, grid: Grid) -> None:

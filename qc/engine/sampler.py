@@ -115,8 +115,8 @@ class Sampler:
         across, down = np.moveaxis(self.locate(x, y), -1, 0).astype(np.float32, order="C")
         return self.resample((across, down))
 
-    def resample(self, maps: Maps) -> tuple[Pixels, Mask | None] | None:
-        """The source at the columns and rows of some maps."""
+    def resample(self, maps: Maps, scale: float | None = None) -> tuple[Pixels, Mask | None] | None:
+        """The source at some maps, whose `scale` in source pixels is measured if not given."""
         header, reader, (across, down) = self.source.header, self._reader, maps
         x0, x1, y0, y1 = across.min(), across.max(), down.min(), down.max()
         valid, last_x, last_y = None, header.width - 0.5, header.height - 0.5
@@ -131,7 +131,7 @@ class Sampler:
         if reader.reduction > 1:
             x0, x1, y0, y1 = (end / reader.reduction for end in (x0, x1, y0, y1))
             across, down = (np.asarray((m + 0.5) / reader.reduction - 0.5, "f4") for m in maps)
-        sigma = self._prefilter(across, down)
+        sigma = self._prefilter(across, down, scale and scale / reader.reduction)
         margin = reach + 2 + math.ceil(3 * sigma)
         left, top = max(int(x0) - margin, 0), max(int(y0) - margin, 0)
         right, bottom = (
@@ -139,7 +139,7 @@ class Sampler:
             min(int(y1) + margin + 1, reader.height),
         )
         if max(right - left, bottom - top) > _LARGEST_WINDOW and across.size > 1:
-            return self._in_halves(maps)
+            return self._in_halves(maps, scale)
 
         image, usable = reader.read(left, top, right, bottom)
         if sigma:
@@ -153,7 +153,7 @@ class Sampler:
             valid = covered if valid is None else valid & covered
         return np.atleast_3d(pixels), valid
 
-    def _prefilter(self, across: Pixels, down: Pixels) -> float:
+    def _prefilter(self, across: Pixels, down: Pixels, scale: float | None) -> float:
         """The blur, in source pixels, that keeps a coarser output from aliasing."""
         every = max(min(across.shape) // 8, 1)
         if self._interpolation == "nearest" or min(across.shape) < 2:
@@ -161,16 +161,16 @@ class Sampler:
         x, y = across[::every, ::every], down[::every, ::every]
         steps = [np.hypot(np.diff(x, axis=axis), np.diff(y, axis=axis)) for axis in (0, 1)]
         known = [lengths[np.isfinite(lengths)] for lengths in steps]
-        scale = max(float(k.mean()) / every if k.size else 0.0 for k in known)
+        scale = scale or max(float(k.mean()) / every if k.size else 0.0 for k in known)
         # It sets in gradually, so that neighbouring blocks look alike.
         return min(0.45 * math.sqrt(max(scale**2 - _ALIASING_SCALE**2, 0)), 16.0)
 
-    def _in_halves(self, maps: Maps) -> tuple[Pixels, Mask | None]:
+    def _in_halves(self, maps: Maps, scale: float | None) -> tuple[Pixels, Mask | None]:
         axis, bands = int(np.argmax(maps[0].shape)), self.source.header.bands
         pixels, masks = [], []
         for across, down in zip(*(np.array_split(m, 2, axis) for m in maps), strict=True):
             blank = np.zeros((*across.shape, len(bands.names)), bands.dtype)
-            part, valid = self.resample((across, down)) or (blank, blank[..., 0])
+            part, valid = self.resample((across, down), scale) or (blank, blank[..., 0])
             pixels.append(part)
             masks.append(all_valid(part, valid))
         return np.concatenate(pixels, axis), np.concatenate(masks, axis).astype(np.uint8)

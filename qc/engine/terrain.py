@@ -39,14 +39,26 @@ class Heights:
     cell_m: float
     filled_percent: float
 
-    def at(self, x: Coordinates, y: Coordinates, smooth: bool = True) -> Coordinates:
-        """Heights by Catmull-Rom interpolation, or else the cell's own; NaN outside the model."""
+    def _cells(self, x: Coordinates, y: Coordinates) -> tuple[Coordinates, Coordinates]:
         if self.crs_pair:
             x, y = np.broadcast_arrays(x, y)
             x, y = transformer(*self.crs_pair).transform(x, y)
         t, (rows, columns) = self.transform, self.values.shape
         across = np.clip(np.nan_to_num((x - t.c) / t.a - 0.5), 1, columns - 2.001)
-        down = np.clip(np.nan_to_num((y - t.f) / t.e - 0.5), 1, rows - 2.001)
+        return across, np.clip(np.nan_to_num((y - t.f) / t.e - 0.5), 1, rows - 2.001)
+
+    def linear(self, x: Coordinates, y: Coordinates) -> NDArray[np.float32]:
+        """Heights at a grid of points by bilinear interpolation; NaN outside the model."""
+        across, down = np.broadcast_arrays(*(v.astype(np.float32) for v in self._cells(x, y)))
+        maps = np.ascontiguousarray(across), np.ascontiguousarray(down)
+        heights = np.asarray(cv2.remap(self.values, *maps, cv2.INTER_LINEAR), np.float32)
+        if self.known is not None:
+            heights[cv2.remap(self.known.view(np.uint8), *maps, cv2.INTER_NEAREST) == 0] = np.nan
+        return heights
+
+    def at(self, x: Coordinates, y: Coordinates, smooth: bool = True) -> Coordinates:
+        """Heights by Catmull-Rom interpolation, or else the cell's own; NaN outside the model."""
+        across, down = self._cells(x, y)
         nearest = (down + 0.5).astype(np.intp), (across + 0.5).astype(np.intp)
         heights = self._cubic(across, down) if smooth else self.values[nearest].astype(np.float64)
         return heights if self.known is None else np.where(self.known[nearest], heights, np.nan)

@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ _DISTORTION = {
 _ORTHORITY_KEYS = ("type", "im_size", "focal_len", "sensor_size", "cx", "cy", "tx", "ty")
 _PLAIN_KEYS = (
     *("name", "focal_mm", "image_size_px", "pixel_size_um", "sensor_size_mm"),
-    *("principal_point_mm", "fiducials_mm", *_DISTORTION["brown"]),
+    *("principal_point_mm", "fiducials_mm", "scan_affine", "frame_mm", *_DISTORTION["brown"]),
 )
 
 
@@ -41,6 +41,7 @@ class Camera:
     fisheye: bool = False
     focal_mm: float | None = None
     fiducials: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # normalised
+    area: tuple[float, float, float, float] | None = None  # of a scan's image, normalised
 
 
 def read_cameras(path: Path) -> dict[str, Camera]:
@@ -194,7 +195,7 @@ def _plain(values: _Values) -> Camera:
     x0, y0 = 0.0, 0.0
     if "principal_point_mm" in values.given:
         x0, y0 = values.numbers("principal_point_mm", 2, positive=False)
-    scales = {"k1": focal**2, "k2": focal**4, "k3": focal**6, "p1": -focal, "p2": focal}
+    scales = _distortion_scales(focal)
     distortion = {key: value * scales[key] for key, value in values.distortion("brown").items()}
     if "fiducials_mm" in values.given:
         table = _mapping(values.given["fiducials_mm"])
@@ -206,9 +207,61 @@ def _plain(values: _Values) -> Camera:
         return Camera(values.name, None, None, distortion, False, focal, fiducials)
 
     size = values.size("image_size_px")
+    if "scan_affine" in values.given:  # from millimetres to column and row
+        a, b, c, d, e, f = values.numbers("scan_affine", 6, positive=False)
+        if not abs(a * e - b * d) > 1e-6:
+            raise values.error("scan_affine cannot be inverted.")
+        matrix = (
+            a * focal,
+            -b * focal,
+            c + a * x0 + b * y0,
+            d * focal,
+            -e * focal,
+            f + d * x0 + e * y0,
+        )
+        frame = (
+            values.numbers("frame_mm", 4, positive=False) if "frame_mm" in values.given else None
+        )
+        area = frame and (
+            (frame[0] - x0) / focal,
+            (y0 - frame[3]) / focal,
+            (frame[2] - x0) / focal,
+            (y0 - frame[1]) / focal,
+        )
+        return Camera(values.name, size, matrix, distortion, False, focal, area=area or None)
     if "sensor_size_mm" in values.given:
         pitch = [mm / px for mm, px in zip(values.numbers("sensor_size_mm", 2), size, strict=True)]
     else:
         pitch = [values.numbers("pixel_size_um", 1)[0] / 1000] * 2
     matrix = _matrix(size, focal / pitch[0], focal / pitch[1], x0 / pitch[0], -y0 / pitch[1])
     return Camera(values.name, size, matrix, distortion, False, focal)
+
+
+def _distortion_scales(focal_mm: float) -> dict[str, float]:
+    return {
+        "k1": focal_mm**2,
+        "k2": focal_mm**4,
+        "k3": focal_mm**6,
+        "p1": -focal_mm,
+        "p2": focal_mm,
+    }
+
+
+def scans_text(cameras: Sequence[Camera]) -> str:
+    """A camera file with one camera for each scan, in millimetres from the principal point."""
+    entries = {}
+    for camera in cameras:
+        focal = camera.focal_mm or 1.0
+        (a, b, c, d, e, f), (left, top, right, bottom) = (
+            camera.matrix or (0,) * 6,
+            camera.area or (0,) * 4,
+        )
+        entries[camera.name] = {
+            "focal_mm": focal,
+            "image_size_px": list(camera.size or ()),
+            "scan_affine": [a / focal, -b / focal, c, d / focal, -e / focal, f],
+            "frame_mm": [left * focal, -bottom * focal, right * focal, -top * focal],
+        } | {
+            key: value / _distortion_scales(focal)[key] for key, value in camera.distortion.items()
+        }
+    return yaml.safe_dump(entries, default_flow_style=None, sort_keys=False, allow_unicode=True)

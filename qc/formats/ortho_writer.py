@@ -37,6 +37,7 @@ class Storage:
     compress: Compression = "lzw"
     overviews: bool = True
     job: str = ""
+    ortho_type: int = 1
 
 
 class _EmptyError(Exception):
@@ -110,7 +111,7 @@ def _profile(size: tuple[int, int], transform: Affine, storage: Storage) -> dict
 
 def _label(dataset: Any, storage: Storage) -> None:
     dataset.descriptions = BAND_NAMES[storage.layout]
-    dataset.update_tags(**{_JOB_TAG: storage.job})
+    dataset.update_tags(**{_JOB_TAG: storage.job}, ORTHO_TYPE=storage.ortho_type)
     if storage.layout == "rgbi":
         dataset.colorinterp = [*dataset.colorinterp[:3], ColorInterp.undefined]
 

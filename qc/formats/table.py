@@ -204,7 +204,11 @@ def _text_rows(path: Path, notes: list[str], names_fields: Callable[[Row], bool]
         with suppress(InputError):
             rows.extend(_split(path, probe, separator))
         # A wrong separator leaves the right one inside the cells.
-        clean = [r for r in rows if _is_data(r) and not re.search(r"[;\t|]", "".join(r.cells))]
+        clean = [
+            r
+            for r in rows
+            if _is_data(r) and not re.search(r"[;\t|]|\d,(\n| )", "\n".join(r.cells))
+        ]
         return any(map(names_fields, rows)), len(clean)
 
     return list(_split(path, text, max(("\t", ";", "|", "  ", " ", ","), key=merit)))

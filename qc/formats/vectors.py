@@ -39,6 +39,7 @@ class Feature:
     geometry: shapely.Geometry
     properties: dict[str, Any]
     from_degrees: bool = False
+    heights: tuple[float, ...] | None = None  # of the vertices, if the file has them
 
     def get(self, *names: str) -> Any:
         """The first of these attributes that has a value, in any letter case."""
@@ -75,8 +76,15 @@ def read_features(path: Path, target: Crs | None, may_be_empty: bool = False) ->
         if not np.isfinite(shapely.get_coordinates(shapes)).all():
             raise InputError(f"{path} spans {extent_text(bounds)}, which is outside {target}.")
     return [
-        Feature(shape, f.properties, degrees) for shape, f in zip(shapes, features, strict=True)
+        Feature(shape, f.properties, degrees, _heights(f.geometry))
+        for shape, f in zip(shapes, features, strict=True)
     ]
+
+
+def _heights(geometry: shapely.Geometry) -> tuple[float, ...] | None:
+    return (
+        tuple(shapely.get_coordinates(geometry, include_z=True)[:, 2]) if geometry.has_z else None
+    )
 
 
 def read_area(path: Path, target: Crs | None) -> shapely.Geometry:

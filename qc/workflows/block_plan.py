@@ -33,6 +33,9 @@ class Mosaicking:
     force: bool = False
     layout: str | None = None
     metadata: Path | None = None
+    type: int = 1  # Geoforum 3.5
+    bridges: Path | None = None
+    dsm: Path | None = None
 
 
 @dataclass(frozen=True)

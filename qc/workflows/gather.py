@@ -7,9 +7,10 @@ from pathlib import Path
 import shapely
 
 from qc.formats.checkpoints import joined, read_checkpoints
-from qc.formats.crs import crs_beside, parse_crs
+from qc.formats.crs import crs_beside, metres_per_unit, parse_crs
+from qc.formats.ground_control import points_used_for, read_control
 from qc.formats.regions import EXEMPT, OBSCURED, read_regions
-from qc.formats.vectors import extent_text, read_area
+from qc.formats.vectors import extent_text, read_area, reproject
 from qc.measure.coverage import measure_coverage
 from qc.measure.residuals import place_points
 from qc.measure.thumbnail import Mosaic
@@ -20,8 +21,10 @@ from rules.evidence.block import Block
 from rules.evidence.header import Crs
 from rules.evidence.histogram import Histogram, depth_for
 from rules.evidence.lot import LotEvidence
-from rules.evidence.points import CheckPoints
+from rules.evidence.points import CheckPoint, CheckPoints
 from rules.specs.model import Inputs
+
+_SAME_POINT_M = 0.25
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
             else p
             for p in points
         )
+    points = _without_control(points, inputs, lot.crs)
     sigmas = inputs.survey_sigma_m, inputs.image_sigma_m
     if not table.surveyed_only:
         return CheckPoints(points, *sigmas), notes
@@ -61,6 +65,30 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
             "dx and dy. Or give the measured positions with --measured."
         )
     return CheckPoints((), *sigmas, awaiting=tuple(p for p in points if p.left_out is None)), notes
+
+
+def _without_control(
+    points: tuple[CheckPoint, ...], inputs: Inputs, crs: Crs | None
+) -> tuple[CheckPoint, ...]:
+    """A point that the frames were fitted to cannot test them. It is known by its place."""
+    sets = [(points_used_for(inputs.orientation), inputs.orientation)] if inputs.orientation else []
+    if inputs.control:
+        sets.append(
+            ([point.position[:2] for point in read_control(inputs.control)], inputs.control)
+        )
+    places: list[shapely.Geometry] = []
+    for positions, path in sets:
+        own, shape = crs_beside(path), shapely.MultiPoint(positions)
+        places += list(
+            shapely.get_parts(reproject(shape, own, crs) if own and crs and positions else shape)
+        )
+    used, near = shapely.STRtree(places), _SAME_POINT_M / metres_per_unit(crs, 0, 0)[1]
+    return tuple(
+        replace(point, left_out="used in the orientation")
+        if point.position and used.query(shapely.Point(point.position), "dwithin", near).size
+        else point
+        for point in points
+    )
 
 
 def gather_inputs(survey: Survey, inputs: Inputs, growing: bool = False) -> Gathered:

@@ -18,6 +18,7 @@ from qc.formats import atomic
 from qc.formats.delivery import keep_out_of_deliveries
 from qc.formats.float_raster import write_floats
 from qc.formats.ortho_writer import BLOCK, Storage
+from qc.formats.pixels import Pixels
 from qc.formats.seamlines import SeamPiece, write_seamlines
 from qc.formats.vectors import read_area
 from qc.formats.vrt import write_vrt
@@ -40,6 +41,7 @@ from qc.workflows.production import (
     write_grid,
     write_log,
 )
+from qc.workflows.true_ortho import UNSEEN, Unseen, mosaic_of, surface_for
 from qc.workflows.workers import Workers, one_by_one
 from rules.errors import InputError
 from rules.text import read_json
@@ -59,10 +61,12 @@ def produce(
     workers: Workers,
 ) -> Made:
     """Write tiles, their VRT, the seamlines, the gains and the log."""
+    geometry = replace(geometry, dtm=options.dsm or geometry.dtm)
     flight = load_flight(find_images(frames, output.bands, out, workers), geometry, workers)
     res, storage = resolution_for(flight, output.res), storage_for(flight, output)
+    storage, surface = replace(storage, ortho_type=options.type), surface_for(flight, options)
     layout = LAYOUTS[options.layout](
-        out, flight, storage, res, options.metadata, feathered=options.feather > 0
+        out, flight, storage, res, options.metadata, options.type, feathered=options.feather > 0
     )
     side_px = tile_pixels(layout.tile_size(options.tile_size), res)
     ground = shapely.union_all([source.footprint for source in flight.sources])
@@ -71,7 +75,10 @@ def produce(
     grids, vrt = tiles_over(ground, side_px, res), layout.folder / VRT
 
     inputs = [*geometry_files(geometry, flight.sources), *(s.path for s in flight.sources)]
-    inputs += filter(None, (options.seamlines, options.buildings, options.area, options.metadata))
+    inputs += filter(
+        None,
+        (options.seamlines, options.buildings, options.bridges, options.area, options.metadata),
+    )
     described = describe(inputs)
     job = job_id(asdict(geometry), asdict(output), asdict(options), described)
     _clear_the_way(out, [], inputs, job, overwrite)
@@ -104,7 +111,13 @@ def produce(
         for path in stale:
             path.unlink(missing_ok=True)
         gains = [out / GAINS / f"{source.id}.tif" for source in flight.sources]
-        extras = [vrt, out / SEAMLINES, *gains, *(path.with_suffix(".tfw") for path in tiles)]
+        extras = [
+            vrt,
+            out / SEAMLINES,
+            out / UNSEEN,
+            *gains,
+            *(path.with_suffix(".tfw") for path in tiles),
+        ]
         log("running", [*tiles, *extras])
         members = [
             Member(Sampler(source, res, output.interp, scratch), part, gain)
@@ -116,15 +129,19 @@ def produce(
             )
         ]
         wanted = {path: tile for path, tile in tiles.items() if path not in kept}
-        _write_tiles(
-            wanted, Mosaic(members, options.feather, plan.tone), replace(storage, job=job), workers
-        )
+        mosaic = mosaic_of(members, options, plan.tone, surface)
+        unseen = Unseen(ground & shapely.union_all(plan.parts), res) if options.type > 1 else None
+        _write_tiles(wanted, mosaic, replace(storage, job=job), workers, unseen)
 
         made = {path: tile for path, tile in tiles.items() if path.exists()}
         if not made:
             raise InputError("The seamlines and the area leave no ground to produce.")
         for path, tile in made.items():
             atomic.write_text(path.with_suffix(".tfw"), world_file_text(tile.transform))
+        if unseen:
+            for path in kept:
+                unseen.add_file(path, tiles[path])
+            notes.append(unseen.write(out / UNSEEN, made.values(), flight.crs))
         pieces = _seam_pieces(flight, plan, list(made.values()))
         write_seamlines(out / SEAMLINES, pieces, flight.crs)
         if split := [str(piece.frame) for piece in pieces if piece.geometry.geom_type != "Polygon"]:
@@ -163,7 +180,11 @@ def _clear_the_way(
 
 
 def _write_tiles(
-    tiles: dict[Path, Grid], mosaic: Mosaic, storage: Storage, workers: Workers
+    tiles: dict[Path, Grid],
+    mosaic: Mosaic,
+    storage: Storage,
+    workers: Workers,
+    unseen: Unseen | None,
 ) -> None:
     """Large tiles share their blocks among the workers; small ones get a worker each."""
     grids = list(tiles.values())
@@ -173,17 +194,25 @@ def _write_tiles(
         for index, grid in enumerate(grids)
         for member in mosaic.reserves(grid.padded(BLOCK))
     }
+
+    def block(grid: Grid) -> Pixels | None:
+        pixels = mosaic.block(grid)
+        if unseen and pixels is not None:
+            unseen.add(grid, pixels[..., 0] == 0)
+        return pixels
+
     total = sum(grid.width * grid.height for grid in grids)
     with workers.progress("Producing", total, "px") as advance:
         if small:
-            render = lru_cache(64)(mosaic.block)
+            render = lru_cache(64)(block)
             written = workers.run(
                 partial(write_grid, path, grid, render, storage, one_by_one(), advance)
                 for path, grid in tiles.items()
             )
         else:
             written = (
-                _large_tile(p, g, mosaic, storage, workers, advance) for p, g in tiles.items()
+                _large_tile(p, g, mosaic, block, storage, workers, advance)
+                for p, g in tiles.items()
             )
         try:
             for index, _ in enumerate(written):
@@ -195,11 +224,17 @@ def _write_tiles(
 
 
 def _large_tile(
-    path: Path, grid: Grid, mosaic: Mosaic, storage: Storage, workers: Workers, advance: Any
+    path: Path,
+    grid: Grid,
+    mosaic: Mosaic,
+    block: Any,
+    storage: Storage,
+    workers: Workers,
+    advance: Any,
 ) -> bool:
     for _ in workers.run(member.sampler.prepare for member in mosaic.owners(grid)):
         pass
-    return write_grid(path, grid, mosaic.block, storage, workers, advance)
+    return write_grid(path, grid, block, storage, workers, advance)
 
 
 def _seam_pieces(flight: Flight, plan: BlockPlan, tiles: list[Grid]) -> list[SeamPiece]:

@@ -17,7 +17,7 @@ REQUEST = "request.json"
 _PATHS = (
     *("checkpoints", "measured", "area", "seamlines", "sources", "buildings", "reference"),
     *("camera", "orientation", "dtm", "height_points", "metadata", "clouds", "exempt", "parcels"),
-    *("blocks", "history", "previous"),
+    *("blocks", "history", "previous", "control"),
 )
 
 

@@ -13,6 +13,7 @@ from rules.specs.model import Inputs
 _ROLES = {
     "checkpoints": "check points",
     "measured": "measured points",
+    "control": "ground control",
     "area": "ordered area",
     "seamlines": "seamlines",
     "sources": "sources",
@@ -31,6 +32,7 @@ _ROLES = {
 _NEEDS = {
     "points_crs": ("checkpoints", "height_points"),
     "measured": ("checkpoints",),
+    "control": ("checkpoints",),
     "camera": ("orientation",),
     "orientation": ("camera",),
     "angles": ("orientation",),

@@ -32,8 +32,9 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     that reaches the outside of the lot is collar. Large holes outside `--area` do not count. Under
     a sampling plan, a collar that reaches into `--area` counts as a hole.
 
-    Two cases need a person: a solid, sharp-edged black patch that is not declared (lost data, or a
-    clipped shadow), and nodata that runs into a tile whose pixels were not read.
+    Three cases need a person: a solid, sharp-edged black patch that is not declared (lost data, or
+    a clipped shadow); nodata that runs into a tile whose pixels were not read; and holes in a
+    type 2 orthophoto, which leaves hidden ground empty.
     """
     voids = tile.pixels.voids
     name = sweden.parse_name(tile.stem) if limits.before_2010_exempt else None
@@ -72,6 +73,9 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
 
     allowed = Range(high=limits.max_pixels, unit="px")
     status = Status.PASS if allowed.holds(pixels) else Status.FAIL
+    if status is Status.FAIL and (lot.product.type or tile.header.ortho_type) == 2:
+        status = Status.REVIEW
+        message += " In a type 2 orthophoto, that may be ground that buildings hide."
     for patches, what, doubt in (
         (voids.black_patches, "black patch", "is solid black: lost data, or a clipped shadow"),
         (edge.undecided, "nodata", "is nodata that runs into an unread tile: a hole, or collar"),

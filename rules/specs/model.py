@@ -37,6 +37,7 @@ class Inputs(Section):
 
     checkpoints: Path | None = None
     measured: Path | None = None
+    control: Path | None = None
     area: Path | None = None
     crs: str | None = None
     bands: Layout | None = None
