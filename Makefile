@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: install demo test lint docs
+.PHONY: install demo test lint docs wheel
 
 install: $(READY)
 
@@ -26,3 +26,11 @@ lint: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py
+
+# Installs a wheel in an environment of its own, and runs the manual's commands outside the checkout.
+wheel: $(READY)
+	rm -rf dist .venv-wheel
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
+	$(PYTHON) -m venv .venv-wheel
+	.venv-wheel/bin/python -m pip install --quiet --no-compile dist/*.whl
+	.venv-wheel/bin/python docs/run_examples.py

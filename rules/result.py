@@ -194,8 +194,8 @@ class Result(Record):
     prediction: PredictionRecord | None = None
     seams: tuple[Seam, ...] = ()
     decisions: tuple[Decided, ...] = ()
-    record_length: int = 0
-    """How many entries the inspection record had."""
+    record_sha256: str | None = None
+    """Of the inspection record's entries, if it had any."""
     comparison: tuple[Difference, ...] | None = None
     """With the result of an earlier submission."""
     logo: PictureName | None = None

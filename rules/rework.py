@@ -34,6 +34,7 @@ def differences(before: Sequence[Finding], after: Sequence[Finding]) -> tuple[Di
         subjects.setdefault(finding.rule, set()).add(
             finding.subject if finding.status is Status.PASS else ""
         )
+    present = {finding.subject for finding in after}
     earlier = {(f.rule, f.subject): f for f in failures(before)}
     found = [
         Difference(*key, "still failing" if key in earlier else "new", finding.message)
@@ -48,7 +49,10 @@ def differences(before: Sequence[Finding], after: Sequence[Finding]) -> tuple[Di
         if new and new.waived:
             state = "waived"
         elif (new and new.status is Status.PASS and new.limit in (old.limit, None)) or (
-            not new and not old.tile and subjects.get(old.rule) == {"lot"}
+            not new
+            and not old.tile
+            and subjects.get(old.rule) == {"lot"}
+            and present.issuperset(old.subject.split(" / "))
         ):
             state = "fixed"
         found.append(Difference(*key, state, (new or old).message))

@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from qc.cli.options import ANY_PATH, check_options
+from qc.cli.options import DELIVERED, check_options, scheduler_option
 
 if TYPE_CHECKING:
     from rules.result import Result
 
 
 @click.command("check")
-@click.argument("paths", nargs=-1, required=True, type=ANY_PATH, metavar="PATH...")
+@click.argument("paths", nargs=-1, required=True, type=DELIVERED, metavar="PATH...")
 @check_options
+@scheduler_option
 def command(paths: tuple[Path, ...], out: Path, **options: Any) -> None:
-    """Judge a delivery (files, folders or a VRT) and write a report."""
+    """Judge a delivery (files, folders, a VRT, a zip or s3://) and write a report."""
     from qc.workflows.check import check
 
     announce(check(paths, out, **options), out)

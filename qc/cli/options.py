@@ -25,6 +25,19 @@ class Number(click.FloatRange):
         return number
 
 
+class Delivered(click.Path):
+    """A path that exists, or an address in S3-compatible storage."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if str(value).startswith("s3://") else super().convert(value, param, ctx)
+
+
+DELIVERED = Delivered(exists=True, path_type=Path)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on the tiles in this dask cluster."
+)
+
+
 def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
     """Several options as one decorator."""
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from qc.cli.engine_options import engine_options, take
-from qc.cli.options import ANY_PATH, FILE, spec_option, work_options
+from qc.cli.options import ANY_PATH, FILE, scheduler_option, spec_option, work_options
 from rules.errors import InputError
 
 
@@ -44,6 +44,7 @@ from rules.errors import InputError
 @spec_option("no check")
 @click.option("--checkpoints", type=FILE, help="With --spec: a table of check points.")
 @work_options
+@scheduler_option
 def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **options: Any) -> None:
     """Make a tiled mosaic of frames, or of ready orthophotos.
 
@@ -63,7 +64,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         load_spec(spec)  # a misspelt contract should not wait for the mosaic
     options["type"] = options["type"] or (3 if options["dsm"] else 1)
     records = take(Geometry, options), take(Output, options), take(Mosaicking, options)
-    with thread_pool(options["workers"], options["progress"]) as workers:
+    with thread_pool(options["workers"], options["progress"], options["scheduler"]) as workers:
         made = produce(frames, out, *records, options["overwrite"], workers)
     for note in made.remarks():
         click.echo(note, err=True)
@@ -73,7 +74,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         from qc.workflows.check import check
 
         keys = "checkpoints", "area", "buildings", "camera", "orientation", "dtm", "angles"
-        passed_on = {key: options[key] for key in (*keys, "workers", "progress")}
+        passed_on = {key: options[key] for key in (*keys, "workers", "progress", "scheduler")}
         passed_on["dtm"] = options["dtm"] or options["dsm"]
         folder = Path(os.path.commonpath([frame.absolute() for frame in frames]))
         result = check(

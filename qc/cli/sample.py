@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from qc.cli.options import ANY_PATH, check_options
+from qc.cli.options import DELIVERED, check_options
 from rules.errors import InputError
 
 
 @click.command("sample")
-@click.argument("paths", nargs=-1, required=True, type=ANY_PATH, metavar="PATH...")
+@click.argument("paths", nargs=-1, required=True, type=DELIVERED, metavar="PATH...")
 @check_options
 def command(
     paths: tuple[Path, ...],

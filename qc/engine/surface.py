@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from rasterio.features import rasterize
 
 from qc.engine.grid import Grid
+from qc.engine.sources import rough_heights
 from qc.engine.terrain import Heights, Terrain
 from qc.formats.numbers import parse_number
 from qc.formats.vectors import Feature, read_features
@@ -44,6 +45,10 @@ def read_solids(path: Path, terrain: Terrain, ground: shapely.Geometry) -> list[
             raise InputError(f"{path}, feature {feature.label or number}: {error}") from error
     if not solids:
         raise InputError(f"{path} has no polygon under the frames; check its CRS.")
+    places = shapely.get_coordinates(shapely.centroid([solid.outline for solid in solids]))
+    levels = rough_heights(terrain, ground.bounds).at(*places.T)
+    if np.mean(np.array([solid.top_m for solid in solids]) < levels + 0.5) > 0.5:
+        raise InputError(f"Most polygons of {path} lie on or under the terrain; give their tops.")
     return solids
 
 
@@ -54,17 +59,17 @@ def _solids_of(feature: Feature, terrain: Terrain) -> list[Solid]:
         parse_number(str(feature.get(*keys)).replace(",", ".")) for keys in (_ABSOLUTE, _RELATIVE)
     )
     solids, first = [], 0
-    for part in shapely.get_parts(feature.geometry):
+    for part in shapely.get_parts(shapely.get_parts(feature.geometry)):
         corners = shapely.get_coordinates(part)
         own = np.array(feature.heights or ())[first : first + len(corners)]
         first += len(corners)
         if not part.area:  # a wall of a three-dimensional model
             continue
         terms = np.column_stack([np.ones(len(corners)), corners - corners[0]])
-        if absolute is not None:
-            plane = np.array([absolute, 0, 0])
-        elif relative is not None:
+        if relative is not None:  # beside a height, an elevation is often that of the base
             plane = np.array([_level(terrain, part, corners) + relative, 0, 0])
+        elif absolute is not None:
+            plane = np.array([absolute, 0, 0])
         elif own.any():
             plane = np.linalg.lstsq(terms, own)[0]
         else:
@@ -99,6 +104,10 @@ class Surface:
     @cached_property
     def _facts(self) -> list[tuple[dict[str, object], tuple[float, float]]]:
         return [(s.outline.__geo_interface__, s.outline.exterior.coords[0]) for s in self.solids]
+
+    def near(self, ground: shapely.Geometry) -> "Surface":
+        """The same surface, with only the solids that may lie on some ground."""
+        return Surface([self.solids[i] for i in sorted(self._tree.query(ground))], self.steep)
 
     def top_near(self, ground: shapely.Geometry) -> float | None:
         """The highest solid that may lie on some ground."""

@@ -104,7 +104,7 @@ class Terrain:
     def open(cls, path: Path, crs: Crs | None = None) -> "Terrain":
         """A file, a VRT or a folder of tiles. Without `crs`, the model's own is used."""
         files, systems = [], set()
-        for file in discover([path]).files:
+        for file in discover([path.absolute()]).files:
             if "density" in file.name.lower() and not file.named:
                 continue
             try:

@@ -13,6 +13,7 @@ from qc.engine.surface import Raster, Surface
 from qc.engine.visibility import hidden_on, with_obstacles
 from qc.formats.pixels import Mask, Pixels, as_mask
 
+_WALL_M, _SPECK_PX = 1.0, 4
 _RAMP_PX = 2  # a frame fades out over twice this, towards what it cannot see
 
 
@@ -88,7 +89,12 @@ class TrueMosaic(Mosaic):
         heights = self.surface.on(outer, base)
         hidden = hidden_on(padded, outer, heights, frame.position)
         if self.surface.steep:  # grazing rays leave specks on a rough surface
-            hidden = cv2.medianBlur(hidden.view(np.uint8), 3) > 0
+            _, labels, stats, _ = cv2.connectedComponentsWithStats(hidden.view(np.uint8))
+            hidden &= (stats[:, cv2.CC_STAT_AREA] > _SPECK_PX)[labels.astype(np.intp)]
+        if self.fills:  # a pixel's margin on the low side, where a rim of the roof could show
+            own, near = heights[padded.within(outer)], np.ones((3, 3), np.uint8)
+            level = own - cv2.erode(own, near) < _WALL_M
+            hidden |= level & (cv2.dilate(hidden.view(np.uint8), near) > 0)
         seen, inner = (~hidden).astype(np.float32), grid.within(padded)
         ramp = np.maximum(2 * cv2.blur(seen, (2 * _RAMP_PX + 1,) * 2) - 1, 0.02) * seen
         return _Sight(heights[grid.within(outer)], hidden[inner], ramp[inner])

@@ -1,17 +1,29 @@
 """Check-point tables, as they are written: no CRS or axis order is settled here."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from qc.formats.table import Column, Row, Table, read_table
+from qc.formats.table import Column, Row, Table, is_summary, read_table
 from rules.errors import InputError, suggestion
 
 Pair = tuple[float, float]
 
 _EAST = ("easting", "east", "e", "ost", "oest", "ostlig", "ita", "lon", "longitude")
-_NORTH = ("northing", "north", "n", "nord", "norr", "nordlig", "pohjoinen", "lat", "latitude")
+_NORTH = (
+    "northing",
+    "north",
+    "n",
+    "nord",
+    "nort",
+    "norr",
+    "nordlig",
+    "pohjoinen",
+    "lat",
+    "latitude",
+)
 _SURVEYED = ("", "survey", "surveyed", "ref", "reference", "true", "gps", "gnss", "ground")
 _MEASURED = (
     "ortho",
@@ -36,10 +48,10 @@ _ALIASES = {
         *("point", "pointid", "pointno", "pointname", "name", "no", "nr", "number", "label", "pt"),
         *("punkt", "punktnr", "punktid", "punktnummer", "navn", "namn", "piste", "tunnus", "nimi"),
     ),
-    "easting": _combined(_EAST, _SURVEYED),
-    "northing": _combined(_NORTH, _SURVEYED),
-    "ortho_easting": _combined(_EAST, _MEASURED),
-    "ortho_northing": _combined(_NORTH, _MEASURED),
+    "easting": [*_combined(_EAST, _SURVEYED), "mapx"],
+    "northing": [*_combined(_NORTH, _SURVEYED), "mapy"],
+    "ortho_easting": [*_combined(_EAST, _MEASURED), "sourcex", "pixelx"],
+    "ortho_northing": [*_combined(_NORTH, _MEASURED), "sourcey", "pixely"],
     "x": _combined(("x",), _SURVEYED),
     "y": _combined(("y",), _SURVEYED),
     "ortho_x": _combined(("x",), _MEASURED),
@@ -50,7 +62,7 @@ _ALIASES = {
     "tile": ("orthophoto", "sheet", "blad", "kortblad", "ruta", "lehti"),
     "class": ("category", "klasse", "klass", "luokka"),
     "sigma": ("sd", "stdev", "middelfejl", "medelfel"),
-    "use": ("used", "brug", "anvand", "bruk", "kaytto"),
+    "use": ("used", "enable", "brug", "anvand", "bruk", "kaytto"),
     "description": ("feature", "beskrivelse", "beskrivning", "kuvaus"),
     "reason": ("begrundelse", "orsak", "grunn", "syy"),
 }
@@ -90,10 +102,6 @@ _NO = (
     "falskt",
 )
 _CONTROL = ("control", "gcp", "orientation", "tie")
-_SUMMARY = re.compile(
-    r"(totalt?|summa|sum|i alt|yhteensä|mean|average|middel|medel|rmse?|std|min|max)\W*",
-    re.IGNORECASE,
-)
 _FARTHEST = 1e9
 
 
@@ -176,12 +184,19 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
     rows: dict[str, PointRow] = {}
     for number, row in enumerate(table.rows, 1):
         id = table.text(row, "id") or f"row {number}"
-        if _SUMMARY.fullmatch(id) or _SUMMARY.fullmatch(row[0]):
+        if is_summary(id) or is_summary(row[0]):
             notes.append(f"Line {row.line} of {path.name} is a summary, and not a point.")
             continue
         if id in rows:
             raise table.error(row, f"the id '{id}' is on line {rows[id].line} too; rename one.")
-        rows[id] = _point(table, row, id, surveyed, measured)
+        point = rows[id] = _point(table, row, id, surveyed, measured)
+        apart = (
+            math.dist(point.surveyed, point.measured) if point.surveyed and point.measured else 0
+        )
+        if apart > 1e4 and path.suffix.lower() == ".points":
+            raise table.error(row, "the source position is in pixels, not in the map's CRS.")
+        if path.suffix.lower() == ".points" and point.left_out == "":
+            rows[id] = replace(point, left_out="disabled in QGIS")
     return PointTable(path, tuple(rows.values()), named, tuple(notes), surveyed_only)
 
 
@@ -227,6 +242,8 @@ def joined(survey: PointTable, seen: PointTable) -> PointTable:
             )
         left_out = other.left_out if other and row.left_out is None else row.left_out
         rows.append(replace(row, measured=other.surveyed if other else None, left_out=left_out))
+    if all(row.measured == row.surveyed for row in rows):
+        raise InputError(f"{seen.path} repeats the surveyed positions; it is no measurement.")
     return PointTable(survey.path, tuple(rows), survey.axes_named, (*survey.notes, *seen.notes))
 
 

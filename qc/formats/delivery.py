@@ -17,7 +17,7 @@ from rules.wording import listed
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
 _MARKER = ".orthoqc-no-tiles"
-_COMPANION_SUFFIXES = (".tab", ".json", ".vrt")
+_COMPANION_SUFFIXES = (".tab", ".json", ".vrt", ".prj", ".dbf", ".shx", ".cpg")
 _TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
 # The side files that are found without options: the input's name, its stems and its endings.
 _SIDE_FILES = (
@@ -80,7 +80,8 @@ def discover(
                 file for file in _walk(path, closed) if real / file.relative_to(path) not in others
             )
         elif path.suffix.lower() == ".vrt":
-            for source in (Path(os.path.normpath(source)) for source in vrt_sources(path)):
+            within = [own if own.is_dir() else own.parent for own in searched]
+            for source in (Path(os.path.normpath(s)) for s in vrt_sources(path, within)):
                 gone = f"{path.name} lists the file, but it does not exist."
                 named[source] = None if source.is_file() else gone
                 folders += [source.parent] if source.is_file() else []
@@ -126,11 +127,26 @@ def discover(
     companions.update(
         beside_it
         for file in files
-        for suffix in (".msk", ".aux.xml")
+        for suffix in (".msk", ".aux.xml", ".ovr")
         if (beside_it := siblings(file.path.parent).get(file.path.name.lower() + suffix))
     )
+    companions.update(path for own in side_files.values() for path in own)
+    _refuse_stray_links(sorted(companions), files, root)
     files.sort(key=lambda file: file.name)
     return Delivery(root, tuple(files), side_files, searched, tuple(sorted(companions)))
+
+
+def _refuse_stray_links(paths: Sequence[Path], files: Sequence[TileFile], root: Path) -> None:
+    """A side file may be a link within the delivery, or to where a linked tile really lies."""
+    if links := [path for path in paths if path.is_symlink()]:
+        homes = {file.path.resolve().parent for file in files if file.path.is_file()}
+        for link in links:
+            real = link.resolve()
+            if not (
+                real.is_relative_to(root.resolve())
+                or (real.parent in homes and real.suffix == link.suffix)
+            ):
+                raise InputError(f"{link} is a link that leads outside the delivery; remove it.")
 
 
 def name_in(root: Path, path: Path) -> str:

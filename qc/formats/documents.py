@@ -49,7 +49,15 @@ def read_document(path: Path) -> Document:
         named = ((root.get("crs") or {}).get("properties") or {}).get("name")
     except InputError as error:
         return Document(path.name, _short(error, path))
-    except (AttributeError, LookupError, TypeError, ValueError, ShapelyError, RecursionError):
+    except (
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        ShapelyError,
+        RecursionError,
+    ):
         return Document(path.name, f"{path.name} is not valid GeoJSON.")
     crs = identify(str(named)) if named else None
     return Document(path.name, None, tuple(items), crs.id if crs else named and str(named))

@@ -1,9 +1,9 @@
 """Tables of ground control and of marks in the frames, and the record of an adjustment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from qc.formats.table import Column, Table, read_table
+from qc.formats.table import Column, Table, is_summary, read_table
 from rules.errors import InputError
 from rules.text import read_json
 
@@ -15,9 +15,9 @@ _CONTROL = {
     "x": ("easting", "east", "e", "ost"),
     "y": ("northing", "north", "n", "nord"),
     "z": ("height", "h", "elevation", "kote", "hojde", "hojd"),
-    "sigmax": ("sigma", "sigmaxy", "sx"),
-    "sigmay": ("sy",),
-    "sigmaz": ("sz", "sigmah"),
+    "sigmax": ("sigma", "sigmaxy", "sx", "sigmae", "stdx"),
+    "sigmay": ("sy", "sigman", "stdy"),
+    "sigmaz": ("sz", "sigmah", "stdz"),
 }
 _MARKS = {
     "id": _ID,
@@ -52,7 +52,7 @@ def _table(path: Path, aliases: dict[str, tuple[str, ...]]) -> Table:
         table.columns.update({name: Column(index, name) for index, name in enumerate(needed)})
     if missing := [name for name in needed if name not in table.columns]:
         raise table.error(None, f"there is no column for {', '.join(missing)}.")
-    return table
+    return replace(table, rows=tuple(r for r in table.rows if not is_summary(table.text(r, "id"))))
 
 
 def read_control(path: Path) -> list[ControlPoint]:

@@ -1,17 +1,19 @@
 """`inspection.jsonl`: what inspectors decided, one entry a line. It is only ever appended to."""
 
+import hashlib
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from filelock import FileLock
 from pydantic import ValidationError
 
+from qc.formats import atomic
 from rules.errors import InputError
 from rules.inspection import Entry
 
-RECORD = "inspection.jsonl"
+RECORD, _COUNT = "inspection.jsonl", ".inspection.count"
 
 
 def read_record(folder: Path) -> list[Entry]:
@@ -32,7 +34,16 @@ def read_record(folder: Path) -> list[Entry]:
             raise InputError(f"{path}, line {line}: the entry is damaged; restore it.") from error
         if entries[-1].number != len(entries):
             raise InputError(f"{path}, line {line}: entry {len(entries)} is missing; restore it.")
+    count = folder / _COUNT
+    if count.exists() and len(entries) < int(count.read_text() or 0):
+        raise InputError(f"{path} has lost entries; restore it, or start anew with another --out.")
     return entries
+
+
+def checksum_of(entries: Sequence[Entry]) -> str | None:
+    """The SHA-256 of some entries; None if there are none."""
+    lines = "".join(f"{entry.model_dump_json(exclude_defaults=True)}\n" for entry in entries)
+    return hashlib.sha256(lines.encode()).hexdigest() if entries else None
 
 
 def append_entry(folder: Path, numbered: Callable[[int], Entry]) -> Entry:
@@ -45,4 +56,5 @@ def append_entry(folder: Path, numbered: Callable[[int], Entry]) -> Entry:
             file.write(b"\n" * torn + entry.model_dump_json().encode() + b"\n")
             file.flush()
             os.fsync(file.fileno())
+        atomic.write_text(folder / _COUNT, str(entry.number))
     return entry

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from qc.formats.crs import crs_beside, identify, parse_crs, transformer
 from qc.formats.findings_export import write_csv
 from qc.formats.numbers import is_number, parse_number
-from qc.formats.table import Column, Row, Table, read_table
+from qc.formats.table import Column, Row, Table, is_summary, read_table
 from qc.formats.times import is_assumed, parse_time, time_text, zone_in
 from rules.errors import InputError
 from rules.evidence.header import Crs
@@ -165,6 +165,7 @@ def _from_table(path: Path, stated: AngleUnit | None) -> Orientation:
             table.text(row, "id"), (x, y, z), rotation, table.text(row, "camera") or None, time
         )
 
+    table = replace(table, rows=tuple(r for r in table.rows if not is_summary(table.text(r, "id"))))
     poses = _unique(path, ((f"line {row.line}", pose(row)) for row in table.rows))
     if any(
         is_assumed(p.time) if p.time else table.text(row, "time")

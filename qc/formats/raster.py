@@ -1,6 +1,7 @@
 """Opening rasters safely, and reading them in windows."""
 
 import logging
+import os
 import re
 import threading
 import warnings
@@ -34,9 +35,11 @@ _OPTIONS = {
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE",  # else a truncated JPEG decodes, with a grey end
     "GDAL_ALLOW_LARGE_LIBJPEG_MEM_ALLOC": "YES",
     "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO",  # that shortcut does not notice a truncated file
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",  # no host is ever contacted
     "JPEGMEM": "4000M",
     "GDAL_NUM_THREADS": "1",
 }
+_MOST_SIDE_FILES = 16  # as in .ovr.ovr
 _CORRUPTION = re.compile(r"Corrupt JPEG|Premature end|Not enough data|truncated", re.IGNORECASE)
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
@@ -93,6 +96,7 @@ def open_raster(path: Path, keep_open: bool = False) -> Iterator[DatasetReader]:
             dataset = rasterio.open(path, driver=driver, sharing=False, **options)
             if not keep_open:
                 stack.callback(dataset.close)
+            _refuse_redirection(dataset, path)
             if driver == "JPEG":
                 with suppress(CPLE_BaseError):  # a broken EXIF block raises once, at first use
                     _ = dataset.colorinterp
@@ -103,6 +107,22 @@ def open_raster(path: Path, keep_open: bool = False) -> Iterator[DatasetReader]:
             raise _needs_conversion(path) from error
         _driver_of(path)  # a file that vanished or a share that dropped is not a damaged file
         raise UnreadableError(f"The file cannot be opened: {_cause(error, path)}.") from error
+
+
+def _refuse_redirection(dataset: DatasetReader, path: Path, depth: int = 0) -> None:
+    """GDAL opens masks and overviews in any format, also one that names other files and hosts."""
+    if dataset.get_tag_item("OVERVIEW_FILE", "OVERVIEWS"):
+        raise UnreadableError("The file or its .aux.xml takes its overviews from elsewhere.")
+    for suffix in (".ovr", ".OVR", ".msk", ".MSK"):
+        if os.path.lexists(side := path.with_name(path.name + suffix)):
+            if (
+                depth > _MOST_SIDE_FILES
+                or not starts_like_a_raster(side)
+                or _driver_of(side) != "GTiff"
+            ):
+                raise UnreadableError(f"{side.name} is not a TIFF.")
+            with rasterio.open(side, driver="GTiff") as inner:
+                _refuse_redirection(inner, side, depth + 1)
 
 
 def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **options: Any) -> Any:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -20,6 +20,8 @@ from rules.text import read_json
 
 RESULT = "result.json"
 REPORT, PDF = "report.html", "report.pdf"
+_FILES = RESULT, REPORT, "findings.csv", "findings.gpkg", "rework.csv", "quality.xml"
+_EARLIER = "earlier"
 
 
 def picture_name(content: bytes, suffix: str) -> str:
@@ -54,21 +56,21 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+def set_aside(folder: Path) -> None:
+    """Move an earlier result out of the way, so that a run which fails leaves no verdict behind."""
+    for name in (*_FILES, PDF):
+        if (folder / name).exists():
+            (folder / _EARLIER).mkdir(exist_ok=True)
+            (folder / name).replace(folder / _EARLIER / name)
+
+
 def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], report: str) -> None:
     """Write all the files, then move them into place together, `result.json` last."""
     for name, content in pictures.items():
         atomic.write_bytes(folder / name, content)
     with ExitStack() as stack:
         data, page, table, layers, rework, quality = (
-            stack.enter_context(atomic.replacing(folder / name))
-            for name in (
-                RESULT,
-                REPORT,
-                "findings.csv",
-                "findings.gpkg",
-                "rework.csv",
-                "quality.xml",
-            )
+            stack.enter_context(atomic.replacing(folder / name)) for name in _FILES
         )
         write_csv(rework, Job._fields, rework_list(result))
         quality.write_bytes(quality_xml(result).encode())
@@ -77,6 +79,10 @@ def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], re
         page.write_bytes(report.encode(errors="replace"))
         data.write_bytes(result.model_dump_json(indent=1).encode() + b"\n")
         (folder / PDF).unlink(missing_ok=True)  # it shows the earlier verdict
+    for name in (*_FILES, PDF):
+        (folder / _EARLIER / name).unlink(missing_ok=True)
+    with suppress(OSError):
+        (folder / _EARLIER).rmdir()
     for picture in folder.glob(f"pictures/{'[0-9a-f]' * 16}.*"):
         if f"pictures/{picture.name}" not in pictures:
             picture.unlink()
@@ -85,6 +91,8 @@ def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], re
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Read a stored result, from its folder or its `result.json`."""
     file = Path(path) / RESULT if Path(path).is_dir() else Path(path)
+    if not file.exists() and (file.parent / _EARLIER / RESULT).exists():
+        raise InputError(f"The last check into {file.parent} did not finish; run it again.")
     data = read_json(file, limited=False)
     version = data.get("format_version") if isinstance(data, dict) else None
     if isinstance(version, int) and version > 1:

@@ -11,9 +11,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import shapely
+
 from qc.formats.numbers import decimal_mark, is_number, parse_number
+from qc.formats.vectors import VECTOR_SUFFIXES, read_features
 from rules.errors import InputError
-from rules.text import read_text
+from rules.text import MAX_TEXT_BYTES, read_text
 
 MAX_ROWS = 1_000_000
 _PROBED_ROWS = 200
@@ -86,8 +89,12 @@ def read_table(path: Path, aliases: Mapping[str, Sequence[str]]) -> Table:
         return len({fields.get(_heading(cell)[0]) for cell in row.cells} - {None}) >= 2
 
     notes: list[str] = []
-    spreadsheet = path.suffix.lower() in (".xlsx", ".xlsm")
-    rows = _sheet_rows(path, names_fields) if spreadsheet else _text_rows(path, notes, names_fields)
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        rows = _sheet_rows(path, names_fields)
+    elif path.suffix.lower() in VECTOR_SUFFIXES:
+        rows = _feature_rows(path, lambda cell: fields.get(_heading(cell)[0]))
+    else:
+        rows = _text_rows(path, notes, names_fields)
     header, data = _split_off_header(path, rows, names_fields)
 
     columns: dict[str, Column] = {}
@@ -112,6 +119,12 @@ def read_table(path: Path, aliases: Mapping[str, Sequence[str]]) -> Table:
             notes.append(f"In {path.name}, a comma in a number is read as the decimal mark.")
     line = header.line if header else None
     return Table(path, columns, line, tuple(unused), tuple(data), decimal, tuple(notes))
+
+
+def is_summary(label: str) -> bool:
+    """Whether a row's label marks a spreadsheet's total or mean."""
+    words = r"totalt?|summa|sum|i alt|yhteensä|mean|average|middel|medel|rmse?|std|min|max"
+    return bool(re.fullmatch(rf"({words})\W*", label, re.IGNORECASE))
 
 
 def _plain(name: str) -> str:
@@ -250,6 +263,11 @@ def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
     sheets = []
     try:
         with path.open("rb") as file:
+            if (
+                sum(member.file_size for member in zipfile.ZipFile(file).infolist())
+                > MAX_TEXT_BYTES
+            ):
+                raise InputError(f"{path} unpacks to over {MAX_TEXT_BYTES >> 20} MB, the limit.")
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()
                 lines = enumerate(sheet.iter_rows(values_only=True), 1)
@@ -260,6 +278,31 @@ def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
     if len(named) > 1:
         raise InputError(f"{path} has such a table on {len(named)} sheets; join them, or keep one.")
     return next((rows for rows in (*named, *sheets) if rows), [])
+
+
+def _feature_rows(path: Path, field_of: Callable[[str], str | None]) -> list[Row]:
+    """A layer's attributes. Its points give the position, unless the attributes do."""
+    features = read_features(path, None)
+    keys = list(dict.fromkeys(key for feature in features for key in feature.properties))
+    named = set(map(field_of, keys))
+    axes = ("x", "y") if "ortho_x" in named else ("easting", "northing")
+    placed = bool(named & {"x", "easting"})
+    raised = all(f.heights for f in features) and field_of("height") not in {*named, None}
+    rows = list(_row(path, 1, [*keys, *axes * (not placed), *["height"] * raised]))
+    for line, feature in enumerate(features, 2):
+        position = shapely.get_coordinates(feature.geometry).ravel().tolist()
+        if not placed and len(position) != 2:
+            raise InputError(f"{path}: feature {line - 1} is not one point.")
+        values = [
+            None if (value := feature.properties.get(key)) != value else value for key in keys
+        ]
+        values += [*position * (not placed), *(feature.heights or ())[:raised]]
+        rows += _row(
+            path,
+            line,
+            _as_text([int(v) if isinstance(v, float) and v.is_integer() else v for v in values]),
+        )
+    return rows
 
 
 def _as_text(values: Sequence[object]) -> list[str]:

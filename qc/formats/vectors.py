@@ -1,5 +1,6 @@
 """Polygons from GeoPackage, Shapefile, GeoJSON and the like."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,10 @@ import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
-from qc.formats.crs import identify, transformer
+from qc.formats.crs import crs_beside, identify, transformer
 from rules.errors import InputError
 from rules.evidence.header import Crs
-from rules.text import read_json
+from rules.text import read_json, read_text
 
 VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
 _DEGREE_ROUNDING_M = 0.08  # half the sixth decimal, on the diagonal
@@ -110,7 +111,14 @@ def _from_geojson(path: Path) -> tuple[list[Feature], Crs | None]:
             if (geometry := member.get("geometry", member))
         ]
         name = (document.get("crs") or {}).get("properties", {}).get("name", "OGC:CRS84")
-    except (AttributeError, LookupError, TypeError, ValueError, ShapelyError) as error:
+    except (
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        ShapelyError,
+    ) as error:
         raise InputError(f"{path} is not valid GeoJSON: {error}.") from error
     if (crs := identify(str(name))) is None:
         raise InputError(f"{path} names the unknown CRS '{name}'.")
@@ -138,3 +146,20 @@ def _from_ogr(path: Path) -> tuple[list[Feature], Crs | None]:
     except (DataLayerError, DataSourceError, ShapelyError) as error:
         raise InputError(f"{path} cannot be read: {error}.") from error
     return features, identify(meta["crs"]) if meta["crs"] else None
+
+
+def crs_of_table(path: Path) -> Crs | None:
+    """The CRS that a table of points declares: as a layer, a QGIS `.points` file or in a `.prj`."""
+    if path.suffix.lower() in VECTOR_SUFFIXES:
+        features, crs = (
+            _from_geojson(path) if path.suffix.lower().endswith("json") else _from_ogr(path)
+        )
+        beyond = (
+            np.abs(shapely.get_coordinates([f.geometry for f in features])).max(initial=0) > 360
+        )
+        return None if crs and crs.geographic and beyond else crs
+    if path.suffix.lower() == ".points" and (
+        named := re.match(r"#CRS: *(\S.*)", read_text(path).text)
+    ):
+        return identify(named[1])
+    return crs_beside(path)

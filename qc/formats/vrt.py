@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -53,8 +53,8 @@ def read_listing(path: Path, tiles: Mapping[Path, str]) -> Listing:
     return Listing(path.name, None, listed, crs.id if crs else None)
 
 
-def vrt_sources(path: Path, depth: int = 0) -> list[Path]:
-    """The files behind a VRT, in order and once each. Nested VRTs are followed."""
+def vrt_sources(path: Path, within: Sequence[Path], depth: int = 0) -> list[Path]:
+    """The files behind a VRT, in order and once each. They must lie `within` some folders."""
     if depth > _MAX_NESTING:
         raise InputError(f"{path} is nested in more than {_MAX_NESTING} VRTs, or in itself.")
     root = _parsed(path)
@@ -69,8 +69,13 @@ def vrt_sources(path: Path, depth: int = 0) -> list[Path]:
         if re.match(r"/vsi|//|\\\\|\w{2,}:", name):
             raise InputError(f"{path} names '{name}', which is not a local file.")
         source = path.parent / name.replace("\\", "/")
+        if not any(Path(os.path.normpath(source)).is_relative_to(folder) for folder in within):
+            raise InputError(
+                f"{path} names '{name}', which is outside the delivery. If you trust it, check "
+                "the folder that holds that file instead."
+            )
         nested = source.suffix.lower() == ".vrt"
-        sources |= dict.fromkeys(vrt_sources(source, depth + 1) if nested else [source])
+        sources |= dict.fromkeys(vrt_sources(source, within, depth + 1) if nested else [source])
     if not sources:
         raise InputError(f"{path} lists no files.")
     return list(sources)

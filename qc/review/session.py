@@ -11,7 +11,7 @@ from qc.workflows.check import Checked, run_request
 from qc.workflows.decisions import Grounds
 from qc.workflows.request import load_request
 from rules.errors import InputError
-from rules.inspection import VISUAL_RULE, Act, Entry, Measurement, Ruling, Withdrawal
+from rules.inspection import VISUAL_RULE, Act, Entry, Look, Measurement, Ruling, Withdrawal
 
 
 class Session:
@@ -26,7 +26,7 @@ class Session:
         self._request = load_request(folder)
         if checkpoints:
             self._request.options["checkpoints"] = str(checkpoints.absolute())
-        self.checked: Checked = run_request(self._request, folder, progress=progress)
+        self.checked: Checked = run_request(self._request, folder, progress=progress, refresh=True)
         # The page shows the tiles as they were at the start, so decisions are tied to those.
         self.first = self.checked
         self.grounds = Grounds(self.first.undecided, self.first.root)
@@ -76,6 +76,8 @@ class Session:
                 raise InputError("There is no such finding to decide; reload the page.")
             case Ruling(outcome="waive") if not comment:
                 raise InputError("A waiver needs a reason.")
+            case Look() if not all(tile.inspected for tile in self.grounds.tiles_of(act)):
+                raise InputError("That tile is outside the sample.")
             case Measurement() if act.id not in self.grounds.points:
                 raise InputError(f"There is no point '{act.id}' to measure.")
             case Measurement(position=None) if not comment:
@@ -86,7 +88,10 @@ class Session:
     def _catch_up(self) -> None:
         if (wanted := self._asked) > self._done:
             try:
-                self.checked, self.problem = run_request(self._request, self.folder), None
+                self.checked, self.problem = (
+                    run_request(self._request, self.folder, refresh=True),
+                    None,
+                )
             except Exception as error:  # shown on the page; the decisions themselves are safe
                 self.problem = f"The decisions are saved, but the verdict is out of date: {error}"
             self._done = wanted

@@ -5,19 +5,15 @@ import os
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
-import rasterio
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-import qc.engine
-import qc.formats
-import qc.measure
-import rules.evidence
 from qc.formats import atomic
 from qc.formats.checksum import sha256_of
 from qc.formats.stamp import Stamp, stamp_of
+from qc.workflows.code_version import code_version
 from qc.workflows.scanning import Reading, read_tiles
 from qc.workflows.survey import Tile
 from qc.workflows.workers import Workers
@@ -41,16 +37,6 @@ class _Content(BaseModel):
     model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
 
     reading: Reading
-
-
-@cache
-def _code_version() -> str:
-    """A checksum of the code that measures, so that no upgrade meets older evidence."""
-    digest = hashlib.sha256(rasterio.__gdal_version__.encode())
-    for package in (qc.measure, qc.engine, qc.formats, rules.evidence):
-        for source in sorted(Path(package.__path__[0]).glob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()
 
 
 class EvidenceCache:
@@ -83,7 +69,7 @@ class EvidenceCache:
         """Bytes that depend only on `what`, whose repr must name every input by its checksum."""
         if self._folder is None:
             return make()
-        path = self._path("derived", f"{_code_version()} {what!r}")
+        path = self._path("derived", f"{code_version()} {what!r}")
         self._used.add(path)
         with suppress(OSError, zlib.error):
             return zlib.decompress(path.read_bytes())
@@ -146,7 +132,7 @@ def _trusted_stamp(tile: Tile) -> Stamp | None:
 
 def _key(tile: Tile) -> str:
     """Everything besides the file's own bytes that its evidence depends on."""
-    parts: list[object] = [_code_version()]
+    parts: list[object] = [code_version()]
     if header := tile.evidence.known_header:
         parts += [header.bands, header.nodata, header.has_mask, header.pixel_size_m]
         for suffix in (*_MASK_SUFFIXES, ".aux.xml"):

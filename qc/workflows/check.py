@@ -1,15 +1,18 @@
 """Checking a delivery: discover, draw the sample, measure, judge, report."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+from qc.formats.checksum import sha256_of
 from qc.formats.delivery import RASTER_SUFFIXES, Delivery, discover
-from qc.formats.inspection_record import read_record
+from qc.formats.inspection_record import checksum_of, read_record
 from qc.formats.logo import read_logo
-from qc.formats.result_folder import claim, load_result, picture_name, write_result
+from qc.formats.packed import is_packed, local_copy
+from qc.formats.result_folder import claim, load_result, picture_name, set_aside, write_result
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.conclude import Conclusion, Provenance, conclude
 from qc.workflows.decisions import Grounds, standings, with_decisions
@@ -29,7 +32,7 @@ from qc.workflows.workers import Workers, thread_pool
 from reports.page import render_report
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.lot import LotEvidence
-from rules.result import Result
+from rules.result import FileRecord, Result
 from rules.rework import differences
 from rules.specs.model import Inputs
 
@@ -62,6 +65,7 @@ def check(
     spec: StrPath | Sequence[StrPath] = "basic",
     workers: int | None = None,
     progress: bool = False,
+    scheduler: str | None = None,
     **options: Any,
 ) -> Result:
     """Check files, folders or a VRT against specs, and return the result.
@@ -71,16 +75,27 @@ def check(
     faulty tile is a finding.
     """
     request = Request.of(as_list(paths), spec, options)
-    return run_request(request, out, workers, progress).result
+    return run_request(request, out, workers, progress, scheduler).result
 
 
 def run_request(
-    request: Request, out: StrPath | None, workers: int | None = None, progress: bool = False
+    request: Request,
+    out: StrPath | None,
+    workers: int | None = None,
+    progress: bool = False,
+    scheduler: str | None = None,
+    refresh: bool = False,
 ) -> Checked:
-    """Check, enter the verdict in the history, and write the result folder."""
+    """Check, enter the verdict in the history, and write the result folder.
+
+    The earlier result is set aside meanwhile, unless this only `refresh`es it.
+    """
     settings = settings_for(request.spec, request.options)
-    with prepared(request.paths, out, settings, workers, progress) as inspection:
-        checked = inspect(inspection)
+    previous = load_result(settings.inputs.previous) if settings.inputs.previous else None
+    with prepared(request.paths, out, settings, workers, progress, scheduler) as inspection:
+        if inspection.out and not refresh:
+            set_aside(inspection.out)
+        checked = inspect(inspection, previous)
         if submission := inspection.selection.submission:
             result = enter_result(submission, checked.result, inspection.settings.sampling)
             checked = replace(checked, result=result)
@@ -97,22 +112,31 @@ def prepared(
     settings: Settings,
     workers: int | None,
     progress: bool,
+    scheduler: str | None = None,
 ) -> Iterator[Inspection]:
     """Do everything that needs no pixels. The result folder stays claimed during the block."""
     folder = None if out is None else Path(out)
-    sources = [Path(path) for path in as_list(paths)]
-    delivery = find_delivery(sources, folder, settings.inputs)
-    if not delivery.files:
-        where = ", ".join(map(str, sources))
-        raise InputError(f"No tiles found in {where}. A tile ends in {', '.join(RASTER_SUFFIXES)}.")
-    settings, records = with_side_files(settings, delivery)
-    with thread_pool(workers, progress) as pool:
+    with ExitStack() as stack:
+        given, copies, archives = as_list(paths), list[Path](), list[FileRecord]()
+        sources = [Path(path) for path in given if not is_packed(path)]
+        if packed := [str(path) for path in given if is_packed(path)]:
+            home = folder or Path(stack.enter_context(TemporaryDirectory(prefix="orthoqc-")))
+            with claim(home):
+                copies = [local_copy(path, home / ".delivery", progress) for path in packed]
+            zips = (Path(path) for path in packed if "://" not in path)
+            archives = [FileRecord(path=str(z), role="archive", sha256=sha256_of(z)) for z in zips]
+        delivery = find_delivery(sources, folder, settings.inputs, copies)
+        if not delivery.files:
+            where, endings = ", ".join(map(str, given)), ", ".join(RASTER_SUFFIXES)
+            raise InputError(f"No tiles found in {where}. A tile ends in {endings}.")
+        settings, records = with_side_files(settings, delivery)
+        pool = stack.enter_context(thread_pool(workers, progress, scheduler))
         lot = survey_of(open_tiles(delivery.files, settings.inputs, pool), settings, pool)
         gathered, counterparts = read_inputs(lot, settings.inputs, pool)
-        provenance = Provenance(delivery, tuple(records), lot.passed_over)
-        with claim(folder) if folder else nullcontext():
-            selection = select(lot, settings, delivery.root, folder, pool)
-            yield Inspection(settings, selection, gathered, counterparts, provenance, pool, folder)
+        provenance = Provenance(delivery, (*archives, *records), lot.passed_over)
+        stack.enter_context(claim(folder) if folder else nullcontext())
+        selection = select(lot, settings, delivery.root, folder, pool)
+        yield Inspection(settings, selection, gathered, counterparts, provenance, pool, folder)
 
 
 def survey_of(opened: Sequence[Tile], settings: Settings, workers: Workers) -> Survey:
@@ -141,22 +165,23 @@ def read_inputs(
     return Gathered(lot, notes=(*gathered.notes, *notes, *taken)), counterparts
 
 
-def find_delivery(sources: Sequence[Path], out: Path | None, inputs: Inputs) -> Delivery:
+def find_delivery(
+    sources: Sequence[Path], out: Path | None, inputs: Inputs, copies: Sequence[Path] = ()
+) -> Delivery:
     """Discover the files. The result folder is never searched, so it must not hold any of them."""
     if out and out.is_dir():
         holds_source = any(source.resolve().is_relative_to(out.resolve()) for source in sources)
         inside_source = any(out.resolve().is_relative_to(source.resolve()) for source in sources)
         if holds_source or (inside_source and discover([out]).files):
             raise InputError(f"{out} holds part of the delivery; give --out a folder of its own.")
-    return discover(sources, out, named_paths(inputs))
+    return discover([*sources, *copies], out, named_paths(inputs))
 
 
-def inspect(inspection: Inspection) -> Checked:
+def inspect(inspection: Inspection, previous: Result | None = None) -> Checked:
     """Measure the selected tiles and judge the lot."""
     settings, selection, workers = inspection.settings, inspection.selection, inspection.workers
     tiles, root = selection.lot.tiles, inspection.provenance.delivery.root
     record = read_record(inspection.out) if inspection.out else []
-    previous = load_result(settings.inputs.previous) if settings.inputs.previous else None
     logo = read_logo(settings.spec.contract.logo) if settings.spec.contract.logo else None
     cache = EvidenceCache(inspection.out / ".cache" if inspection.out else None)
     lot = replace(
@@ -170,12 +195,13 @@ def inspect(inspection: Inspection) -> Checked:
     )
     gathered = gather_pixels(gathered, readings, settings.inputs.bit_depth)
     lot, notes = measure_geometry(gathered.lot, tiles, inspection.counterparts, workers, cache)
-    decided = standings(record, Grounds(lot, root)) if record else []
-    judged, remarks = with_decisions(lot, decided)
+    grounds = Grounds(lot, root)
+    decided = standings(record, grounds)
+    judged, remarks = with_decisions(lot, decided, grounds)
     gathered = replace(gathered, lot=judged, notes=(*gathered.notes, *notes, *remarks))
     more: dict[str, Any] = {
         "prediction": predict(lot, inspection.out),
-        "record_length": len(record),
+        "record_sha256": checksum_of(record),
     }
     done = conclude(
         gathered, settings.spec, selection, inspection.provenance, workers, cache, decided

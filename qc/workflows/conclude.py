@@ -167,6 +167,8 @@ def with_rules_for_inputs(spec: Spec, lot: LotEvidence) -> Spec:
     for family, part, given in (
         ("seam.", "_seams", lot.known_seams),
         ("visual.", "_visual", lot.looks or "defect" in lot.outlined),
+        ("defects.cloud", "_visual", lot.outlined.keys() & {"cloud", "cloud shadow", "snow"}),
+        ("defects.shadow", "_visual", "shadow" in lot.outlined),
     ):
         if given and not any(id.startswith(family) for id in ids):
             added = load_spec([part]).requirements

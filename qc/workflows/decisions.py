@@ -63,9 +63,14 @@ class Grounds:
         tiles = self.tiles_of(act)
         sums = {tile.name: tile.sha256 or self._sha256(tile.name) for tile in tiles}
         places = [tuple(round(v, 9) for v in tile.placement or ()) for tile in tiles]
-        if len(sums) > _MOST_NAMED:
+        if len(sums) > _MOST_NAMED and not isinstance(act, Outline):
             sums = {"*": _digest(sums)}
         return sums, _digest((sums, places)) if tiles else ""
+
+    def unchanged_ground(self, entry: Entry) -> shapely.Geometry:
+        """The tiles of an entry that still have the same content."""
+        now = self.state_of(entry.act)[0].items() & entry.checksums.items()
+        return shapely.union_all([self._by_name[name].footprint for name, _ in sorted(now)])
 
     def _checksum(self, name: str) -> str:
         with suppress(OSError):
@@ -87,6 +92,8 @@ def standings(entries: Sequence[Entry], grounds: Grounds) -> list[Decided]:
             return "withdrawn"
         if latest[topic_of(entry)] != entry.number:
             return "replaced"
+        if isinstance(entry.act, Outline):  # it holds on each tile that is unchanged
+            return "lapsed" if grounds.unchanged_ground(entry).is_empty else "in force"
         return (
             "in force"
             if entry.basis and grounds.state_of(entry.act)[1] == entry.basis
@@ -97,15 +104,17 @@ def standings(entries: Sequence[Entry], grounds: Grounds) -> list[Decided]:
     return [Decided(entry=entry, standing=standing(entry)) for entry in kept]
 
 
-def with_decisions(lot: LotEvidence, decided: Sequence[Decided]) -> tuple[LotEvidence, list[str]]:
+def with_decisions(
+    lot: LotEvidence, decided: Sequence[Decided], grounds: Grounds
+) -> tuple[LotEvidence, list[str]]:
     """Add the looks, outlines and measurements that are in force. Returns notes too."""
     entries = [one.entry for one in decided if one.standing == "in force"]
     acts = [entry.act for entry in entries]
     rings: dict[str, list[shapely.Geometry]] = {}
-    for act in acts:
-        if isinstance(act, Outline):
+    for entry in entries:
+        if isinstance(act := entry.act, Outline):
             shape = shapely.make_valid(shapely.Polygon(act.ring), method="structure")
-            rings.setdefault(act.cover, []).append(shape)
+            rings.setdefault(act.cover, []).append(shape & grounds.unchanged_ground(entry))
     lot = replace(
         lot,
         looks={act.tile: act.faults for act in acts if isinstance(act, Look)},

@@ -10,7 +10,7 @@ from qc.formats.checkpoints import joined, read_checkpoints
 from qc.formats.crs import crs_beside, metres_per_unit, parse_crs
 from qc.formats.ground_control import points_used_for, read_control
 from qc.formats.regions import EXEMPT, OBSCURED, read_regions
-from qc.formats.vectors import extent_text, read_area, reproject
+from qc.formats.vectors import crs_of_table, extent_text, read_area, reproject
 from qc.measure.coverage import measure_coverage
 from qc.measure.residuals import place_points
 from qc.measure.thumbnail import Mosaic
@@ -38,7 +38,9 @@ class Gathered:
 
 def points_crs(inputs: Inputs, table: Path) -> Crs | None:
     """The CRS that is declared for a table of points."""
-    return parse_crs(inputs.points_crs, "--points-crs") if inputs.points_crs else crs_beside(table)
+    return (
+        parse_crs(inputs.points_crs, "--points-crs") if inputs.points_crs else crs_of_table(table)
+    )
 
 
 def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str]]:
@@ -46,6 +48,9 @@ def load_points(inputs: Inputs, lot: LotEvidence) -> tuple[CheckPoints, list[str
     assert inputs.checkpoints is not None
     table = read_checkpoints(inputs.checkpoints)
     if inputs.measured:
+        systems = {points_crs(inputs, path) for path in (table.path, inputs.measured)}
+        if len(systems - {None}) > 1:
+            raise InputError(f"{table.path} and {inputs.measured} must be in the same CRS.")
         table = joined(table, read_checkpoints(inputs.measured))
     points, notes = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)
     if forest := lot.exempt.get("forest"):
@@ -78,7 +83,10 @@ def _without_control(
         )
     places: list[shapely.Geometry] = []
     for positions, path in sets:
-        own, shape = crs_beside(path), shapely.MultiPoint(positions)
+        own, shape = (
+            crs_of_table(path) if path == inputs.control else crs_beside(path),
+            shapely.MultiPoint(positions),
+        )
         places += list(
             shapely.get_parts(reproject(shape, own, crs) if own and crs and positions else shape)
         )

@@ -23,6 +23,7 @@ from qc.formats.orientation import (
     read_orientation,
     write_orientation,
 )
+from qc.formats.vectors import crs_of_table
 from qc.workflows.film import on_one_line, scanned
 from qc.workflows.flight import camera_of, find_images
 from qc.workflows.production import exists_error
@@ -31,7 +32,7 @@ from rules.errors import InputError
 from rules.wording import listed
 
 _ADVISED_CONTROL = 9  # in a resection (FGI 3.3)
-_LARGE_FIDUCIAL_UM = 20
+_LARGE_FIDUCIAL_UM, _POOR_FIT = 20, 3
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def orient(
         raise InputError(f"{out} would replace an input; give --out another name.")
     if not overwrite and (existing := [path for path in outputs if path.exists()]):
         raise exists_error(existing)
-    crs = parse_crs(given.crs) if given.crs else crs_beside(given.control)
+    crs = parse_crs(given.crs) if given.crs else crs_of_table(given.control)
     if crs and crs.geographic:
         raise InputError(f"The control must be in a CRS in metres, not {crs}.")
 
@@ -95,6 +96,13 @@ def orient(
         if frame_key(p.name) in known
     }
     adjusted = adjust(block, first_guess(block, start))
+    if (adjusted.state.rotations[:, 2, 2] < 0).any():
+        raise InputError(
+            "The cameras come out below the ground, so an axis is mirrored. In the control the "
+            "easting comes first, and in the marks rows count from the top."
+        )
+    if (adjusted.sigma0 or 0) > _POOR_FIT:
+        notes.append(f"The residuals are {adjusted.sigma0:.0f} times the stated standard errors.")
     suspects, cleaned = snoop(block, adjusted)
     adjusted = cleaned if given.reject else adjusted
     if not adjusted.redundancy:

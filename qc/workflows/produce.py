@@ -4,21 +4,16 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
-from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 import shapely
 
 from qc.engine.grid import Grid
-from qc.engine.mosaic import Member, Mosaic
-from qc.engine.sampler import Sampler
 from qc.engine.tiling import tile_pixels, tiles_over
 from qc.formats import atomic
 from qc.formats.delivery import keep_out_of_deliveries
 from qc.formats.float_raster import write_floats
-from qc.formats.ortho_writer import BLOCK, Storage
-from qc.formats.pixels import Pixels
 from qc.formats.seamlines import SeamPiece, write_seamlines
 from qc.formats.vectors import read_area
 from qc.formats.vrt import write_vrt
@@ -38,17 +33,16 @@ from qc.workflows.production import (
     resolution_for,
     storage_for,
     workplace,
-    write_grid,
     write_log,
 )
-from qc.workflows.true_ortho import UNSEEN, Unseen, mosaic_of, surface_for
-from qc.workflows.workers import Workers, one_by_one
+from qc.workflows.tile_writing import Recipe, write_tiles
+from qc.workflows.true_ortho import UNSEEN, Unseen, surface_for
+from qc.workflows.workers import Workers
 from rules.errors import InputError
 from rules.text import read_json
 from rules.wording import listed
 
 LOG, VRT, SEAMLINES, GAINS = "production.json", "mosaik.vrt", "seamlines.gpkg", "gains"
-_SMALL_TILE_PX = 2 * BLOCK
 
 
 def produce(
@@ -87,6 +81,8 @@ def produce(
     tiles = {layout.path(grid, parts): grid for grid in grids}
     kept, stale = _clear_the_way(out, list(tiles), inputs, job, overwrite)
     notes = [*flight.notes, *_balance_notes(plan)]
+    if surface and surface.steep and not options.dsm:
+        notes.append("No buildings are given, so --dtm is taken as a surface model.")
     if (
         options.seamlines
         and (bare := (ground - shapely.union_all(plan.parts)).area / ground.area) > 0.02
@@ -119,19 +115,14 @@ def produce(
             *(path.with_suffix(".tfw") for path in tiles),
         ]
         log("running", [*tiles, *extras])
-        members = [
-            Member(Sampler(source, res, output.interp, scratch), part, gain)
-            for source, part, gain in zip(
-                flight.sources,
-                plan.parts,
-                plan.balance.gains if plan.balance else [None] * len(gains),
-                strict=True,
-            )
-        ]
+        own_gains = plan.balance.gains if plan.balance else [None] * len(gains)
+        shares = list(zip(flight.sources, plan.parts, own_gains, strict=True))
         wanted = {path: tile for path, tile in tiles.items() if path not in kept}
-        mosaic = mosaic_of(members, options, plan.tone, surface)
+        recipe = Recipe(
+            shares, res, output.interp, options, plan.tone, surface, replace(storage, job=job)
+        )
         unseen = Unseen(ground & shapely.union_all(plan.parts), res) if options.type > 1 else None
-        _write_tiles(wanted, mosaic, replace(storage, job=job), workers, unseen)
+        write_tiles(wanted, recipe, scratch, workers, unseen)
 
         made = {path: tile for path, tile in tiles.items() if path.exists()}
         if not made:
@@ -177,64 +168,6 @@ def _clear_the_way(
     if in_the_way and (done or earlier.get("job") != job):
         raise exists_error(in_the_way)
     return kept, []
-
-
-def _write_tiles(
-    tiles: dict[Path, Grid],
-    mosaic: Mosaic,
-    storage: Storage,
-    workers: Workers,
-    unseen: Unseen | None,
-) -> None:
-    """Large tiles share their blocks among the workers; small ones get a worker each."""
-    grids = list(tiles.values())
-    small = all(grid.width <= _SMALL_TILE_PX for grid in grids)
-    last_use = {
-        member: index
-        for index, grid in enumerate(grids)
-        for member in mosaic.reserves(grid.padded(BLOCK))
-    }
-
-    def block(grid: Grid) -> Pixels | None:
-        pixels = mosaic.block(grid)
-        if unseen and pixels is not None:
-            unseen.add(grid, pixels[..., 0] == 0)
-        return pixels
-
-    total = sum(grid.width * grid.height for grid in grids)
-    with workers.progress("Producing", total, "px") as advance:
-        if small:
-            render = lru_cache(64)(block)
-            written = workers.run(
-                partial(write_grid, path, grid, render, storage, one_by_one(), advance)
-                for path, grid in tiles.items()
-            )
-        else:
-            written = (
-                _large_tile(p, g, mosaic, block, storage, workers, advance)
-                for p, g in tiles.items()
-            )
-        try:
-            for index, _ in enumerate(written):
-                for member in [member for member, last in last_use.items() if last == index]:
-                    member.sampler.close()
-        finally:
-            for member in mosaic.members:
-                member.sampler.close()
-
-
-def _large_tile(
-    path: Path,
-    grid: Grid,
-    mosaic: Mosaic,
-    block: Any,
-    storage: Storage,
-    workers: Workers,
-    advance: Any,
-) -> bool:
-    for _ in workers.run(member.sampler.prepare for member in mosaic.owners(grid)):
-        pass
-    return write_grid(path, grid, block, storage, workers, advance)
 
 
 def _seam_pieces(flight: Flight, plan: BlockPlan, tiles: list[Grid]) -> list[SeamPiece]:

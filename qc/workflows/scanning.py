@@ -42,7 +42,9 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, No
     headers = [tile.evidence.known_header for tile in tiles]
     total = sum(header.width * header.height for header in headers if header)
     spans = [layout_of(h).spans if h and not _holds_heights(h) else [] for h in headers]
-    with workers.progress("Measuring", total, "px") as advance:
+    with workers.progress("Measuring", total, "px") as bar:
+        # A cluster cannot move the bar, so there it moves tile by tile.
+        advance = _no_progress if workers.cluster else bar
 
         def tasks() -> Iterator[Callable[[], Any]]:
             for tile, header, own in zip(tiles, headers, spans, strict=True):
@@ -53,18 +55,24 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, No
                 elif tile.stamp:
                     yield partial(_whole, path, header, own, advance)
 
-        results = workers.run(tasks())
+        results = (workers.cluster or workers).run(tasks())
         for tile, header, own in zip(tiles, headers, spans, strict=True):
             if header and len(own) > 1:
                 reading = _assemble(next(results), header, islice(results, len(own)))
             else:
                 reading = next(results) if tile.stamp else Reading(None, failure=_CHANGED)
+            if header and workers.cluster:
+                bar(header.width * header.height)
             if header is None:
                 yield replace(reading, failure=tile.evidence.failure)
             elif stamp_of(tile.file.path) == tile.stamp:
                 yield reading
             else:
                 yield Reading(None, failure=_CHANGED)
+
+
+def _no_progress(_: int) -> None:
+    """Stands in for a progress bar."""
 
 
 def _holds_heights(header: Header) -> bool:

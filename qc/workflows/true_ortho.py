@@ -1,6 +1,6 @@
 """What `produce` adds for the orthophoto types: the surface, and the ground that no frame saw."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +49,12 @@ def mosaic_of(
     return TrueMosaic(members, options.feather, tone, surface, options.type > 1, options.type > 2)
 
 
+def outlines_of(grid: Grid, empty: Pixels) -> list[shapely.Geometry]:
+    """The pixels of a block that have no image, as polygons."""
+    traced = shapes(empty.view(np.uint8), empty, transform=grid.transform) if empty.any() else ()
+    return [shapely.geometry.shape(shape) for shape, _ in traced]
+
+
 class Unseen:
     """Collects the nodata inside the mosaic's ground, block by block."""
 
@@ -56,19 +62,16 @@ class Unseen:
         self._inner = ground.buffer(-4 * res, 2)
         self._found: dict[Grid, list[shapely.Geometry]] = {}
 
-    def add(self, grid: Grid, empty: Pixels) -> None:
-        """Note the pixels of a block that have no image."""
-        if empty.any():
-            traced = shapes(empty.view(np.uint8), empty, transform=grid.transform)
-            self._found[grid] = [shapely.geometry.shape(shape) for shape, _ in traced]
+    def add(self, found: Mapping[Grid, list[shapely.Geometry]]) -> None:
+        """Note the outlines of some blocks."""
+        self._found |= found
 
     def add_file(self, path: Path, tile: Grid) -> None:
         """Note those of a tile that an interrupted run made."""
         with open_raster(path) as dataset:
             for part in (block & tile for block in tile.blocks(BLOCK)):
-                self.add(
-                    part, dataset.read_masks(1, window=Window.from_slices(*part.within(tile))) == 0
-                )
+                mask = dataset.read_masks(1, window=Window.from_slices(*part.within(tile)))
+                self._found[part] = outlines_of(part, mask == 0)
 
     def write(self, path: Path, tiles: Iterable[Grid], crs: Crs) -> str:
         """Write the polygons, and return a note on them."""

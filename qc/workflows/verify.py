@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qc.formats.checksum import glance_at, sha256_of
 from qc.formats.delivery import RASTER_SUFFIXES, Delivery, discover, name_in
-from qc.formats.inspection_record import RECORD, read_record
+from qc.formats.inspection_record import RECORD, checksum_of, read_record
 from qc.formats.result_folder import load_result
 from qc.workflows.workers import Workers
 from rules.errors import InputError
@@ -66,7 +66,7 @@ def verify(folder: Path, moved_to: Path | None, workers: Workers) -> Verificatio
             if now != (before or ""):
                 differences.append(("changed" if now else "missing", name))
             advance(1)
-    if len(read_record(folder)) != result.record_length:
+    if checksum_of(read_record(folder)) != result.record_sha256:
         differences.append(("changed", RECORD))
     glanced = sum(tile.sha256 is None for tile in result.tiles)
     return Verification(tuple(sorted(differences)), len(expected), glanced)

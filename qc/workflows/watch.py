@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qc.formats.delivery import Delivery, TileFile
-from qc.formats.result_folder import claim
+from qc.formats.result_folder import claim, load_result
 from qc.formats.stamp import Stamp, stamp_of
 from qc.workflows.check import Inspection, find_delivery, inspect, publish, read_inputs, survey_of
 from qc.workflows.conclude import Provenance
@@ -135,7 +135,8 @@ class Watcher:
             self._workers,
             self._out,
         )
-        checked = inspect(inspection)
+        earlier = settings.inputs.previous
+        checked = inspect(inspection, load_result(earlier) if earlier else None)
         (self._out / REQUEST).unlink(missing_ok=True)  # an earlier check no longer made this result
         supplier = settings.spec.contract.producer or ""
         history = history_record(terms.history, supplier, terms) if terms.history else None

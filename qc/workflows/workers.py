@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -13,6 +13,7 @@ import cv2
 from tqdm import tqdm
 
 from qc.formats.raster import small_block_cache
+from qc.workflows.cluster import connected
 from rules.errors import InputError
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ class Workers:
     executor: Executor | None  # None: in the calling thread
     count: int
     show_progress: bool
+    cluster: "Workers | None" = None  # takes the work on whole tiles, if there is one
 
     def in_background(self, task: Callable[[], object]) -> None:
         """Start work that a later call repeats if it must, and then reports any error of."""
@@ -68,7 +70,9 @@ def one_by_one() -> Workers:
 
 
 @contextmanager
-def thread_pool(count: int | None, show_progress: bool) -> Iterator[Workers]:
+def thread_pool(
+    count: int | None, show_progress: bool, scheduler: str | None = None
+) -> Iterator[Workers]:
     """Threads, which suffice because GDAL and OpenCV work outside the interpreter's lock."""
     if count is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -79,8 +83,8 @@ def thread_pool(count: int | None, show_progress: bool) -> Iterator[Workers]:
     cv2.setNumThreads(1)  # the pool is busy on every core already
     executor = ThreadPoolExecutor(count)
     try:
-        with small_block_cache(count):
-            yield Workers(executor, count, show_progress)
+        with small_block_cache(count), connected(scheduler) if scheduler else nullcontext() as far:
+            yield Workers(executor, count, show_progress, far and Workers(*far, False))
     finally:
         executor.shutdown(cancel_futures=True)
         cv2.setNumThreads(opencv_threads)

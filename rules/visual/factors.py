@@ -5,6 +5,7 @@ from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Status
 from rules.limits import Limits
 from rules.registry import Scope, rule
+from rules.wording import counted
 
 
 class FactorLimits(Limits):
@@ -24,6 +25,9 @@ def factors(tile: TileEvidence, lot: LotEvidence, limits: FactorLimits) -> Outco
     parts = shapely.get_parts(spoilt & tile.footprint) if spoilt and tile.footprint else ()
     places = tuple(Place(part.bounds, "outlined defect") for part in parts if part.area)
     faults = [*lot.looks.get(tile.name, ()), *["outlined defect"] * bool(places)]
+    if places:  # the size makes a larger defect another finding, which no earlier waiver covers
+        pixels = round(sum(part.area for part in parts) / tile.pixel_span**2)
+        faults.append(counted(pixels, "pixel"))
     if faults:
         return Outcome(
             Status.FAIL, f"The inspector found fault: {', '.join(faults)}.", places=places

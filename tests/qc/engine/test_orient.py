@@ -162,3 +162,9 @@ def test_points_that_oriented_the_frames_are_no_check_points(lot, orthoqc):
         result = lot.check("orto2", checkpoints=points, **options)
         assert result.points[0].left_out == "used in the orientation"
         assert only(result, "accuracy.points").value == 19
+
+
+def test_swapped_axes_are_refused(orthoqc, tmp_path):
+    survey = Survey(tmp_path)
+    survey.points = survey.points[:, [1, 0, 2]]
+    assert orthoqc(*survey.arguments()).exit_code == 2

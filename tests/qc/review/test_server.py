@@ -157,3 +157,38 @@ def test_a_torn_line_is_passed_over_but_a_missing_one_is_not(lot):
     record.write_bytes(record.read_bytes().partition(b"\n")[2])
     with pytest.raises(qc.InputError, match="entry 1 is missing"):
         lot.check(out=lot.out)
+
+
+def square(west, east):
+    return [(WEST + x, NORTH - y) for x, y in ((west, 2), (east, 2), (east, 9), (west, 9))]
+
+
+def test_an_outline_holds_on_the_tile_that_is_unchanged(lot):
+    lot.grid(2, 1)
+    lot.check(out=lot.out)
+    decide(lot, Outline(cover="defect", ring=square(2, 27)))
+    lot.tile("1_0.tif", scene(seed=1), transform=at(1))
+    assert lot.check(out=lot.out).nonconforming == ("0_0.tif",)
+
+
+def test_a_waiver_does_not_cover_a_later_defect(lot, orthoqc):
+    lot.tile()
+    lot.check(out=lot.out)
+    finding = only(decide(lot, Outline(cover="defect", ring=square(2, 3))), "visual.factors")
+    assert decide(lot, ruling(finding, "waive"), comment="Small").verdict == "accepted"
+    assert decide(lot, Outline(cover="defect", ring=square(5, 20))).verdict == "rejected"
+    record = lot.out / "inspection.jsonl"
+    record.write_text(record.read_text().replace("Small", "Large"))
+    assert orthoqc("verify", lot.out).exit_code == 1
+    record.unlink()
+    with pytest.raises(qc.InputError, match="lost entries"):
+        lot.check(out=lot.out)
+
+
+def test_cloud_that_the_spec_does_not_limit_is_a_warning(lot):
+    lot.tile()
+    lot.check(out=lot.out)
+    assert (
+        only(decide(lot, Outline(cover="cloud", ring=square(2, 9))), "defects.cloud").status
+        == "warn"
+    )
