@@ -8,7 +8,6 @@ from importlib.resources import files
 from itertools import groupby
 
 from reports.accuracy_table import accuracy_lines
-from reports.charts.figure import speaking
 from reports.environment import environment
 from reports.plan_text import plan_name, plan_sentences
 from reports.rework_list import rework_list
@@ -33,6 +32,8 @@ def render_report(
     result: Result, pictures: Mapping[str, bytes], lang: str | None = None, paper: bool = False
 ) -> str:
     """Draw the report from a result and the pictures that it names. `paper` unfolds it."""
+    from reports.charts.figure import speaking
+
     lang = lang or result.contract.language or "en"
     entries = {one.entry.number: one.entry for one in result.decisions}
     script = (files("reports") / "templates/tables.js").read_text(encoding="utf-8")

@@ -1,5 +1,7 @@
 """The `orthoqc` command: its subcommands, and how errors end it."""
 
+import atexit
+import gc
 import io
 import pkgutil
 import sys
@@ -37,6 +39,7 @@ class _Group(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
+        gc.set_threshold(50_000)  # the default spends a tenth of the start-up on collecting
         try:
             return super().invoke(context)
         except (click.exceptions.Exit, click.UsageError):
@@ -68,6 +71,8 @@ def main() -> None:
     Exit codes: 0 accepted, 1 rejected, 3 incomplete, 2 no verdict (an error).
     """
 
+
+atexit.register(gc.freeze)  # nor is there any need to collect on the way out
 
 for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "qc.cli."):
     if _module.name != __name__ and (

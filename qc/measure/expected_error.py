@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from rasterio.features import rasterize
-from scipy.spatial import KDTree
 
 from qc.engine.grid import Grid
 from qc.formats.orientation import frame_key
@@ -23,6 +22,8 @@ def expected_error(
     ground: shapely.Geometry,
 ) -> tuple[Grid, NDArray[np.float32]]:
     """Each place's frame is that of its seam polygon, or else the nearest. NaN is off the lot."""
+    from scipy.spatial import KDTree
+
     frames = [frame for frame in frames if frame.height_m]
     west, south, east, north = ground.bounds
     grid = Grid.covering(ground.bounds, float(f"{max(east - west, north - south) / _SIDE:.1g}"))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.ndimage import gaussian_filter1d
 
 from qc.engine.grid import Coordinates
 from qc.formats.pixels import Pixels
@@ -75,6 +74,8 @@ def measure_seam(border: Border, mosaic: Imagery, sources: Imagery | None, span:
 
 def _windows(border: Border, span: float, length_px: float) -> list[_Window]:
     """Windows a station apart; closer on a short seam, so that it still gets three."""
+    from scipy.ndimage import gaussian_filter1d
+
     side, windows, start = seam_shift.WINDOW, [], 0.0
     for line in (_without_steps(line, span) for line in border.lines):
         count = int(line.length / span)
@@ -98,6 +99,8 @@ def _windows(border: Border, span: float, length_px: float) -> list[_Window]:
 
 def _without_steps(line: shapely.LineString, span: float) -> shapely.LineString:
     """A seam that was traced along pixel edges, as the smooth line that it stands for."""
+    from scipy.ndimage import gaussian_filter1d
+
     points = shapely.get_coordinates(
         line.interpolate(np.linspace(0, line.length, int(line.length / span) + 2))
     )

@@ -21,13 +21,14 @@ def structure(intensity: Pixels, usable: Mask | None, side: int) -> NDArray[np.f
     if not rows or not columns:
         return np.zeros((rows, columns, 3), np.float32)
     step, cut = side // _SAMPLED_ROWS, intensity[: rows * side, : columns * side]
-    above, middle, below = (cut[first::step].astype(np.float32) for first in (0, 1, 2))
-    gx, gy = cv2.Sobel(middle, -1, 1, 0, ksize=1, scale=0.5), (below - above) / 2
+    above, middle, below = (cut[first::step] for first in (0, 1, 2))
+    gx = cv2.Sobel(middle, cv2.CV_32F, 1, 0, ksize=1)
+    gy = cv2.subtract(below, above, dtype=cv2.CV_32F)
     sums = [
-        cv2.resize(p, (columns, rows), interpolation=cv2.INTER_AREA)
-        for p in (gx * gx, gy * gy, gx * gy)
+        cv2.resize(cv2.multiply(a, b), (columns, rows), interpolation=cv2.INTER_AREA)
+        for a, b in ((gx, gx), (gy, gy), (gx, gy))
     ]
-    cells = np.dstack(sums).astype(np.float32)
+    cells = (np.dstack(sums) / 4).astype(np.float32)  # both differences span two pixels
     if usable is not None:
         whole = cv2.resize(
             usable[: rows * side, : columns * side], (columns, rows), interpolation=cv2.INTER_AREA

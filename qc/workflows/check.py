@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -35,6 +36,8 @@ from rules.evidence.lot import LotEvidence
 from rules.result import FileRecord, Result
 from rules.rework import differences
 from rules.specs.model import Inputs
+
+_FOR_THE_REPORT = "reports.charts.histograms", "matplotlib.backends.backend_svg", "geopandas"
 
 
 @dataclass(frozen=True)
@@ -193,6 +196,8 @@ def inspect(inspection: Inspection, previous: Result | None = None) -> Checked:
     readings: Iterator[Reading] = cache.readings(
         [t for t in tiles if t.evidence.inspected], workers
     )
+    if inspection.out:  # one core would stand idle while these load, if that were left to the end
+        workers.in_background(lambda: [import_module(name) for name in _FOR_THE_REPORT])
     gathered = gather_pixels(gathered, readings, settings.inputs.bit_depth)
     lot, notes = measure_geometry(gathered.lot, tiles, inspection.counterparts, workers, cache)
     grounds = Grounds(lot, root)
