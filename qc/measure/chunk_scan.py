@@ -77,7 +77,8 @@ def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
         fills=fills,
         partial_pixels=partial_pixels,
         partial_sample=partial_sample,
-        differences=squared_differences(chunk.intensity, usable),
+        # A large tile has rows to spare. Seven keeps out of step with compression blocks.
+        differences=squared_differences(chunk.intensity, usable, 7 if reduction >= 8 else 1),
         thumbnail=np.atleast_3d(halved(chunk.interleaved, reduction))[..., :3],
         thumbnail_valid=None if valid is None else halved(valid, reduction).astype(np.uint8),
         borders=tuple(borders),

@@ -24,19 +24,21 @@ def no_differences() -> NDArray[np.float64]:
     return np.zeros((2, len(_LAGS) + 1))
 
 
-def squared_differences(intensity: Pixels, usable: Mask | None) -> NDArray[np.float64]:
-    """The sums of one chunk. They add up over chunks."""
+def squared_differences(
+    intensity: Pixels, usable: Mask | None, every: int = 1
+) -> NDArray[np.float64]:
+    """The sums of one chunk, from `every` so many of its rows. They add up over chunks."""
     sums, reach = no_differences(), _LAGS[-1]
     height, width = (side - reach for side in intensity.shape)
     if min(height, width) <= 0:
         return sums
-    origin, mask = intensity[:height, :width], None
+    origin, mask = intensity[:height:every, :width], None
     if usable is not None:
         kernel = np.ones((reach + 1, reach + 1), np.uint8)
-        mask = cv2.erode(usable, kernel, anchor=(0, 0))[:height, :width]
+        mask = cv2.erode(usable, kernel, anchor=(0, 0))[:height:every, :width]
     for index, lag in enumerate(_LAGS):
         for axis, (y, x) in enumerate(((0, lag), (lag, 0))):
-            shifted = intensity[y : y + height, x : x + width]
+            shifted = intensity[y : y + height : every, x : x + width]
             sums[axis, index] = cv2.norm(origin, shifted, cv2.NORM_L2SQR, mask)
     sums[:, -1] = origin.size if mask is None else cv2.countNonZero(mask)
     return sums
