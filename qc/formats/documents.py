@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 import shapely
@@ -140,12 +140,16 @@ def read_metadata(path: Path) -> Metadata:
     except InputError as error:
         return Metadata(path.name, Product(), Shipment(), (_short(error, path),))
 
-    if (version := tables.get("format_version", 1)) != 1:
+    if (version := tables.get("format_version", 1)) not in (1, "1"):
         problems.append(f"{path.name} has format version {version}; upgrade orthoqc to open it.")
 
     def valid_part(model: type[T], name: str) -> T:
         given = tables.get(name, {})
         given = dict(given) if isinstance(given, dict) else {}
+        for key in given.keys() & model.model_fields.keys():  # a choice may be in any case
+            choices = get_args(next(iter(get_args(model.model_fields[key].annotation)), None))
+            spelt = {choice.casefold(): choice for choice in choices if isinstance(choice, str)}
+            given[key] = spelt.get(str(given[key]).casefold(), given[key])
         try:
             return model.model_validate(given)
         except ValidationError as error:

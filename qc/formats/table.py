@@ -153,6 +153,19 @@ def _is_data(row: Row) -> bool:
     return numbers >= 2 and 3 * numbers >= sum(map(bool, row.cells))
 
 
+def _with_units(header: Row, data: list[Row]) -> tuple[Row, list[Row]]:
+    """A row of units below the header belongs to it."""
+    units = [cell.strip("[]()-– ") for cell in data[0].cells] if data else []
+    if not any(units) or not all(re.fullmatch(f"{_UNITS}|µm|°|", unit) for unit in units):
+        return header, data
+    units += [""] * len(header.cells)
+    cells = (
+        f"{cell} [{unit}]" if unit else cell
+        for cell, unit in zip(header.cells, units, strict=False)
+    )
+    return Row(header.line, tuple(cells)), data[1:]
+
+
 def _split_off_header(
     path: Path, rows: list[Row], names_fields: Callable[[Row], bool]
 ) -> tuple[Row | None, list[Row]]:
@@ -169,6 +182,7 @@ def _split_off_header(
             start += 1
         header, above = rows[start], [row for row in rows[:start] if not _is_comment(row)]
         data = [r for r in rows[start + 1 :] if not _is_comment(r) and r.cells != header.cells]
+        header, data = _with_units(header, data)
     if not data:
         raise InputError(
             f"{path}, line {rows[-1].line if rows else 1}: the table has no data rows."

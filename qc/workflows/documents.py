@@ -79,7 +79,9 @@ def gather_documents(
     folders = dict.fromkeys(folder for path in tiles for folder in path.parents[:2])
 
     def first(name: str) -> Path | None:
-        return next((folder / name for folder in folders if (folder / name).is_file()), None)
+        spellings = name, name.upper(), f"{Path(name).stem}{Path(name).suffix.upper()}"
+        paths = (folder / spelling for folder in folders for spelling in spellings)
+        return next((path for path in paths if path.is_file()), None)
 
     vrt, index = first("mosaik.vrt"), first("leverans.json")
     lot = replace(

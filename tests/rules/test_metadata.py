@@ -21,7 +21,7 @@ def metadata(lot, **values):
 
 def test_true_metadata_passes(lot):
     lot.tile()
-    result = lot.check("orto2", metadata=metadata(lot))
+    result = lot.check("orto2", metadata=metadata(lot, bands='"RGB"', format='"geotiff"'))
     assert [only(result, f"metadata.{r}").status for r in ("product", "deviations")] == ["pass"] * 2
 
 

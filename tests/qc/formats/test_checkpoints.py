@@ -152,3 +152,8 @@ def test_points_outside_the_tiles_are_listed_and_do_not_count(lot):
     positions[3] += 500
     result = lot.check("orto2", checkpoints=lot.points(ring_residuals(0.1), positions))
     assert (result.verdict, result.points[3].left_out) == ("incomplete", "outside the delivery")
+
+
+def test_a_row_of_units_belongs_to_the_header(tmp_path):
+    (path := tmp_path / "points.csv").write_text("id,dx,dy\n-,cm,(mm)\nA,12,30\n")
+    assert read_checkpoints(path).rows[0].residual_m == pytest.approx((0.12, 0.03))
