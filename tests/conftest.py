@@ -1,5 +1,6 @@
 import csv
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -80,3 +81,9 @@ def _every_finding_is_translated(monkeypatch):
     monkeypatch.setattr(judge, "_findings", translating)
     yield
     assert not danish.untranslated, "add these to reports/languages.tsv"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _children_hear_ctrl_c():
+    """A shell starts background jobs with SIGINT ignored, and child processes inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

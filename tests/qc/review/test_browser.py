@@ -70,14 +70,18 @@ def test_a_target_is_measured_where_the_screen_shows_it(browser, lot):
     survey.write_text(f"id,easting,northing\nA,{WEST + 60 * PIXEL},{NORTH - 50 * PIXEL}\n")
     lot.check(out=lot.out)
 
+    seen = [None]
+
     def red_spot(_):
+        """The spot lies on two map tiles, so both must have loaded before the picture is taken."""
+        waiting = ".leaflet-tile:not(.leaflet-tile-loaded)"
+        if browser.find_elements("css selector", waiting):
+            return None
         png = np.frombuffer(browser.get_screenshot_as_png(), np.uint8)
         picture = cv2.imdecode(png, cv2.IMREAD_COLOR).astype(int)
         rows, columns = np.nonzero((picture[..., 2] > 160) & (picture[..., 1] < 60))
-        loading = browser.execute_script(
-            "return !!document.querySelector('.leaflet-tile:not(.leaflet-tile-loaded)')"
-        )
-        return not loading and rows.size and (round(columns.mean()), round(rows.mean()))
+        seen.append(rows.size and (round(columns.mean()), round(rows.mean())))
+        return seen[-1] == seen[-2] and seen[-1]
 
     with reviewing(browser, lot.out, "--checkpoints", survey):
         click(browser, *WebDriverWait(browser, 30, 0.1).until(red_spot))
