@@ -11,7 +11,7 @@ import rasterio
 from benchmarks.timing import DATA, need, target
 from qc.formats.delivery import TileFile
 from qc.formats.header import read_header
-from qc.measure.scan import scan_tile
+from qc.measure.pixels.scan import scan_tile
 from rules.defects.registration import RegistrationLimits
 from tests.builders import at, write_raster
 from tests.defects import PLANTS

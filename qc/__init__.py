@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from rules.errors import InputError
     from rules.evidence.lot import LotEvidence
     from rules.evidence.tile import TileEvidence
-    from rules.findings import Finding, Outcome, Status
-    from rules.limits import Limits, Range
+    from rules.findings import Finding, Outcome, Range, Status
+    from rules.limits import Limits
     from rules.registry import Scope, rule
     from rules.result import Result
     from rules.verdict import Verdict
@@ -42,7 +42,7 @@ _HOMES = {
     "Limits": "rules.limits",
     "LotEvidence": "rules.evidence.lot",
     "Outcome": "rules.findings",
-    "Range": "rules.limits",
+    "Range": "rules.findings",
     "Result": "rules.result",
     "Scope": "rules.registry",
     "Status": "rules.findings",

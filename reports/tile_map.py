@@ -15,7 +15,7 @@ _MOST_TITLED = 400
 
 
 @dataclass(frozen=True)
-class Frame:
+class TileOutline:
     """One tile's outline, or the outlines of many that need no attention."""
 
     path: str
@@ -26,7 +26,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Mark:
+class PlaceBox:
     """A place that a finding points to."""
 
     box: tuple[float, float, float, float]  # x, y, width, height
@@ -40,9 +40,9 @@ class TileMap:
 
     width: float
     height: float
-    frames: list[Frame]
+    frames: list[TileOutline]
     rings: list[Point]
-    marks: list[Mark]
+    marks: list[PlaceBox]
     area: str
     scale_length: float
     scale_label: str
@@ -77,7 +77,9 @@ def tile_map(result: Result, record: MapRecord) -> TileMap:
         badge = min(15, max(size / 4, 5))
         corner = (min(xs) + 1.4 * badge, min(ys) + 1.4 * badge) if size > 30 else centre
         title = f"{tile.path}: {kind.replace('_', ' ')}"
-        frames.append(Frame(outline(tile.corners), kind, title, None if fine else corner, badge))
+        frames.append(
+            TileOutline(outline(tile.corners), kind, title, None if fine else corner, badge)
+        )
     frames.sort(key=lambda frame: (frame.badge is not None, frame.kind == Status.FAIL))
 
     marks = []
@@ -85,14 +87,14 @@ def tile_map(result: Result, record: MapRecord) -> TileMap:
         for place in finding.places if finding.status.rank < Status.PASS.rank else ():
             (left, bottom), (right, top) = at(*place.bounds[:2]), at(*place.bounds[2:])
             box = left - 5, top - 5, round(right - left + 10, 1), round(bottom - top + 10, 1)
-            marks.append(Mark(box, finding.status, f"{finding.rule}: {place.label}"))
+            marks.append(PlaceBox(box, finding.status, f"{finding.rule}: {place.label}"))
 
     bar_m = _round_length(_SIDE / 5 / scale * record.metres_per_unit)
     width, height = at(east, south)
     return TileMap(
         width=width,
         height=height,
-        frames=[Frame("".join(paths), kind) for kind, paths in plain.items()] + frames,
+        frames=[TileOutline("".join(paths), kind) for kind, paths in plain.items()] + frames,
         rings=sorted(rings),
         marks=marks[:_MOST_MARKS],
         area="".join(map(outline, record.area)),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from rules.findings import Outcome, Status
+from rules.messages import say, sentences
 
 _MOST_TOLD = 6
 
@@ -12,5 +13,6 @@ def none_of(faults: Iterable[str], otherwise: str, value: float | None = None) -
     told = list(dict.fromkeys(faults))
     if not told:
         return Outcome(Status.PASS, otherwise, value)
-    more = [f"Further faults: {len(told) - _MOST_TOLD}."] if len(told) > _MOST_TOLD else []
-    return Outcome(Status.FAIL, " ".join([*told[:_MOST_TOLD], *more]), value)
+    if (untold := len(told) - _MOST_TOLD) > 0:
+        told[_MOST_TOLD:] = [say("faults.more", "Further faults: {count}.", count=untold)]
+    return Outcome(Status.FAIL, sentences(*told), value)

@@ -7,6 +7,11 @@ from difflib import get_close_matches
 class InputError(Exception):
     """Something the user supplied cannot be used. The text names the file, place and remedy."""
 
+    @property
+    def sentence(self) -> str:
+        """The text as it was raised, with its messages if it has any."""
+        return self.args[0]
+
 
 class ElsewhereError(InputError):
     """An input lies on none of the tiles."""
@@ -14,6 +19,11 @@ class ElsewhereError(InputError):
 
 class MissingEvidenceError(Exception):
     """A rule asked for evidence that was not gathered. The judge turns this into `not_run`."""
+
+    @property
+    def remedy(self) -> str:
+        """What is missing and how to supply it, as it was raised."""
+        return self.args[0]
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

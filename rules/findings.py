@@ -1,10 +1,15 @@
-"""What a rule says (an outcome), and how that is recorded (a finding)."""
+"""What a rule says (an outcome), the range that it measures against, and the record (a finding)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from rules.messages import Message, Number, Wording, say, sentences
+from rules.wording import amount
+
 LOT = "lot"
+# A value equal to its limit but for floating-point noise counts as equal.
+_NOISE = 1e-9
 
 
 class Status(StrEnum):
@@ -49,6 +54,66 @@ class Place:
         return (west + east) / 2, (south + north) / 2
 
 
+@dataclass(frozen=True)
+class Range:
+    """The values that pass. Either end may be open; `strict` makes the ends themselves fail."""
+
+    low: float | None = None
+    high: float | None = None
+    unit: str = ""
+    strict: bool = False
+
+    def holds(self, value: float) -> bool:
+        """Whether the value passes. NaN never does."""
+        slack = -_NOISE if self.strict else _NOISE
+        above = self.low is None or value >= self.low - slack * max(1.0, abs(self.low))
+        below = self.high is None or value <= self.high + slack * max(1.0, abs(self.high))
+        return above and below
+
+    @property
+    def wording(self) -> Wording:
+        """The range in words."""
+        if self.low is not None and self.high is not None:
+            low = amount(self.low, digits=6)
+            high = amount(self.high, self.unit, digits=6)
+            return say("limit.between", "{low} to {high}", low=low, high=high)
+        if self.high is not None:
+            return self._one_end("<" if self.strict else "≤", self.high)
+        if self.low is not None:
+            return self._one_end(">" if self.strict else "≥", self.low)
+        return say("limit.none", "none")
+
+    def _one_end(self, sign: str, end: float) -> Wording:
+        return say("limit.end", "{sign} {end}", sign=sign, end=amount(end, self.unit, digits=4))
+
+    def __str__(self) -> str:
+        return str(self.wording)
+
+    def amount(self, value: float) -> Number:
+        """The value and unit for a message, with enough digits to tell it from the ends."""
+        return amount(value, self.unit, self.low, self.high)
+
+    def show(self, value: float) -> str:
+        """The same as English text."""
+        return str(self.amount(value))
+
+    def outcome(
+        self, status: Status, message: str, value: float | None = None, subject: str | None = None
+    ) -> "Outcome":
+        """An outcome that has this range as its limit."""
+        return Outcome(status, message, value, self.wording, subject, allowed=self)
+
+    def judge(
+        self, value: float, what: str, more: str = "", subject: str | None = None
+    ) -> "Outcome":
+        """Pass or fail, with the message "<what> is <value>. <more>"."""
+        told: str = say("value.is", "{what} is {value}.", what=what, value=self.amount(value))
+        if not isinstance(what, Wording):
+            told = str(told)  # words that are not ours stay English, and so must their sentence
+        status = Status.PASS if self.holds(value) else Status.FAIL
+        return self.outcome(status, sentences(told, more), float(value), subject)
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """A rule's answer. A rule says `fail`; the judge makes that `warn` if the rule is advisory."""
@@ -60,6 +125,7 @@ class Outcome:
     subject: str | None = None
     places: tuple[Place, ...] = ()
     declared: bool = False  # the value is someone's word, and was not measured here
+    allowed: Range | None = None  # the limit on the value, where it is a range
 
     def at(self, places: Iterable[Place]) -> "Outcome":
         """The same outcome, pointing to some places."""
@@ -85,3 +151,19 @@ class Finding:
     declared: bool = False
     decision: int | None = None  # the entry of the inspection record that settled it
     waived: bool = False
+    # `message` and `limit` as data. The first release stored none of these three.
+    messages: tuple[Message, ...] = ()
+    limit_messages: tuple[Message, ...] = ()
+    allowed: Range | None = None
+
+    @property
+    def wording(self) -> str:
+        """The message, for use in another."""
+        return Wording(self.message, self.messages) if self.messages else self.message
+
+    @property
+    def limit_wording(self) -> str | None:
+        """The limit, for use in a message."""
+        if self.limit is None or not self.limit_messages:
+            return self.limit
+        return Wording(self.limit, self.limit_messages)

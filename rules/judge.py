@@ -7,6 +7,7 @@ from rules.errors import MissingEvidenceError
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import LOT, Finding, Mode, Outcome, Status
+from rules.messages import messages_of, say, sentences
 from rules.registry import Scope
 from rules.specs.model import Requirement
 
@@ -33,28 +34,54 @@ def _findings(
     tile: TileEvidence | None = None,
     against: str | None = None,
 ) -> Iterator[Finding]:
-    rule, binding = requirement.rule, requirement.mode is Mode.BINDING
-    try:
-        answer = rule.check(*(tile, lot) if tile else (lot,), requirement.limits)
-        outcomes = [answer] if isinstance(answer, Outcome) else list(answer)
-    except MissingEvidenceError as missing:
-        outcomes = [Outcome(Status.NOT_RUN, str(missing))]
-    for outcome in outcomes or [Outcome(Status.NOT_RUN, "The rule gave no answer.")]:
-        status, value = Status(outcome.status), outcome.value
-        estimate = rule.scope is Scope.BLOCK and lot.sampled and value is not None
+    rule = requirement.rule
+    binding = requirement.mode is Mode.BINDING
+    for outcome in _outcomes(requirement, lot, tile):
+        status = Status(outcome.status)
+        if status is Status.FAIL and not binding:
+            status = Status.WARN
+        estimate = rule.scope is Scope.BLOCK and lot.sampled and outcome.value is not None
+        message = _with_caveats(outcome, estimate)
         yield Finding(
             rule=rule.id,
-            subject=outcome.subject or (tile.name if tile else LOT),
-            status=Status.WARN if status is Status.FAIL and not binding else status,
-            value=float(value) if value is not None and math.isfinite(value) else None,
+            subject=str(outcome.subject or (tile.name if tile else LOT)),
+            status=status,
+            value=_finite(outcome.value),
             unit=rule.unit,
-            limit=outcome.limit,
-            message=outcome.message
-            + " This is an estimate from the sample." * estimate
-            + " This is declared, not measured." * outcome.declared,
+            limit=outcome.limit and str(outcome.limit),
+            message=str(message),
             declared=outcome.declared,
             binding=binding,
             tile=against,
             places=outcome.places,
             estimate=estimate,
+            messages=messages_of(message),
+            limit_messages=messages_of(outcome.limit) if outcome.limit else (),
+            allowed=outcome.allowed,
         )
+
+
+def _outcomes(
+    requirement: Requirement, lot: LotEvidence, tile: TileEvidence | None
+) -> list[Outcome]:
+    """At least one. Missing evidence and silence are both `not_run`."""
+    evidence = (tile, lot) if tile else (lot,)
+    try:
+        answer = requirement.rule.check(*evidence, requirement.limits)
+        outcomes = [answer] if isinstance(answer, Outcome) else list(answer)
+    except MissingEvidenceError as missing:
+        return [Outcome(Status.NOT_RUN, missing.remedy)]
+    return outcomes or [Outcome(Status.NOT_RUN, say("judge.silent", "The rule gave no answer."))]
+
+
+def _with_caveats(outcome: Outcome, estimate: bool) -> str:
+    caveats = []
+    if estimate:
+        caveats.append(say("judge.estimate", "This is an estimate from the sample."))
+    if outcome.declared:
+        caveats.append(say("judge.declared", "This is declared, not measured."))
+    return sentences(outcome.message, *caveats) if caveats else outcome.message
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None

@@ -1,15 +1,8 @@
-"""The settings that a spec gives a rule, and the comparison of a value with them."""
+"""The settings that a spec gives a rule."""
 
-from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
-
-from rules.findings import Outcome, Status
-from rules.wording import number, quantity
-
-# A value equal to its limit but for floating-point noise counts as equal.
-_NOISE = 1e-9
 
 
 def _ordered(pair: list[float]) -> list[float]:
@@ -42,39 +35,3 @@ class Limits(BaseModel):
             if least is not None and most is not None and least > most:
                 raise ValueError(f"{key} is larger than {twin}")
         return self
-
-
-@dataclass(frozen=True)
-class Range:
-    """The values that pass. Either end may be open; `strict` makes the ends themselves fail."""
-
-    low: float | None = None
-    high: float | None = None
-    unit: str = ""
-    strict: bool = False
-
-    def holds(self, value: float) -> bool:
-        """Whether the value passes. NaN never does."""
-        slack = -_NOISE if self.strict else _NOISE
-        above = self.low is None or value >= self.low - slack * max(1.0, abs(self.low))
-        below = self.high is None or value <= self.high + slack * max(1.0, abs(self.high))
-        return above and below
-
-    def __str__(self) -> str:
-        if self.low is not None and self.high is not None:
-            return f"{number(self.low, digits=6)} to {quantity(self.high, self.unit, digits=6)}"
-        if self.high is not None:
-            return f"{'<' if self.strict else '≤'} {quantity(self.high, self.unit, digits=4)}"
-        if self.low is not None:
-            return f"{'>' if self.strict else '≥'} {quantity(self.low, self.unit, digits=4)}"
-        return "none"
-
-    def show(self, value: float) -> str:
-        """The value and unit, with enough digits to tell it from the ends."""
-        return quantity(value, self.unit, self.low, self.high)
-
-    def judge(self, value: float, what: str, more: str = "", subject: str | None = None) -> Outcome:
-        """Pass or fail, with the message "<what> is <value>. <more>"."""
-        status = Status.PASS if self.holds(value) else Status.FAIL
-        message = f"{what} is {self.show(value)}. {more}".rstrip()
-        return Outcome(status, message, float(value), str(self), subject)

@@ -10,6 +10,7 @@ from rules.evidence.points import CheckPoint
 from rules.evidence.seams import Seam
 from rules.findings import Finding, Mode
 from rules.inspection import Decided
+from rules.messages import Message, Worded, Wording
 from rules.prediction.geoforum import Design
 from rules.rework import Difference
 from rules.sampling.plans import Plan
@@ -71,7 +72,7 @@ class RequirementRecord(Record):
     rule: str
     requirement: str
     mode: Mode
-    clause: str
+    clause: Worded
     limits: dict[str, Any]
 
 
@@ -88,7 +89,7 @@ class FileRecord(Record):
     """A file besides the tiles."""
 
     path: str
-    role: str
+    role: Worded
     """What it was used as, or why it was passed over."""
     sha256: str | None = None
 
@@ -109,7 +110,7 @@ class CropRecord(Record):
     picture: PictureName
     rule: str
     subject: str
-    label: str
+    label: Worded
 
 
 class SampleRecord(Record):
@@ -174,7 +175,7 @@ class Result(Record):
     unchecked: tuple[str, ...]
     """Requirements of the standards that no rule covers."""
     requirements: tuple[RequirementRecord, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Worded, ...]
     """What was assumed about the inputs."""
     inputs: tuple[FileRecord, ...]
     passed_over: tuple[FileRecord, ...]
@@ -203,3 +204,21 @@ class Result(Record):
     crops: tuple[CropRecord, ...]
     tiles: tuple[TileRecord, ...]
     findings: tuple[Finding, ...]
+    texts: dict[str, tuple[Message, ...]] | None = None
+    """The messages behind each note, reason, label, role and clause, by its English text. Null in
+    a result of the first release, which stored words alone."""
+
+    def with_texts(self) -> "Result":
+        """The same, with `texts` filled in. This is the last step before a result is stored."""
+        shown = [
+            *self.notes,
+            *(reason.message for reason in self.reasons),
+            *(support.reason for support in self.classes),
+            *(record.clause for record in self.requirements),
+            *(file.role for file in (*self.inputs, *self.passed_over)),
+            *(place.label for finding in self.findings for place in finding.places),
+            *(crop.label for crop in self.crops),
+            *(difference.message for difference in self.comparison or ()),
+        ]
+        texts = {str(text): text.messages for text in shown if isinstance(text, Wording)}
+        return self.model_copy(update={"texts": texts})

@@ -6,7 +6,7 @@ from typing import Literal
 
 from rules.findings import Finding, Status
 
-State = Literal["new", "still failing", "not measured", "waived", "fixed"]
+Progress = Literal["new", "still failing", "not measured", "waived", "fixed"]
 _ORDER = ("new", "still failing", "not measured", "waived", "fixed")
 
 
@@ -16,7 +16,7 @@ class Difference:
 
     rule: str
     subject: str
-    state: State
+    state: Progress
     message: str
 
 
@@ -45,7 +45,7 @@ def differences(before: Sequence[Finding], after: Sequence[Finding]) -> tuple[Di
         new = now.get(key)
         if new and failures([new]):
             continue
-        state: State = "not measured"
+        state: Progress = "not measured"
         if new and new.waived:
             state = "waived"
         elif (new and new.status is Status.PASS and new.limit in (old.limit, None)) or (

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rules.evidence.header import Layout
+from rules.evidence.header import BandLayout
 
 TILE_M = {0.16: 2500, 0.25: 2500, 0.4: 5000, 0.5: 5000, 1.0: 5000}
 STANDARD_ERROR_M = {0.16: 0.2, 0.25: 0.3, 0.4: 0.8, 0.5: 1.0}
@@ -13,13 +13,13 @@ FOUR_BANDS_M = 0.16, 0.4
 _MERIDIANS = "1200 1330 1500 1630 1800 1415 1545 1715 1845 2015 2145 2315"
 ZONES = {"EPSG:3006": ""} | {f"EPSG:{3007 + i}": zone for i, zone in enumerate(_MERIDIANS.split())}
 # The letters for the product and for the spectrum.
-LETTERS: dict[Layout, tuple[str, str]] = {
+LETTERS: dict[BandLayout, tuple[str, str]] = {
     "rgbi": ("m", "m"),
     "rgb": ("c", "f"),
     "cir": ("i", "i"),
     "pan": ("g", "g"),
 }
-BANDS: dict[Layout, tuple[str, ...]] = {
+BANDS: dict[BandLayout, tuple[str, ...]] = {
     "pan": ("gra",),
     "rgb": ("rod", "gron", "bla"),
     "cir": ("ir", "rod", "gron"),
@@ -71,7 +71,7 @@ PATTERNS = {
 
 
 @dataclass(frozen=True)
-class Name:
+class TileName:
     """What a file's name says. Only some schemes tell the side or the far corner."""
 
     west: int
@@ -84,21 +84,23 @@ class Name:
     cut_out: bool = False
 
 
-def parse_name(stem: str) -> Name | None:
+def parse_name(stem: str) -> TileName | None:
     """A name in any of the schemes."""
     if found := re.fullmatch(r"(\d{7})_(\d{5,6})(?:_(\d{7})_(\d{5,6}))?_(\d{4})", stem):
         south, west, north, east, year = (group and int(group) for group in found.groups())
-        return Name(west, south, year, east, north, cut_out=east is not None)  # type: ignore[arg-type]
+        return TileName(west, south, year, east, north, cut_out=east is not None)  # type: ignore[arg-type]
     if found := re.fullmatch(r"(?:(\d{4})_)?(\d{3})_(\d\d)_(\d\d|\d{4})_(\d{4})", stem):
         half, side = len(found[4]) // 2, 2500 if len(found[4]) == 4 else 5000
         south, west = (
             10_000 * int(coarse) + int(fine) * 10 ** (4 - half)
             for coarse, fine in ((found[2], found[4][:half]), (found[3], found[4][half:]))
         )
-        return Name(west, south, int(found[5]), west + side, south + side, found[1] or "")
+        return TileName(west, south, int(found[5]), west + side, south + side, found[1] or "")
     if found := re.fullmatch(r"o(\d{5})_(\d{4})_(\d\d)_([mfig])[ijlmnopqr](\d\d)", stem):
         south, west, side = (100 * int(found[group]) for group in (1, 2, 3))
-        return Name(west, south, 2000 + int(found[5]), west + side, south + side, spectrum=found[4])
+        return TileName(
+            west, south, 2000 + int(found[5]), west + side, south + side, spectrum=found[4]
+        )
     return None
 
 

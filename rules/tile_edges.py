@@ -8,8 +8,7 @@ import shapely
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Range
+from rules.findings import Outcome, Place, Range, Status
 
 Edges = Sequence[Sequence[float | None]]  # top, bottom, left and right, in equal stretches
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from rules.findings import LOT, Finding, Status
+from rules.messages import joined, subject_of
 
 
 class Verdict(StrEnum):
@@ -69,9 +70,15 @@ def reasons_of(findings: Sequence[Finding]) -> tuple[Reason, ...]:
         groups.setdefault((finding.status, finding.rule), []).append(finding)
     reasons = []
     for (status, rule), (first, *others) in groups.items():
-        subject = "" if first.subject == LOT else f"{first.subject}: "
-        reasons.append(Reason(rule, status, 1 + len(others), subject + first.message))
+        reasons.append(Reason(rule, status, 1 + len(others), with_subject(first)))
     return tuple(reasons)
+
+
+def with_subject(finding: Finding) -> str:
+    """A finding's message, after its subject unless that is the lot."""
+    if finding.subject == LOT:
+        return finding.wording
+    return joined([subject_of(finding.subject), finding.wording], ": ")
 
 
 def tile_statuses(findings: Sequence[Finding]) -> dict[str, Status]:

@@ -13,8 +13,8 @@ from qc.cli.options import FOLDER, NEW_FOLDER
 @click.option("--samples", type=FOLDER, help="Ready sample data. Default: generate it.")
 def command(out: Path, samples: Path | None) -> None:
     """Produce a good and a faulty mosaic from synthetic frames, and check both."""
+    from qc.demo import run_demo
     from qc.formats.result_folder import REPORT
-    from qc.workflows.demo import run_demo
     from reports.terminal import result_text
 
     reports = []

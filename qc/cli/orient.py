@@ -46,7 +46,7 @@ _POSITIVE = Number(1e-6, 1e4)
 @json_option
 def command(frames: tuple[Path, ...], out: Path, as_json: bool, **options: Any) -> None:
     """Orient frames from ground control. Marks that are not control are tie points."""
-    from qc.workflows.orient import Observations, orient
+    from qc.produce.orient import Observations, orient
     from reports.terminal import columns, printable
 
     record = orient(frames, take(Observations, options), out, options["overwrite"])

@@ -50,11 +50,11 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
 
     With --spec the mosaic is checked too, and the exit code is the verdict.
     """
-    from qc.workflows.block_plan import Mosaicking
-    from qc.workflows.flight import Geometry
-    from qc.workflows.produce import SEAMLINES, produce
-    from qc.workflows.production import Output
-    from qc.workflows.workers import thread_pool
+    from qc.measure.flight.frames import Geometry
+    from qc.produce.block_plan import Mosaicking
+    from qc.produce.mosaic import SEAMLINES, produce
+    from qc.produce.output import Output
+    from qc.runtime.workers import thread_pool
     from rules.specs.combine import load_spec
     from rules.wording import counted
 

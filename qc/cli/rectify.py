@@ -14,10 +14,10 @@ from qc.cli.options import work_options
 @work_options
 def command(frames: tuple[Path, ...], out: Path, **options: Any) -> None:
     """Make one orthophoto of each frame."""
-    from qc.workflows.flight import Geometry
-    from qc.workflows.production import Output
-    from qc.workflows.rectify import rectify
-    from qc.workflows.workers import thread_pool
+    from qc.measure.flight.frames import Geometry
+    from qc.produce.output import Output
+    from qc.produce.rectify import rectify
+    from qc.runtime.workers import thread_pool
 
     if not options["camera"]:
         raise click.UsageError("Give --camera, --orientation and --dtm.")

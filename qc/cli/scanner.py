@@ -31,8 +31,8 @@ def command(
 
     from qc.formats.table import read_numbers
     from reports.terminal import findings_text
+    from rules.film_scanner import grid_outcomes, tablet_outcomes
     from rules.findings import Finding
-    from rules.scanner import grid_outcomes, tablet_outcomes
     from rules.verdict import decide
 
     if not (grid or tablet) or (noise_tolerance is not None and not tablet):

@@ -40,9 +40,9 @@ def command(
     Stop it with Ctrl-C. The exit code is that of the last verdict.
     """
     from qc.formats.result_folder import REPORT
+    from qc.runtime.workers import thread_pool
     from qc.workflows.settings import settings_for
     from qc.workflows.watch import Watcher, watch
-    from qc.workflows.workers import thread_pool
     from reports.terminal import news_text
     from rules.verdict import Verdict
 

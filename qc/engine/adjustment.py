@@ -28,7 +28,7 @@ _LEAST_REDUNDANCY = 0.01
 
 
 @dataclass(frozen=True)
-class Block:
+class BlockObservations:
     """What was observed. Frames and points go by their positions in these arrays."""
 
     cameras: Sequence[Camera]  # one for each frame
@@ -61,7 +61,7 @@ class Adjusted:
     tests: Array  # the studentised residual of each mark, and then of each control point
 
 
-def adjust(block: Block, start: State) -> Adjusted:
+def adjust(block: BlockObservations, start: State) -> Adjusted:
     """Least squares from a start that is roughly right. Raises `InputError` if it cannot be had."""
     frames, marks = len(block.cameras), len(block.pixels)
     weights = 1 / np.r_[np.repeat(block.pixel_sigma, 2), block.control_sigma.ravel()]
@@ -122,16 +122,16 @@ def adjust(block: Block, start: State) -> Adjusted:
     return _with_precision(block, state, errors, fit.fun, sparse.csr_array(fit.jac))
 
 
-def _offsets(block: Block, state: State) -> Array:
+def _offsets(block: BlockObservations, state: State) -> Array:
     ahead = state.points[block.point_of] - state.positions[block.frame_of]
     return np.einsum("mij,mi->mj", state.rotations[block.frame_of], ahead)
 
 
-def _depths(block: Block, state: State) -> Array:
+def _depths(block: BlockObservations, state: State) -> Array:
     return -_offsets(block, state)[:, 2]
 
 
-def _projected(block: Block, state: State) -> Array:
+def _projected(block: BlockObservations, state: State) -> Array:
     (u, v, w), pixels = _offsets(block, state).T, np.empty_like(block.pixels)
     for camera in {id(camera): camera for camera in block.cameras}.values():
         own = np.array([other is camera for other in block.cameras])[block.frame_of]
@@ -140,7 +140,11 @@ def _projected(block: Block, state: State) -> Array:
 
 
 def _with_precision(
-    block: Block, state: State, errors: Array, weighted: Array, jacobian: sparse.csr_array
+    block: BlockObservations,
+    state: State,
+    errors: Array,
+    weighted: Array,
+    jacobian: sparse.csr_array,
 ) -> Adjusted:
     (count, unknowns), marks, poses = jacobian.shape, len(errors), 6 * len(block.cameras)
     scale = 1 / np.sqrt(np.maximum(jacobian.power(2).sum(axis=0), 1e-30))
@@ -168,7 +172,7 @@ def _with_precision(
     return Adjusted(state, errors, sigma0, free, sigmas, by_group)
 
 
-def snoop(block: Block, adjusted: Adjusted) -> tuple[list[tuple[int, float]], Adjusted]:
+def snoop(block: BlockObservations, adjusted: Adjusted) -> tuple[list[tuple[int, float]], Adjusted]:
     """Baarda's data snooping: the worst observation loses its weight, until none stands out.
 
     Returns the suspects, as positions in `tests` with their values, and the solution without them.

@@ -8,13 +8,13 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from qc.engine import lens
-from qc.engine.adjustment import Array, Block, State
+from qc.engine.adjustment import Array, BlockObservations, State
 from qc.formats.orientation import rotation_from
 
 Placement = tuple[Array, Array]  # a rotation and a position
 
 
-def first_guess(block: Block, given: Mapping[int, Placement]) -> State:
+def first_guess(block: BlockObservations, given: Mapping[int, Placement]) -> State:
     """A frame's pose is the given one; or from four control points; or from a flat block."""
     ideal = np.empty_like(block.pixels)
     for index, camera in enumerate(block.cameras):
@@ -39,7 +39,7 @@ def first_guess(block: Block, given: Mapping[int, Placement]) -> State:
     return State(rotations, positions, points)
 
 
-def _resected(block: Block, ideal: Array, frame: int) -> Placement | None:
+def _resected(block: BlockObservations, ideal: Array, frame: int) -> Placement | None:
     own = (block.frame_of == frame) & (block.point_of < len(block.control))
     if own.sum() < 4:
         return None
@@ -57,7 +57,7 @@ def _resected(block: Block, ideal: Array, frame: int) -> Placement | None:
     return (to_world * (1, -1, -1), position) if found and position[2] > centre[2] else None
 
 
-def _level_block(block: Block, ideal: Array) -> list[Placement]:
+def _level_block(block: BlockObservations, ideal: Array) -> list[Placement]:
     """Vertical frames over flat ground, each a turn, a scale and a shift: a linear problem."""
     frames, count, known = len(block.cameras), len(ideal), len(block.control)
     centre = block.control.mean(axis=0)

@@ -8,15 +8,15 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from qc.formats.raster import UnreadableError, read_window
-from rules.evidence.header import BAND_NAMES, Bands, Layout
+from rules.evidence.header import BAND_NAMES, BandLayout, Bands
 
-_BY_COUNT: dict[int, Layout] = {1: "pan", 2: "pan", 3: "rgb"}
+_BY_COUNT: dict[int, BandLayout] = {1: "pan", 2: "pan", 3: "rgb"}
 _INFRARED = {"nir", "ir", "infrared", "near infrared", "near-infrared"}
 _PROBE_SIDE = 256
 _TELLING_PIXELS = 3 * _PROBE_SIDE**2
 
 
-def read_bands(dataset: DatasetReader, stated: Layout | None) -> Bands:
+def read_bands(dataset: DatasetReader, stated: BandLayout | None) -> Bands:
     """The layout that the user states, or else the one that tags and pixels show."""
     count, dtype = dataset.count, dataset.dtypes[0]
     if dataset.colorinterp[0] is ColorInterp.palette:

@@ -18,11 +18,11 @@ from qc.formats.numbers import parse_number
 from rules.errors import InputError
 from rules.evidence.documents import Document, Item, Tab, plain_key
 from rules.evidence.header import Crs, apply
-from rules.evidence.product import Metadata, Product, Shipment, Table
+from rules.evidence.product import Metadata, MetadataTable, Product, Shipment
 from rules.specs.layer import explain
 from rules.text import read_json, read_text
 
-T = TypeVar("T", bound=Table)
+T = TypeVar("T", bound=MetadataTable)
 
 _NUMBER = r"\s*([^\s,()]+)\s*"
 _TAB_POINT = re.compile(rf"\({_NUMBER},{_NUMBER}\)\s*\({_NUMBER},{_NUMBER}\)")

@@ -13,7 +13,7 @@ from qc.formats.delivery import TileFile
 from qc.formats.raster import UnreadableError, open_raster
 from qc.formats.world_file import read_world_file
 from rules.errors import InputError
-from rules.evidence.header import Crs, Header, Layout, apply
+from rules.evidence.header import BandLayout, Crs, Header, apply
 
 MAX_SIDE_PX = 1_000_000
 MAX_BANDS = 32
@@ -21,7 +21,7 @@ _BY_DRIVER = {"JPEG": "jpeg", "PNG": "deflate", "JP2OpenJPEG": "jpeg2000"}
 _ALWAYS_LOSSLESS = ("none", "lzw", "deflate", "zstd", "lzma", "packbits")
 
 
-def read_header(file: TileFile, bands: Layout | None = None, crs: Crs | None = None) -> Header:
+def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None = None) -> Header:
     """The header of a tile, with its side files. Raises `UnreadableError`."""
     if file.missing:
         raise UnreadableError(file.missing)

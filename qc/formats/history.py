@@ -31,7 +31,7 @@ _COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class HistoryEntry:
     """One submission, with what is needed to recognise it again."""
 
     supplier: str
@@ -42,7 +42,7 @@ class Entry:
     checksums: dict[str, str]  # of the inspected tiles
 
 
-def read_history(path: Path, will_write: bool = False) -> list[Entry]:
+def read_history(path: Path, will_write: bool = False) -> list[HistoryEntry]:
     """All submissions, oldest first. With `will_write`, a lock is reported now and not later."""
     if not path.exists():
         if not path.parent.is_dir():
@@ -54,7 +54,7 @@ def read_history(path: Path, will_write: bool = False) -> list[Entry]:
         rows = connection.execute(f"SELECT {_COLUMNS} FROM submissions ORDER BY id").fetchall()
     try:
         return [
-            Entry(
+            HistoryEntry(
                 row[0],
                 PastLot(
                     row[1], row[2], datetime.fromisoformat(row[3]), Verdict(row[4]), *row[5:10]
@@ -70,7 +70,7 @@ def read_history(path: Path, will_write: bool = False) -> list[Entry]:
         raise InputError(f"The history file {path} is damaged: {error}.") from error
 
 
-def record(path: Path, entry: Entry) -> None:
+def record(path: Path, entry: HistoryEntry) -> None:
     """Add a submission. One that is there already is replaced only while it is incomplete."""
     name, submission, checked, *figures = astuple(entry.lot)
     row = (entry.supplier, name, submission, checked.isoformat(), *figures, entry.seed)

@@ -19,7 +19,7 @@ from qc.formats import atomic
 from qc.formats.pixels import Pixels, as_mask, halved
 from qc.formats.raster import UnreadableError, open_raster, verify_blocks
 from rules.errors import InputError
-from rules.evidence.header import BAND_NAMES, Crs, Layout
+from rules.evidence.header import BAND_NAMES, BandLayout, Crs
 
 Compression = Literal["lzw", "deflate", "jpeg"]
 
@@ -32,7 +32,7 @@ class Storage:
     """How orthophotos are stored. `job` names the settings and inputs that made them."""
 
     crs: Crs
-    layout: Layout
+    layout: BandLayout
     dtype: str
     compress: Compression = "lzw"
     overviews: bool = True

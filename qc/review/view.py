@@ -16,7 +16,7 @@ from rasterio.windows import Window
 
 from qc.formats.pixels import read_bands
 from qc.formats.raster import UnreadableError, open_raster
-from qc.measure.thumbnail import to_8_bit
+from qc.measure.pixels.thumbnail import to_8_bit
 from rules.errors import InputError
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence

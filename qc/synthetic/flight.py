@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qc.formats.orientation import Pose, rotation_from
 
 Array = NDArray[np.float64]
-Surface = Callable[[Array, Array], Array]
+PaintedGround = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Pinhole:
             f"pixel_size_um: {self.pixel_mm * 1000:g}\n"
         )
 
-    def ground_of(self, pose: Pose, surface: Surface, step: int = 1) -> tuple[Array, Array]:
+    def ground_of(self, pose: Pose, surface: PaintedGround, step: int = 1) -> tuple[Array, Array]:
         """Where each pixel's ray meets a surface, which must not be steep enough to hide ground."""
         across, down = (
             (np.arange(0, n, step) + (step - n) / 2) * self.pixel_mm
@@ -72,7 +72,7 @@ def expose(
     pixel_m: float,
     camera: Pinhole,
     pose: Pose,
-    surface: Surface,
+    surface: PaintedGround,
     gains: Array,
 ) -> NDArray[np.uint8]:
     """A frame of a north-up texture, with vignetting, a hot spot and a colour cast."""

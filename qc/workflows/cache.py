@@ -13,10 +13,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from qc.formats import atomic
 from qc.formats.checksum import sha256_of
 from qc.formats.stamp import Stamp, stamp_of
-from qc.workflows.code_version import code_version
+from qc.runtime.code_version import code_version
+from qc.runtime.workers import Workers
 from qc.workflows.scanning import Reading, read_tiles
 from qc.workflows.survey import Tile
-from qc.workflows.workers import Workers
 
 # File systems count time in ticks of up to two seconds. A file that was stamped within a tick of
 # its last change could change again and keep its stamp.

@@ -14,6 +14,7 @@ from qc.formats.inspection_record import checksum_of, read_record
 from qc.formats.logo import read_logo
 from qc.formats.packed import is_packed, local_copy
 from qc.formats.result_folder import claim, load_result, picture_name, set_aside, write_result
+from qc.runtime.workers import Workers, thread_pool
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.conclude import Conclusion, Provenance, conclude
 from qc.workflows.decisions import Grounds, standings, with_decisions
@@ -29,7 +30,6 @@ from qc.workflows.settings import Settings, StrPath, as_list, settings_for
 from qc.workflows.side_files import named_paths, with_side_files
 from qc.workflows.supplier import enter_result
 from qc.workflows.survey import Survey, Tile, open_tiles, survey
-from qc.workflows.workers import Workers, thread_pool
 from reports.page import render_report
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.lot import LotEvidence
@@ -217,7 +217,9 @@ def inspect(inspection: Inspection, previous: Result | None = None) -> Checked:
     if logo:
         more["logo"] = picture_name(logo, ".png")
         done.pictures[more["logo"]] = logo
-    return Checked(done.result.model_copy(update=more), done.pictures, done.unsettled, lot, root)
+    return Checked(
+        done.result.model_copy(update=more).with_texts(), done.pictures, done.unsettled, lot, root
+    )
 
 
 def publish(out: Path, result: Result, pictures: dict[str, bytes]) -> None:

@@ -11,13 +11,13 @@ from qc.formats.checksum import glance_at
 from qc.formats.crs import metres_per_unit
 from qc.formats.delivery import Delivery, name_in
 from qc.formats.result_folder import picture_name
-from qc.measure.crops import choose_crops, draw_crop
+from qc.measure.pixels.crops import choose_crops, draw_crop
+from qc.runtime.workers import Workers
 from qc.version import VERSION
 from qc.workflows.cache import EvidenceCache
 from qc.workflows.gather import Gathered
 from qc.workflows.sampling import Selection
 from qc.workflows.verify import companion_checksums
-from qc.workflows.workers import Workers
 from rules.accuracy.outliers import OutlierLimits
 from rules.classes import class_support
 from rules.evidence.block import Block

@@ -15,10 +15,10 @@ from qc.formats.raster import UnreadableError
 from qc.formats.seamlines import SeamPiece
 from qc.formats.times import is_assumed, parse_time
 from qc.formats.vrt import read_listing
-from qc.measure.heights import density_shares
-from qc.measure.sun import local_readings, sun_over
+from qc.measure.flight.sun import local_readings, sun_over
+from qc.measure.pixels.heights import density_shares
+from qc.runtime.workers import Workers
 from qc.workflows.survey import Survey, Tile
-from qc.workflows.workers import Workers
 from rules.evidence.documents import Document, Item
 from rules.evidence.flight import Exposure, Figure
 from rules.evidence.lot import LotEvidence

@@ -13,12 +13,12 @@ from qc.formats.cameras import read_cameras
 from qc.formats.checkpoints import read_height_points
 from qc.formats.orientation import frame_name, read_orientation
 from qc.formats.vectors import extent_text
-from qc.measure.flight import Shot, exposures_of
-from qc.measure.residuals import place_points
+from qc.measure.flight.exposures import Shot, exposures_of
+from qc.measure.flight.frames import camera_of, frame_in
+from qc.measure.points.residuals import place_points
+from qc.runtime.workers import Workers
 from qc.workflows.documents import declared_terrain_error
-from qc.workflows.flight import camera_of, frame_in
 from qc.workflows.gather import points_crs
-from qc.workflows.workers import Workers
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.flight import HeightError
 from rules.evidence.lot import LotEvidence

@@ -11,9 +11,9 @@ from qc.formats.crs import crs_beside, metres_per_unit, parse_crs
 from qc.formats.ground_control import points_used_for, read_control
 from qc.formats.regions import EXEMPT, OBSCURED, read_regions
 from qc.formats.vectors import crs_of_table, extent_text, read_area, reproject
-from qc.measure.coverage import measure_coverage
-from qc.measure.residuals import place_points
-from qc.measure.thumbnail import Mosaic
+from qc.measure.pixels.coverage import measure_coverage
+from qc.measure.pixels.thumbnail import Overview
+from qc.measure.points.residuals import place_points
 from qc.workflows.scanning import Reading
 from qc.workflows.survey import Survey
 from rules.errors import ElsewhereError, InputError
@@ -32,7 +32,7 @@ class Gathered:
     """The evidence, the mosaic of its thumbnails, and what was assumed on the way."""
 
     lot: LotEvidence
-    mosaic: Mosaic | None = None
+    mosaic: Overview | None = None
     notes: tuple[str, ...] = ()
 
 
@@ -168,16 +168,16 @@ def gather_pixels(
     return Gathered(lot, mosaic, tuple(notes))
 
 
-def _empty_mosaic(lot: LotEvidence) -> Mosaic | None:
+def _empty_mosaic(lot: LotEvidence) -> Overview | None:
     """A canvas for the lot. A tile that a wrong CRS sends far away must not shrink the rest."""
     placed = [tile for tile in lot.tiles if tile.footprint]
     own = [tile.footprint for tile in placed if tile.header.crs == lot.crs]
     if not own:
-        return Mosaic([tile.footprint for tile in placed]) if placed else None
+        return Overview([tile.footprint for tile in placed]) if placed else None
     core = shapely.box(*shapely.total_bounds(own))
     near = core.buffer(core.length / 2, join_style="mitre")
     shapes = [tile.footprint for tile in placed] + ([lot.area] if lot.area else [])
-    return Mosaic([shape for shape in shapes if near.contains(shape)])
+    return Overview([shape for shape in shapes if near.contains(shape)])
 
 
 def _bits(

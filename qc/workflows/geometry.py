@@ -17,15 +17,16 @@ from qc.formats.checksum import glance_at
 from qc.formats.seamlines import SeamPiece, read_seamlines
 from qc.formats.stamp import stamp_of
 from qc.formats.vectors import extent_text, read_features
-from qc.measure import fields, reference
+from qc.measure.flight.frames import Geometry, find_images, load_flight, refuse, with_poses
+from qc.measure.ground import fields
 from qc.measure.imagery import Imagery
 from qc.measure.matching import SEARCH
-from qc.measure.seam_lines import borders_of, midlines, named_pieces, unexplained
-from qc.measure.seams import measure_seam
+from qc.measure.points import automatic as reference
+from qc.measure.seams.borders import borders_of, midlines, named_pieces, unexplained
+from qc.measure.seams.stations import measure_seam
+from qc.runtime.workers import Workers
 from qc.workflows.cache import EvidenceCache
-from qc.workflows.flight import Geometry, find_images, load_flight, refuse, with_poses
 from qc.workflows.survey import Tile
-from qc.workflows.workers import Workers
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.histogram import Histogram
 from rules.evidence.lot import LotEvidence

@@ -23,7 +23,7 @@ def predict(lot: LotEvidence, out: Path | None) -> PredictionRecord | None:
         if out:
             (out / RASTER).unlink(missing_ok=True)
         return None
-    from qc.measure.expected_error import expected_error
+    from qc.measure.flight.expected_error import expected_error
 
     parts = lot.known_seams.polygons if lot.known_seams else []
     grid, errors = expected_error(design, lot.exposures, parts, ground)

@@ -8,10 +8,10 @@ import shapely
 
 from qc.formats.sample_export import lot_key, noted_seed, remove_sample, write_sample
 from qc.formats.vectors import read_features
+from qc.runtime.workers import Workers
 from qc.workflows.settings import Settings
 from qc.workflows.supplier import Submission, fingerprint_of, identify_submission
 from qc.workflows.survey import Survey
-from qc.workflows.workers import Workers
 from rules.errors import InputError
 from rules.sampling.draw import Stratum, by_area, by_block, draw
 from rules.sampling.plans import LEAST_PER_BLOCK, Plan, choose_plan

@@ -10,11 +10,11 @@ from typing import Any
 from qc.formats.checksum import sha256_of
 from qc.formats.raster import UnreadableError
 from qc.formats.stamp import stamp_of
-from qc.measure.chunks import layout_of
-from qc.measure.heights import HeightScan, scan_heights
-from qc.measure.scan import Scan, ScanBuilder, scan_span
+from qc.measure.pixels.chunks import chunk_plan
+from qc.measure.pixels.heights import HeightScan, scan_heights
+from qc.measure.pixels.scan import Scan, ScanBuilder, scan_span
+from qc.runtime.workers import Workers
 from qc.workflows.survey import Tile
-from qc.workflows.workers import Workers
 from rules.evidence.header import Header
 from rules.evidence.tile import ReadFailure
 
@@ -41,7 +41,7 @@ def read_tiles(tiles: Sequence[Tile], workers: Workers) -> Generator[Reading, No
     """
     headers = [tile.evidence.known_header for tile in tiles]
     total = sum(header.width * header.height for header in headers if header)
-    spans = [layout_of(h).spans if h and not _holds_heights(h) else [] for h in headers]
+    spans = [chunk_plan(h).spans if h and not _holds_heights(h) else [] for h in headers]
     with workers.progress("Measuring", total, "px") as bar:
         # A cluster cannot move the bar, so there it moves tile by tile.
         advance = _no_progress if workers.cluster else bar

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from qc.formats.checksum import glance_at, sha256_of
-from qc.formats.history import Entry, read_history, record
+from qc.formats.history import HistoryEntry, read_history, record
+from qc.runtime.workers import Workers
 from qc.workflows.survey import Survey, Tile
-from qc.workflows.workers import Workers
 from rules.errors import InputError
 from rules.result import HistoryRecord, Result
 from rules.sampling.draw import labels_of
@@ -30,8 +30,8 @@ class Submission:
     number: int
     tiles: frozenset[str]
     fingerprint: str
-    earlier: tuple[Entry, ...]
-    repeats: Entry | None  # the same files were checked before
+    earlier: tuple[HistoryEntry, ...]
+    repeats: HistoryEntry | None  # the same files were checked before
 
     def severity(self, terms: Sampling) -> Severity:
         """The severity that the user sets, that the lot had before, or that the rules give."""
@@ -72,7 +72,7 @@ def identify_submission(
     tiles = frozenset(f"{labels[t.file.name]} {_place(t)}" for t in lot.tiles)
     paths = {labels[tile.file.name]: tile.file.path for tile in lot.tiles}
 
-    def unchanged(entry: Entry) -> bool:
+    def unchanged(entry: HistoryEntry) -> bool:
         if entry.fingerprint != fingerprint:
             return False
         with suppress(OSError):
@@ -127,7 +127,7 @@ def enter_result(submission: Submission, result: Result, terms: Sampling) -> Res
     )
     checksums = {labels[tile.path]: tile.sha256 for tile in inspected if tile.sha256}
     seed = result.sample.seed if result.sample else None
-    entry = Entry(
+    entry = HistoryEntry(
         submission.supplier, lot, seed, submission.tiles, submission.fingerprint, checksums
     )
     record(submission.path, entry)

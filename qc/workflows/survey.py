@@ -11,9 +11,9 @@ from qc.formats.delivery import TileFile
 from qc.formats.header import read_header
 from qc.formats.raster import UnreadableError
 from qc.formats.stamp import Stamp, stamp_of
-from qc.measure.coverage import placement_of
-from qc.workflows.workers import Workers
-from rules.evidence.header import Crs, Layout
+from qc.measure.pixels.coverage import placement_of
+from qc.runtime.workers import Workers
+from rules.evidence.header import BandLayout, Crs
 from rules.evidence.lot import commonest
 from rules.evidence.tile import TileEvidence
 from rules.result import FileRecord
@@ -53,7 +53,7 @@ def open_tiles(files: Sequence[TileFile], inputs: Inputs, workers: Workers) -> l
     return tiles
 
 
-def _open(file: TileFile, bands: Layout | None, crs: Crs | None) -> Tile:
+def _open(file: TileFile, bands: BandLayout | None, crs: Crs | None) -> Tile:
     now, stamp = time.time_ns(), stamp_of(file.path)
     evidence = TileEvidence(file.name, modified_ns=stamp.modified_ns if stamp else 0)
     try:

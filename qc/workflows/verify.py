@@ -10,7 +10,7 @@ from qc.formats.checksum import glance_at, sha256_of
 from qc.formats.delivery import RASTER_SUFFIXES, Delivery, discover, name_in
 from qc.formats.inspection_record import RECORD, checksum_of, read_record
 from qc.formats.result_folder import load_result
-from qc.workflows.workers import Workers
+from qc.runtime.workers import Workers
 from rules.errors import InputError
 from rules.result import Result
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from qc.formats.delivery import Delivery, TileFile
 from qc.formats.result_folder import claim, load_result
 from qc.formats.stamp import Stamp, stamp_of
+from qc.runtime.workers import Workers
 from qc.workflows.check import Inspection, find_delivery, inspect, publish, read_inputs, survey_of
 from qc.workflows.conclude import Provenance
 from qc.workflows.request import REQUEST
@@ -16,7 +17,6 @@ from qc.workflows.settings import Settings
 from qc.workflows.side_files import with_side_files
 from qc.workflows.supplier import history_record
 from qc.workflows.survey import Tile, open_tiles
-from qc.workflows.workers import Workers
 from rules.errors import InputError
 from rules.evidence.tile import ReadFailure, TileEvidence
 from rules.findings import Status

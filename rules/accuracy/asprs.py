@@ -5,8 +5,8 @@ from pydantic import PositiveInt
 
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Percent, Positive, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Percent, Positive
 from rules.registry import Scope, rule
 from rules.statistics import positional
 

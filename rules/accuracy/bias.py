@@ -2,8 +2,8 @@ import math
 
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome
-from rules.limits import Positive, Range
+from rules.findings import Outcome, Range
+from rules.limits import Positive
 from rules.registry import Scope, rule
 from rules.statistics.positional import hmk_tolerances
 

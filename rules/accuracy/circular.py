@@ -1,8 +1,8 @@
 from typing import Literal
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Range
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 from rules.statistics import positional
 

@@ -1,7 +1,7 @@
 from rules import sweden
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits
 from rules.registry import Scope, rule
 from rules.statistics import positional
 

@@ -3,8 +3,7 @@ from collections.abc import Iterator
 
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome
-from rules.limits import Range
+from rules.findings import Outcome, Range
 from rules.registry import Scope, rule
 from rules.statistics import positional
 

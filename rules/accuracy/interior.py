@@ -1,7 +1,6 @@
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Range
+from rules.findings import Outcome, Range, Status
 from rules.registry import Scope, rule
 from rules.statistics.accuracy import INTERIOR_POINTS, interior_accuracy, tile_accuracies
 from rules.wording import counted

@@ -1,6 +1,6 @@
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 from rules.statistics import positional
 from rules.wording import number

@@ -1,7 +1,7 @@
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Percent, Positive, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Percent, Positive
 from rules.registry import Scope, rule
 from rules.statistics.accuracy import is_outlier
 from rules.wording import listed, number

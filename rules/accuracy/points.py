@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import PositiveInt
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Percent
 from rules.registry import Scope, rule
 from rules.wording import counted, listed
 

@@ -1,7 +1,6 @@
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome
-from rules.limits import Range
+from rules.findings import Outcome, Range
 from rules.prediction.flown import flown_design
 from rules.registry import Scope, rule
 from rules.wording import number

@@ -2,8 +2,8 @@ from collections.abc import Iterator
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint, residuals_of
-from rules.findings import LOT, Outcome, Status
-from rules.limits import Limits, Positive, Range
+from rules.findings import LOT, Outcome, Range, Status
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 from rules.statistics import positional
 from rules.wording import counted, number

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pydantic import PositiveInt
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 from rules.statistics.terrain import terrain_accuracy
 from rules.wording import counted

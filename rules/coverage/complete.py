@@ -2,8 +2,8 @@ import shapely
 
 from rules.evidence.coverage import Coverage
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, Percent, Positive, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits, Percent, Positive
 from rules.registry import Scope, rule
 from rules.wording import counted, number
 

@@ -3,8 +3,8 @@ from collections.abc import Iterator
 import shapely
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, NonNegative, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits, NonNegative
 from rules.registry import Scope, rule
 
 

@@ -5,8 +5,8 @@ import shapely
 from rules.evidence.lot import SHOWN, LotEvidence
 from rules.evidence.pixels import Candidate
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits, Percent
 
 _MOST_PLACES, _MOST_UNKNOWN_PERCENT = 200, 1
 

@@ -3,8 +3,8 @@
 from rules.defects.cover import candidates_of
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Percent
 
 
 class MarkLimits(Limits):

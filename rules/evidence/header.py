@@ -6,9 +6,9 @@ from typing import Literal
 
 from affine import Affine
 
-Layout = Literal["pan", "rgb", "cir", "rgbi"]
+BandLayout = Literal["pan", "rgb", "cir", "rgbi"]
 
-BAND_NAMES: dict[Layout, tuple[str, ...]] = {
+BAND_NAMES: dict[BandLayout, tuple[str, ...]] = {
     "pan": ("pan",),
     "rgb": ("red", "green", "blue"),
     "cir": ("nir", "red", "green"),
@@ -48,7 +48,7 @@ class WorldFile:
 class Bands:
     """How the file's bands are read."""
 
-    layout: Layout
+    layout: BandLayout
     indexes: tuple[int, ...]  # the file's band numbers, in the order of `names`
     dtype: str
     declared_bits: int | None = None

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from rules.evidence.header import Layout
+from rules.evidence.header import BandLayout
 from rules.limits import NonNegative, Percent, Positive
 
-Text = Annotated[str, Field(min_length=1)]
+Filled = Annotated[str, Field(min_length=1)]
 Extent = tuple[float, float, float, float]
 
 
-class Table(BaseModel):
+class MetadataTable(BaseModel):
     """A table whose keys may all be missing. A key is mandatory unless its help says not."""
 
     model_config = ConfigDict(
@@ -33,12 +33,12 @@ class Table(BaseModel):
         return [key for key in mandatory if getattr(self, key) is None]
 
 
-class Product(Table):
+class Product(MetadataTable):
     """Table 3.3, and what table 4.1 asks to have declared."""
 
-    title: Text | None = None
+    title: Filled | None = None
     """Produkt-titel: the product's official name."""
-    summary: Text | None = None
+    summary: Filled | None = None
     """Resume: a short description."""
     extent: Extent | None = None
     """Geografisk placering: [west, south, east, north] in the delivery's CRS."""
@@ -52,21 +52,21 @@ class Product(Table):
     """Nøjagtighed: the maximal point standard error."""
     bits: int | None = None
     """Farvedybde, per band."""
-    bands: Layout | None = None
+    bands: BandLayout | None = None
     """Spektralbånd: "pan", "rgb", "cir" or "rgbi"."""
     pansharpened: bool | None = None
     """Pansharpened: true or false."""
-    terrain_model: Text | None = None
+    terrain_model: Filled | None = None
     """Højdemodel: its age, bridges and accuracy, in words."""
-    specification: Text | None = None
+    specification: Filled | None = None
     """Specifikation: the one that the product was made to."""
-    responsible: Text | None = None
+    responsible: Filled | None = None
     """Produktansvarlig."""
-    metadata_responsible: Text | None = None
+    metadata_responsible: Filled | None = None
     """Metadata-ansvarlig."""
     metadata_date: date | None = None
     """Metadata-valør."""
-    owner: Text | None = None
+    owner: Filled | None = None
     """Dataejer."""
     lens: Literal["normal", "wide"] | None = None
     """Kameralinse: "normal" or "wide"."""
@@ -95,23 +95,23 @@ class Product(Table):
     terrain_accuracy_m: NonNegative | None = None
     """Optional. The terrain model's standard error."""
     deviations: (
-        dict[Literal["pixel_size_m", "accuracy_m", "side_lap", "seam_accuracy_px"], Text] | None
+        dict[Literal["pixel_size_m", "accuracy_m", "side_lap", "seam_accuracy_px"], Filled] | None
     ) = None
     """Optional. Departures from the class: { pixel_size_m = "12.5 cm, as ordered" }."""
 
 
-class Shipment(Table):
+class Shipment(MetadataTable):
     """Table 3.4."""
 
-    identifier: Text | None = None
+    identifier: Filled | None = None
     """Unik leverance-identifikator."""
-    product_title: Text | None = None
+    product_title: Filled | None = None
     """Produkt-titel: the same as above."""
     extent: Extent | None = None
     """Geografisk placering: [west, south, east, north]."""
-    supplier: Text | None = None
+    supplier: Filled | None = None
     """Leverandør."""
-    metadata_responsible: Text | None = None
+    metadata_responsible: Filled | None = None
     """Metadata-ansvarlig for leverancen."""
     conditions: Literal["licensed", "restricted", "unrestricted"] | None = None
     """Betingelser for brug og adgang: "licensed", "restricted" or "unrestricted"."""
@@ -121,11 +121,11 @@ class Shipment(Table):
     """Leveringsformat: "GeoTIFF", "JPEG", "PNG", "JPEG 2000", "ECW" or "MrSID"."""
     compression_percent: Positive | None = None
     """Komprimeringsgrad: the files' size, as a share of the uncompressed one."""
-    crs: Text | None = None
+    crs: Filled | None = None
     """Projektion, such as "EPSG:25832"."""
-    bands: Layout | None = None
+    bands: BandLayout | None = None
     """Spektrale kanaler."""
-    exposure_times: Text | None = None
+    exposure_times: Filled | None = None
     """Optional. Billedoptage-dato: where each frame's time is found."""
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from rules.errors import MissingEvidenceError
 from rules.evidence.flight import Figure
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Percent
 from rules.registry import Scope, rule
 
 # End and side lap by orthophoto type and lens (Geoforum 4.5).

@@ -2,8 +2,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, NonNegative, Positive, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, NonNegative, Positive
 from rules.registry import Scope, rule
 
 

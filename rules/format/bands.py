@@ -2,7 +2,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from rules.evidence.header import Layout
+from rules.evidence.header import BandLayout
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
@@ -14,7 +14,7 @@ Depth = Annotated[int, Field(ge=1, le=16)]
 
 
 class BandLimits(Limits):
-    allowed: list[Layout] | None = None
+    allowed: list[BandLayout] | None = None
     """The permitted layouts, of "pan", "rgb", "cir" and "rgbi"."""
     min_bits: Depth = 8
     """The least depth per band."""

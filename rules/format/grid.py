@@ -4,8 +4,8 @@ from affine import Affine
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 from rules.wording import number
 

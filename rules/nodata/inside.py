@@ -6,8 +6,8 @@ from rules.evidence.coverage import EdgeVoids
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import Patch
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits
 from rules.registry import Scope, rule
 from rules.wording import counted
 

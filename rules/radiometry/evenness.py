@@ -3,8 +3,8 @@ import numpy as np
 from rules.evidence.header import apply
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import TONE_CELLS
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Percent
 from rules.registry import Scope, rule
 
 _FEWEST_CELLS = 12

@@ -2,12 +2,12 @@ from pydantic import PositiveInt
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, Percent, Positive, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits, Percent, Positive
 from rules.registry import Scope, rule
 
 
-class FieldLimits(Limits):
+class BorderContrastLimits(Limits):
     min_step: Positive = 10.0
     """The grey difference that a border must exceed, on the 8-bit scale."""
     min_percent: Percent = 70.0
@@ -17,7 +17,7 @@ class FieldLimits(Limits):
 
 
 @rule("radiometry.field-contrast", scope=Scope.TILE, unit="%")
-def field_contrast(tile: TileEvidence, lot: LotEvidence, limits: FieldLimits) -> Outcome:
+def field_contrast(tile: TileEvidence, lot: LotEvidence, limits: BorderContrastLimits) -> Outcome:
     """Fields stand out from their borders.
 
     In each cell of a 4 × 4 grid, the border of `--parcels` that is nearest the middle is examined.

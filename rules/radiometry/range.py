@@ -1,6 +1,6 @@
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Percent
 from rules.registry import Scope, rule
 
 

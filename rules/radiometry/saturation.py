@@ -3,8 +3,8 @@ from typing import Literal
 from rules.evidence.histogram import Histogram
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import INTENSITY
-from rules.findings import Outcome
-from rules.limits import Limits, Percent, Range
+from rules.findings import Outcome, Range
+from rules.limits import Limits, Percent
 from rules.registry import Scope, rule
 from rules.wording import number
 

@@ -1,7 +1,7 @@
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from rules.evidence.block import Block
 from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import INTENSITY
-from rules.findings import Outcome, Status
-from rules.limits import Interval, Limits, Range
+from rules.findings import Outcome, Range, Status
+from rules.limits import Interval, Limits
 
 
 class BandTargets(Limits):

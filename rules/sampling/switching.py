@@ -33,7 +33,7 @@ class PastLot:
 
 
 @dataclass(frozen=True)
-class Standing:
+class SupplierStanding:
     """Where a supplier stands."""
 
     severity: Severity | Literal["discontinued"] = "normal"
@@ -46,29 +46,31 @@ class Standing:
         return ("reduced" if allow_reduced else "normal") if earned else self.severity
 
 
-def standing_after(lots: Iterable[PastLot]) -> Standing:
+def standing_after(lots: Iterable[PastLot]) -> SupplierStanding:
     """Replay a supplier's lots from the start."""
-    standing = Standing()
+    standing = SupplierStanding()
     for lot in lots:
         if lot.counts and lot.severity:
             # Another severity than the rules gave: reduced was approved, or a person stepped in.
-            start = standing if lot.severity == standing.severity else Standing(lot.severity)
+            start = (
+                standing if lot.severity == standing.severity else SupplierStanding(lot.severity)
+            )
             standing = _advance(start, lot)
     return standing
 
 
-def _advance(standing: Standing, lot: PastLot) -> Standing:
+def _advance(standing: SupplierStanding, lot: PastLot) -> SupplierStanding:
     passed = lot.verdict is Verdict.ACCEPTED
     standing = replace(standing, accepted=(*standing.accepted, passed))
     latest = standing.accepted[-5:]
     if standing.severity == "reduced":
-        return standing if passed else Standing("normal")
+        return standing if passed else SupplierStanding("normal")
     if standing.severity == "tightened":
         if standing.accepted.count(False) >= 5:
-            return Standing("discontinued")
-        return Standing("normal") if latest.count(True) == 5 else standing
+            return SupplierStanding("discontinued")
+        return SupplierStanding("normal") if latest.count(True) == 5 else standing
     if latest.count(False) >= 2:
-        return Standing("tightened")
+        return SupplierStanding("tightened")
     if lot.ac >= 2:
         earned = passed and lot.nonconforming <= tighter_acceptance_number(lot.ac)
         return replace(standing, score=standing.score + 3 if earned else 0)

@@ -2,8 +2,8 @@ import shapely
 from pydantic import NonNegativeInt
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits
 from rules.registry import Scope, rule
 
 

@@ -9,8 +9,8 @@ from pydantic import Field
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.seams import Seam, Station
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, Percent, Positive, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits, Percent, Positive
 from rules.registry import Scope, rule
 
 _FARTHEST_NEIGHBOUR = 4  # in stations

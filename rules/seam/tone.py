@@ -1,8 +1,8 @@
 from collections.abc import Iterator
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Place, Status
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Place, Range, Status
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 
 

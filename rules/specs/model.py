@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from rules.evidence.header import Layout
+from rules.evidence.header import BandLayout
 from rules.findings import Mode
 from rules.limits import Limits, NonNegative
 from rules.registry import Rule
@@ -40,7 +40,7 @@ class Inputs(Section):
     control: Path | None = None
     area: Path | None = None
     crs: str | None = None
-    bands: Layout | None = None
+    bands: BandLayout | None = None
     bit_depth: Annotated[int, Field(ge=8, le=16)] | None = None
     points_crs: str | None = None
     survey_sigma_m: NonNegative | None = None

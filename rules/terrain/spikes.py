@@ -4,8 +4,8 @@ from pydantic import Field
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome
-from rules.limits import Limits, Range
+from rules.findings import Outcome, Range
+from rules.limits import Limits
 from rules.registry import Scope, rule
 
 

@@ -1,8 +1,8 @@
 from collections.abc import Iterator
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome
-from rules.limits import Limits, Positive, Range
+from rules.findings import Outcome, Range
+from rules.limits import Limits, Positive
 from rules.registry import Scope, rule
 from rules.tile_edges import judge_steps
 

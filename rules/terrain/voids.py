@@ -2,8 +2,8 @@ from pydantic import NonNegativeInt
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome
-from rules.limits import Limits, Range
+from rules.findings import Outcome, Range
+from rules.limits import Limits
 from rules.registry import Scope, rule
 
 

@@ -9,7 +9,7 @@ import shapely
 
 import qc
 from qc.formats.orientation import write_orientation
-from qc.measure.sun import sun_position
+from qc.measure.flight.sun import sun_position
 from tests.builders import NORTH, WEST, only, scene, write_geojson
 from tests.flights import Flight, hills
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import ndimage
 
-from qc.measure import chunks
-from qc.measure.regions import RegionJoiner, find_regions
+from qc.measure.pixels import chunks
+from qc.measure.pixels.regions import RegionJoiner, find_regions
 from tests.builders import at, only, scene, write_world_file
 
 RGB, RGBI = ("red", "green", "blue"), ("red", "green", "blue", "nir")

@@ -87,7 +87,7 @@ def test_the_clusters_mosaic_is_the_local_one_though_a_worker_dies(orthoqc, tmp_
 
 def test_a_cluster_without_workers_is_an_error(lot, monkeypatch):
     lot.tile()
-    monkeypatch.setattr("qc.workflows.cluster._CONNECT_S", 1)
+    monkeypatch.setattr("qc.runtime.cluster._CONNECT_S", 1)
     with (
         LocalCluster(
             n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_port=0

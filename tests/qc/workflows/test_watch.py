@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import qc
+from qc.runtime.workers import thread_pool
 from qc.workflows.settings import settings_for
 from qc.workflows.watch import PATIENCE, Watcher
-from qc.workflows.workers import thread_pool
 from tests.builders import at, failed_rules, only, ring_residuals, scene, write_raster
 
 

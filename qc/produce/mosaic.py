@@ -18,10 +18,10 @@ from qc.formats.seamlines import SeamPiece, write_seamlines
 from qc.formats.vectors import read_area
 from qc.formats.vrt import write_vrt
 from qc.formats.world_file import world_file_text
-from qc.workflows.block_plan import BlockPlan, Mosaicking, plan_block
-from qc.workflows.flight import Flight, Geometry, find_images, load_flight
-from qc.workflows.layouts import LAYOUTS
-from qc.workflows.production import (
+from qc.measure.flight.frames import Flight, Geometry, find_images, load_flight
+from qc.produce.block_plan import BlockPlan, Mosaicking, plan_block
+from qc.produce.layouts import LAYOUTS
+from qc.produce.output import (
     Made,
     Output,
     already_made,
@@ -35,9 +35,9 @@ from qc.workflows.production import (
     workplace,
     write_log,
 )
-from qc.workflows.tile_writing import Recipe, write_tiles
-from qc.workflows.true_ortho import UNSEEN, Unseen, surface_for
-from qc.workflows.workers import Workers
+from qc.produce.tile_writing import Recipe, write_tiles
+from qc.produce.true_ortho import UNSEEN, Unseen, surface_for
+from qc.runtime.workers import Workers
 from rules.errors import InputError
 from rules.text import read_json
 from rules.wording import listed

@@ -18,10 +18,10 @@ from qc.engine.surface import Surface
 from qc.formats import atomic
 from qc.formats.ortho_writer import BLOCK, Storage
 from qc.formats.pixels import Pixels
-from qc.workflows.block_plan import Mosaicking
-from qc.workflows.production import write_grid
-from qc.workflows.true_ortho import Unseen, mosaic_of, outlines_of
-from qc.workflows.workers import Workers, one_by_one
+from qc.produce.block_plan import Mosaicking
+from qc.produce.output import write_grid
+from qc.produce.true_ortho import Unseen, mosaic_of, outlines_of
+from qc.runtime.workers import Workers, one_by_one
 
 Outlines = dict[Grid, list[shapely.Geometry]]
 

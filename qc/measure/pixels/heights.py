@@ -12,7 +12,7 @@ from qc.formats.delivery import TileFile
 from qc.formats.header import read_header
 from qc.formats.pixels import Pixels, read_bands
 from qc.formats.raster import open_raster, read_window
-from qc.measure.thumbnail import Thumbnail
+from qc.measure.pixels.thumbnail import Thumbnail
 from rules.evidence.header import Header
 from rules.evidence.terrain import DENSITY_COLOURS, HeightEvidence
 

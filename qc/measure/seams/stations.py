@@ -8,9 +8,10 @@ import shapely
 
 from qc.engine.grid import Coordinates
 from qc.formats.pixels import Pixels
-from qc.measure import matching, seam_shift
+from qc.measure import matching
 from qc.measure.imagery import Imagery, square_about
-from qc.measure.seam_lines import Border, sources_beside
+from qc.measure.seams import shift as seam_shift
+from qc.measure.seams.borders import Border, sources_beside
 from rules.evidence.seams import Seam, Station
 
 _SPACING_PX = 48

@@ -17,8 +17,8 @@ from qc.formats import atomic
 from qc.formats.ortho_writer import BLOCK
 from qc.formats.pixels import Pixels
 from qc.formats.raster import open_raster
-from qc.workflows.block_plan import Mosaicking
-from qc.workflows.flight import Flight
+from qc.measure.flight.frames import Flight
+from qc.produce.block_plan import Mosaicking
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.wording import number

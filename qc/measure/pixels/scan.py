@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from rasterio.features import rasterize
 
 from qc.formats.raster import open_raster, read_window, verify_blocks
-from qc.measure import fills, sharpness
-from qc.measure.chunk_scan import ChunkScan, scan_chunk
-from qc.measure.chunks import layout_of, read_chunk
-from qc.measure.regions import RegionJoiner
-from qc.measure.screening import screen_texture, screen_weather
-from qc.measure.texture import cell_side
-from qc.measure.thumbnail import Thumbnail
+from qc.measure.pixels import fills, sharpness
+from qc.measure.pixels.chunks import chunk_plan, read_chunk
+from qc.measure.pixels.regions import RegionJoiner
+from qc.measure.pixels.screening import screen_texture, screen_weather
+from qc.measure.pixels.texture import cell_side
+from qc.measure.pixels.thumbnail import Thumbnail
+from qc.measure.pixels.voids import ChunkScan, scan_chunk
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram, depth_for
 from rules.evidence.pixels import (
@@ -46,7 +46,7 @@ def scan_span(
     path: Path, header: Header, span: range, advance: Callable[[int], object] | None = None
 ) -> list[ChunkScan]:
     """Decode and measure some rows of a tile. Raises `UnreadableError`."""
-    layout, scans = layout_of(header), []
+    layout, scans = chunk_plan(header), []
     with open_raster(path) as dataset:
         for window in layout.windows(span):
             if header.bands.measurable:
@@ -65,7 +65,7 @@ def scan_span(
 def scan_tile(path: Path, header: Header) -> Scan:
     """Measure a whole tile in this thread. Raises `UnreadableError`."""
     builder = ScanBuilder(header)
-    for span in layout_of(header).spans:
+    for span in chunk_plan(header).spans:
         builder.add(scan_span(path, header, span))
     return builder.finish()
 
@@ -74,11 +74,11 @@ class ScanBuilder:
     """Merges the chunks of a tile, which must arrive in order."""
 
     def __init__(self, header: Header) -> None:
-        self._header, self._reduction = header, layout_of(header).reduction
+        self._header, self._reduction = header, chunk_plan(header).reduction
         width, height, names = header.width, header.height, header.bands.names
         self._histograms = [Histogram.of(np.zeros(0))] * (len(names) + 1)
         self._voids: RegionJoiner[None] = RegionJoiner(width, height)
-        self._fills: dict[fills.Colour, RegionJoiner[fills.Surround]] = {
+        self._fills: dict[fills.FillColour, RegionJoiner[fills.Surround]] = {
             "black": RegionJoiner(width, height),
             "white": RegionJoiner(width, height),
         }

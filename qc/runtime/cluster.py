@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from qc.formats.raster import small_block_cache
-from qc.workflows.code_version import code_version
+from qc.runtime.code_version import code_version
 from rules.errors import InputError
 
 _CONNECT_S = 15

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qc.formats.pixels import Mask, Pixels, halved
-from qc.measure import texture
-from qc.measure.chunks import Chunk
-from qc.measure.fills import Colour, Surround, find_fill
-from qc.measure.regions import ChunkRegions, find_regions
-from qc.measure.sharpness import squared_differences
+from qc.measure.pixels import texture
+from qc.measure.pixels.chunks import Chunk
+from qc.measure.pixels.fills import FillColour, Surround, find_fill
+from qc.measure.pixels.regions import ChunkRegions, find_regions
+from qc.measure.pixels.sharpness import squared_differences
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram
 
@@ -24,7 +24,7 @@ class ChunkScan:
     column: int
     histograms: list[Histogram]  # of the bands, then of intensity
     voids: ChunkRegions[None] | None
-    fills: dict[Colour, ChunkRegions[Surround]]
+    fills: dict[FillColour, ChunkRegions[Surround]]
     partial_pixels: int
     partial_sample: tuple[int, int] | None
     differences: NDArray[np.float64]
@@ -49,10 +49,10 @@ def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
             valid = ~void
             histograms = [h - Histogram(nodata, np.array([count])) for h in histograms]
 
-    fills: dict[Colour, ChunkRegions[Surround]] = {}
+    fills: dict[FillColour, ChunkRegions[Surround]] = {}
     usable = valid
     white = _white_level(header, histograms[-1])
-    levels: dict[Colour, int] = {"black": 0, "white": white}
+    levels: dict[FillColour, int] = {"black": 0, "white": white}
     for colour, level in levels.items():
         if found := find_fill(chunk, histograms[-1], valid, level, header.lossy):
             fills[colour], flat = found

@@ -6,17 +6,14 @@ from pathlib import Path
 
 import rasterio
 
-import qc.engine
-import qc.formats
-import qc.measure
-import rules.evidence
+import rules
 
 
 @cache
 def code_version() -> str:
     """It keeps an upgrade from meeting older evidence, and a cluster from running other code."""
     digest = hashlib.sha256(rasterio.__gdal_version__.encode())
-    for package in (qc.measure, qc.engine, qc.formats, rules.evidence):
-        for source in sorted(Path(package.__path__[0]).glob("*.py")):
+    for package in (Path(__file__).parents[1], Path(rules.__file__).parent):
+        for source in sorted(package.rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from rasterio.windows import Window
 
 from qc.formats.raster import UnreadableError, open_raster
-from qc.measure.chunks import read_chunk
-from qc.measure.thumbnail import encode, to_8_bit
+from qc.measure.pixels.chunks import read_chunk
+from qc.measure.pixels.thumbnail import encode, to_8_bit
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Finding, Place, Status

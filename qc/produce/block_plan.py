@@ -13,9 +13,9 @@ from qc.engine.given_seams import given_parts
 from qc.engine.previews import make_preview, overlapping_pairs, preview_cell
 from qc.engine.seams import find_seams
 from qc.formats.vectors import read_features
-from qc.workflows.flight import Flight
-from qc.workflows.production import Output, tone_for
-from qc.workflows.workers import Workers
+from qc.measure.flight.frames import Flight
+from qc.produce.output import Output, tone_for
+from qc.runtime.workers import Workers
 from rules.errors import InputError
 
 

@@ -13,7 +13,7 @@ import cv2
 from tqdm import tqdm
 
 from qc.formats.raster import small_block_cache
-from qc.workflows.cluster import connected
+from qc.runtime.cluster import connected
 from rules.errors import InputError
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qc.engine.adjustment import Adjusted, Block, adjust, snoop
+from qc.engine.adjustment import Adjusted, BlockObservations, adjust, snoop
 from qc.engine.first_guess import first_guess
 from qc.formats import atomic
 from qc.formats.cameras import Camera, read_cameras, scans_text
@@ -24,10 +24,10 @@ from qc.formats.orientation import (
     write_orientation,
 )
 from qc.formats.vectors import crs_of_table
-from qc.workflows.film import on_one_line, scanned
-from qc.workflows.flight import camera_of, find_images
-from qc.workflows.production import exists_error
-from qc.workflows.workers import one_by_one
+from qc.measure.flight.frames import camera_of, find_images
+from qc.produce.fiducials import on_one_line, scanned
+from qc.produce.output import exists_error
+from qc.runtime.workers import one_by_one
 from rules.errors import InputError
 from rules.wording import listed
 
@@ -182,7 +182,7 @@ def _block(
     cameras: Sequence[Camera],
     marks: Sequence[Mark],
     notes: list[str],
-) -> tuple[Block, list[Mark], list[str]]:
+) -> tuple[BlockObservations, list[Mark], list[str]]:
     """The observations that count, with their marks and their points' ids. Adds to the notes."""
     rays = Counter(mark.id for mark in marks)
     control = {point.id: point for point in read_control(given.control) if point.id in rays}
@@ -210,7 +210,7 @@ def _block(
                 f"{name} has {len(own)} control points; a resection should have {_ADVISED_CONTROL}."
             )
     ids = {id: index for index, id in enumerate(dict.fromkeys([*control, *(m.id for m in marks)]))}
-    block = Block(
+    block = BlockObservations(
         cameras,
         np.array([frames[frame_key(mark.image)] for mark in marks]),
         np.array([ids[mark.id] for mark in marks]),
@@ -223,7 +223,7 @@ def _block(
 
 
 def _record(
-    block: Block,
+    block: BlockObservations,
     adjusted: Adjusted,
     poses: Sequence[Pose],
     marks: Sequence[Mark],

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rules.errors import InputError
-from rules.findings import Outcome, Status
-from rules.limits import Range
+from rules.findings import Outcome, Range, Status
 
 Array = NDArray[np.float64]
 

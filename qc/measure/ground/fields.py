@@ -7,9 +7,9 @@ import shapely
 from rasterio.features import rasterize
 
 from qc.formats.raster import open_raster
-from qc.measure import sharpness
-from qc.measure.chunks import layout_of, read_chunk
 from qc.measure.imagery import Imagery, square_about
+from qc.measure.pixels import sharpness
+from qc.measure.pixels.chunks import chunk_plan, read_chunk
 from rules.evidence.histogram import Histogram
 from rules.evidence.tile import TileEvidence
 
@@ -84,7 +84,7 @@ def blur_pair(
 def intensity_under(path: Path, tile: TileEvidence, ground: shapely.Geometry) -> Histogram:
     """The intensities of a tile's valid pixels on some ground. Raises `UnreadableError`."""
     assert tile.placement is not None
-    header, layout, total = tile.header, layout_of(tile.header), Histogram.of(np.zeros(0))
+    header, layout, total = tile.header, chunk_plan(tile.header), Histogram.of(np.zeros(0))
     outline = shapely.affinity.affine_transform(
         ground & tile.footprint, (~tile.placement).to_shapely()
     )

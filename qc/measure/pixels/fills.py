@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qc.formats.pixels import Mask
-from qc.measure.chunks import Chunk
-from qc.measure.regions import Box, ChunkRegions, Labels, Region, find_regions
+from qc.measure.pixels.chunks import Chunk
+from qc.measure.pixels.regions import Box, ChunkRegions, Labels, Region, find_regions
 from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import Collar, Patch
 
-Colour = Literal["black", "white"]
+FillColour = Literal["black", "white"]
 
 _LOSSY_NOISE = 2  # grey levels by which compression moves a flat area
 _FRINGE_LEVELS = 20  # and by which it rings beside an edge
@@ -107,7 +107,7 @@ def undeclared_pixels(region: Region[Surround]) -> int:
 
 
 def as_collar(
-    region: Region[Surround], colour: Colour, shorter_side: int
+    region: Region[Surround], colour: FillColour, shorter_side: int
 ) -> tuple[Collar, list[Histogram]] | None:
     """A region at the tile's edge as an undeclared collar, with the histograms to subtract."""
     along_edge = region.edge_pixels >= min(shorter_side / 4, 1000)

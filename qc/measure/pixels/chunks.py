@@ -8,7 +8,7 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from qc.formats.pixels import Mask, Pixels, intensity_of, read_bands
-from qc.measure.texture import cell_side
+from qc.measure.pixels.texture import cell_side
 from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
@@ -18,7 +18,7 @@ _MAX_REDUCTION = 64
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChunkPlan:
     """How one tile is cut. A span is a run of rows that one worker reads with one file handle."""
 
     width: int
@@ -45,7 +45,7 @@ class Layout:
         ]
 
 
-def layout_of(header: Header) -> Layout:
+def chunk_plan(header: Header) -> ChunkPlan:
     """Chunks of about a million pixels, so that each block is decoded once."""
     width, height = header.width, header.height
     doublings = math.ceil(math.log2(max(width, height) / _THUMBNAIL_SIDE))
@@ -63,7 +63,7 @@ def layout_of(header: Header) -> Layout:
     # JPEG, PNG and a TIFF in one strip can only be decoded from the top.
     from_the_top = striped and (header.driver != "GTiff" or header.one_strip)
     span_rows = height if from_the_top else rows * max(1, _SPAN_PIXELS // (rows * width))
-    return Layout(width, height, rows, columns, span_rows, reduction)
+    return ChunkPlan(width, height, rows, columns, span_rows, reduction)
 
 
 @dataclass(frozen=True)

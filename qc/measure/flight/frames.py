@@ -21,9 +21,9 @@ from qc.formats.header import read_header
 from qc.formats.orientation import AngleUnit, Orientation, Pose, frame_key, read_orientation
 from qc.formats.raster import UnreadableError
 from qc.formats.vectors import extent_text
-from qc.workflows.workers import Workers
+from qc.runtime.workers import Workers
 from rules.errors import InputError
-from rules.evidence.header import Crs, Header, Layout
+from rules.evidence.header import BandLayout, Crs, Header
 from rules.evidence.lot import commonest
 from rules.wording import counted, listed, number
 
@@ -60,7 +60,7 @@ def refuse(problems: Sequence[str]) -> None:
 
 
 def find_images(
-    paths: Sequence[Path], bands: Layout | None, out: Path | None, workers: Workers
+    paths: Sequence[Path], bands: BandLayout | None, out: Path | None, workers: Workers
 ) -> list[Image]:
     """The images under some paths, with their headers. Heights found in a folder are left out."""
 

@@ -24,11 +24,11 @@ from qc.formats.checksum import glance_at
 from qc.formats.ortho_writer import BLOCK, Compression, Storage, job_of, write_ortho
 from qc.formats.pixels import Pixels
 from qc.formats.result_folder import locked
+from qc.measure.flight.frames import Flight, Geometry
+from qc.runtime.workers import Workers
 from qc.version import VERSION
-from qc.workflows.flight import Flight, Geometry
-from qc.workflows.workers import Workers
 from rules.errors import InputError
-from rules.evidence.header import BAND_NAMES, Layout
+from rules.evidence.header import BAND_NAMES, BandLayout
 from rules.wording import counted, listed, number
 
 _FINEST = 10  # output pixels per frame pixel, along a side
@@ -43,7 +43,7 @@ class Output:
     interp: Interpolation = "bilinear"
     compress: Compression = "lzw"
     overviews: bool = True
-    bands: Layout | None = None
+    bands: BandLayout | None = None
     bits: Literal[8, 16] | None = None
     tone: tuple[float, float, float] | None = None
 

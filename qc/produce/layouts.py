@@ -23,10 +23,10 @@ from qc.formats.header import read_header
 from qc.formats.ortho_writer import Storage
 from qc.formats.seamlines import SeamPiece
 from qc.formats.times import time_text
-from qc.measure.flight import Shot, exposures_of
-from qc.measure.scan import scan_tile
-from qc.measure.sun import sun_over
-from qc.workflows.flight import Flight
+from qc.measure.flight.exposures import Shot, exposures_of
+from qc.measure.flight.frames import Flight
+from qc.measure.flight.sun import sun_over
+from qc.measure.pixels.scan import scan_tile
 from rules import sweden
 from rules.errors import InputError, suggestion
 from rules.evidence.flight import Exposure
@@ -37,7 +37,7 @@ Written = tuple[list[Path], list[str]]  # files, and notes
 
 
 @dataclass(frozen=True)
-class Layout:
+class PlainLayout:
     """The plain layout: tiles named by their south-west corner, in one folder."""
 
     out: Path
@@ -77,7 +77,7 @@ class Layout:
         return exposures_of(shots, None) if shots else []
 
 
-class Danish(Layout):
+class Danish(PlainLayout):
     """1 km tiles, and Geoforum's product and delivery metadata."""
 
     def tile_size(self, wanted: float | None) -> float:
@@ -138,7 +138,7 @@ _USER_FIELDS = (
 
 
 @dataclass(frozen=True)
-class Swedish(Layout):
+class Swedish(PlainLayout):
     """Lantmäteriet's folders, names, side files and GeoJSON metadata."""
 
     _missing: set[str] = field(default_factory=set)
@@ -305,4 +305,8 @@ def _statistics(path: Path) -> dict[str, dict[str, float]]:
     }
 
 
-LAYOUTS: dict[str | None, type[Layout]] = {None: Layout, "denmark": Danish, "lantmateriet": Swedish}
+LAYOUTS: dict[str | None, type[PlainLayout]] = {
+    None: PlainLayout,
+    "denmark": Danish,
+    "lantmateriet": Swedish,
+}

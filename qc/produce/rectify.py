@@ -10,8 +10,8 @@ from qc.engine.grid import Grid
 from qc.engine.previews import Preview, make_preview, preview_cell
 from qc.engine.sampler import Sampler
 from qc.formats.pixels import Pixels
-from qc.workflows.flight import Geometry, find_images, load_flight
-from qc.workflows.production import (
+from qc.measure.flight.frames import Geometry, find_images, load_flight
+from qc.produce.output import (
     Made,
     Output,
     already_made,
@@ -27,7 +27,7 @@ from qc.workflows.production import (
     write_grid,
     write_log,
 )
-from qc.workflows.workers import Workers
+from qc.runtime.workers import Workers
 
 
 def rectify(

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from qc.measure.flight.frames import Geometry
+from qc.produce.block_plan import Mosaicking
+from qc.produce.mosaic import VRT, produce
+from qc.produce.output import Output
+from qc.runtime.workers import thread_pool
 from qc.synthetic.faults import measure_marks, misorient, spoil_tiles
 from qc.synthetic.samples import PIXEL_M, TILE_M, write_samples
-from qc.workflows.block_plan import Mosaicking
 from qc.workflows.check import check
-from qc.workflows.flight import Geometry
-from qc.workflows.produce import VRT, produce
-from qc.workflows.production import Output
-from qc.workflows.workers import thread_pool
 from rules.errors import InputError
 from rules.result import Result
 

@@ -56,7 +56,7 @@ class Thumbnail:
         return rgba
 
 
-class Mosaic:
+class Overview:
     """A canvas of fixed size that thumbnails are pasted on as they come."""
 
     def __init__(self, frames: Sequence[shapely.Geometry]) -> None:

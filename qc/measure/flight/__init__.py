@@ -1,0 +1,1 @@
+"""The photo flight: frames, exposures, the sun and the terrain model."""

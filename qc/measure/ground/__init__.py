@@ -1,0 +1,1 @@
+"""What is measured on chosen ground: field borders, exempt land and source detail."""

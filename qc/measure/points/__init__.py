@@ -1,0 +1,1 @@
+"""Check points: surveyed ones, and those matched against a reference."""

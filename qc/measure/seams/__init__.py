@@ -1,0 +1,1 @@
+"""Seams: where they run, and what is measured along them."""

@@ -1,0 +1,1 @@
+"""The order of production: rectify, mosaic and orient."""
