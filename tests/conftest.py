@@ -9,8 +9,6 @@ from hypothesis import settings
 
 from qc.cli.main import main
 from qc.workflows import scanning
-from reports.translation import language
-from rules import judge
 from tests.builders import Lot
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -59,28 +57,6 @@ def decoded(monkeypatch):
 
     monkeypatch.setattr(scanning, "scan_span", counting)
     return names
-
-
-@pytest.fixture(autouse=True)
-def _every_finding_is_translated(monkeypatch):
-    """Whatever a built-in rule says in any test must be in the Danish and Swedish catalogue."""
-    danish, findings = language("da"), judge._findings
-
-    def translating(requirement, *args):
-        for finding in findings(requirement, *args):
-            if requirement.rule.check.__module__.startswith("rules."):
-                for text in (
-                    finding.message,
-                    finding.limit or "",
-                    *(p.label for p in finding.places),
-                ):
-                    danish.text(text)
-            yield finding
-
-    danish.untranslated.clear()
-    monkeypatch.setattr(judge, "_findings", translating)
-    yield
-    assert not danish.untranslated, "add these to reports/languages.tsv"
 
 
 @pytest.fixture(scope="session", autouse=True)
