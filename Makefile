@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: install demo test lint docs wheel
+.PHONY: install demo test lint docs translations wheel
 
 install: $(READY)
 
@@ -26,6 +26,9 @@ lint: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py
+
+translations: $(READY)
+	$(BIN)/python -m reports.update_translations
 
 # Installs a wheel in an environment of its own, and runs the manual's commands outside the checkout.
 wheel: $(READY)

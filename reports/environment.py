@@ -4,12 +4,25 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
-from rules.wording import counted, number
+from reports.language import ENGLISH, Language
+from rules.wording import number
+
+_NO_VALUE = "–"
 
 
 @cache
-def environment() -> Environment:
-    """The one template environment."""
+def environment(language: Language = ENGLISH) -> Environment:
+    """The template environment of a language. Its filters write numbers in that language."""
+
+    def brief(value: float, digits: int = 3) -> str:
+        return language.digits(number(value, digits=digits))
+
+    def fixed(value: float | None, decimals: int) -> str:
+        return _NO_VALUE if value is None else language.digits(f"{value:.{decimals}f}")
+
+    def grouped(count: int) -> str:
+        return language.digits(f"{count:,}")
+
     templates = Environment(
         loader=PackageLoader("reports"),
         autoescape=select_autoescape(("html", "svg", "xml")),
@@ -17,6 +30,14 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        extensions=["jinja2.ext.i18n"],
     )
-    templates.filters |= {"counted": counted, "number": number}
+    templates.install_gettext_translations(language, newstyle=True)  # type: ignore[attr-defined]
+    templates.filters |= {
+        "number": brief,
+        "fixed": fixed,
+        "grouped": grouped,
+        "term": language.term,
+        "tell": language.tell,
+    }
     return templates

@@ -4,23 +4,28 @@ import base64
 import hashlib
 from collections import Counter
 from collections.abc import Mapping
-from importlib.resources import files
 from itertools import groupby
+from statistics import mode
 
 from reports.accuracy_table import accuracy_lines
 from reports.environment import environment
+from reports.language import ENGLISH, Language, language_of
 from reports.plan_text import plan_name, plan_sentences
-from reports.rework_list import rework_list
+from reports.rework_list import Job, rework_list
+from reports.stored_texts import StoredTexts
 from reports.summary import requirement_rows
 from reports.tile_map import tile_map
-from reports.translation import language
-from rules.findings import Mode, Status
-from rules.result import Result
+from rules.evidence.seams import Seam
+from rules.findings import Finding, Mode, Status
+from rules.result import Result, TileRecord
 from rules.sampling.risks import risks_of
 from rules.verdict import tile_statuses
 
-_MOST_ROWS, _MOST_ON_PAPER = 2000, 300
+_MOST_ROWS = 2000
+_MOST_ON_PAPER = 300
 _TYPES = {"jpg": "image/jpeg", "png": "image/png", "webp": "image/webp", "svg": "image/svg+xml"}
+_SEAM_RULE = "seam.offset"
+_DEFAULT_SEAM_LIMIT_PX = 3.0  # that of the rule, where a spec sets none
 
 
 def data_uri(content: bytes, kind: str) -> str:
@@ -32,59 +37,46 @@ def render_report(
     result: Result, pictures: Mapping[str, bytes], lang: str | None = None, paper: bool = False
 ) -> str:
     """Draw the report from a result and the pictures that it names. `paper` unfolds it."""
-    from reports.charts.figure import speaking
-
-    lang = lang or result.contract.language or "en"
+    language = language_of(lang or result.contract.language or ENGLISH.code)
+    templates = environment(language)
+    script = templates.get_template("tables.js").render()
     entries = {one.entry.number: one.entry for one in result.decisions}
-    script = (files("reports") / "templates/tables.js").read_text(encoding="utf-8")
-    jobs = [list(own) for _, own in groupby(rework_list(result), lambda job: job[:3])]
-    with speaking(lang):
-        charts = _charts(result)
     rows = requirement_rows(result)
     statuses = tile_statuses(result.findings)
-    seams = {seam.name: seam for seam in result.seams}
     stations = [station for seam in result.seams for station in seam.stations]
-    offsets = [f for f in result.findings if f.rule == "seam.offset" and f.subject in seams]
-    offsets.sort(key=lambda finding: (finding.status.rank, -(finding.value or 0)))
-    binding = [row for row in rows if row.record.mode is Mode.BINDING]
-    page = (
-        environment()
-        .get_template("report.html")
-        .render(
-            result=result,
-            language=lang,
-            paper=paper,
-            most=_MOST_ON_PAPER if paper else _MOST_ROWS,
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-            fingerprint=_fingerprint(result),
-            waivers=[(f, entries[f.decision]) for f in result.findings if f.waived and f.decision],
-            rework=[(own[0], len(own)) for own in jobs],
-            rows=rows,
-            binding=Counter(row.status for row in binding),
-            warned=[row for row in rows if row.status is Status.WARN],
-            statuses=statuses,
-            tiles=sorted(
-                result.tiles,
-                key=lambda t: (statuses.get(t.path, Status.PASS).rank, not t.inspected),
-            ),
-            pictures={
-                name: data_uri(data, name.rpartition(".")[2]) for name, data in pictures.items()
-            },
-            charts={name: data_uri(svg, "svg") for name, svg in charts.items()},
-            map=result.map and tile_map(result, result.map),
-            plan_name=result.plan and plan_name(result.plan),
-            plan_sentences=result.plan and plan_sentences(result.plan, risks_of(result.plan)),
-            seam_rows=[(seams[f.subject], f) for f in offsets],
-            seam_totals={
-                "stations": len(stations),
-                "measured": sum(s.offset_px is not None for s in stations),
-                "from_mosaic": any(seam.method == "mosaic" for seam in result.seams),
-            },
-            accuracy_lines=result.accuracy and accuracy_lines(result.accuracy),
-        )
+
+    def worst_first(tile: TileRecord) -> tuple[int, bool]:
+        return statuses.get(tile.path, Status.PASS).rank, not tile.inspected
+
+    return templates.get_template("report.html").render(
+        result=result,
+        language=language.code,
+        texts=StoredTexts(result, language),
+        paper=paper,
+        most=_MOST_ON_PAPER if paper else _MOST_ROWS,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        fingerprint=_fingerprint(result),
+        waivers=[(f, entries[f.decision]) for f in result.findings if f.waived and f.decision],
+        rework=_faults(result, language),
+        rows=rows,
+        binding=Counter(row.status for row in rows if row.record.mode is Mode.BINDING),
+        warned=[row for row in rows if row.status is Status.WARN],
+        statuses=statuses,
+        tiles=sorted(result.tiles, key=worst_first),
+        pictures={name: data_uri(data, name.rpartition(".")[2]) for name, data in pictures.items()},
+        charts={name: data_uri(svg, "svg") for name, svg in _charts(result, language).items()},
+        map=result.map and tile_map(result, result.map, language),
+        plan_name=result.plan and plan_name(result.plan),
+        plan_sentences=result.plan and plan_sentences(result.plan, risks_of(result.plan)),
+        seam_rows=_seam_rows(result),
+        seam_totals={
+            "stations": len(stations),
+            "measured": sum(station.offset_px is not None for station in stations),
+            "from_mosaic": any(seam.method == "mosaic" for seam in result.seams),
+        },
+        accuracy_lines=result.accuracy and accuracy_lines(result.accuracy),
     )
-    return page if lang == "en" else language(lang).markup(page)
 
 
 def _fingerprint(result: Result) -> str:
@@ -94,7 +86,38 @@ def _fingerprint(result: Result) -> str:
     return hashlib.sha256(lines.encode(errors="replace")).hexdigest()
 
 
-def _charts(result: Result) -> dict[str, bytes]:
+def _faults(result: Result, language: Language) -> list[tuple[Job, int]]:
+    """Each fault's first place, and the number of its places."""
+    by_fault = groupby(rework_list(result, language), lambda job: (job.tile, job.rule, job.fault))
+    groups = [list(jobs) for _, jobs in by_fault]
+    return [(jobs[0], len(jobs)) for jobs in groups]
+
+
+def _seam_rows(result: Result) -> list[tuple[Seam, Finding]]:
+    """Each seam with the finding on its offset, the worst first."""
+    seams = {seam.name: seam for seam in result.seams}
+    offsets = [f for f in result.findings if f.rule == _SEAM_RULE and f.subject in seams]
+    offsets.sort(key=lambda finding: (finding.status.rank, -(finding.value or 0)))
+    return [(seams[finding.subject], finding) for finding in offsets]
+
+
+def seam_limit_px(result: Result) -> float:
+    """The limit that the seams were judged by."""
+    for finding in result.findings:
+        if finding.rule == _SEAM_RULE and finding.allowed and finding.allowed.high:
+            return finding.allowed.high
+    # The first release stored the limit in words alone, so it is worked out as the rule did.
+    limits = next((r.limits for r in result.requirements if r.rule == _SEAM_RULE), {})
+    given = []
+    if limits.get("max_px"):
+        given.append(limits["max_px"])
+    if limits.get("max_m"):
+        sizes_m = [tile.pixel_size_m for tile in result.tiles if tile.pixel_size_m]
+        given.append(limits["max_m"] / mode(sizes_m or [1.0]))
+    return min(given, default=_DEFAULT_SEAM_LIMIT_PX)
+
+
+def _charts(result: Result, language: Language) -> dict[str, bytes]:
     from reports.charts.control import control_charts
     from reports.charts.histograms import histograms
     from reports.charts.residuals import residual_charts
@@ -104,20 +127,17 @@ def _charts(result: Result) -> dict[str, bytes]:
     limits = {record.rule: record.limits for record in result.requirements}
     charts = {}
     if result.block:
-        charts["histograms"] = histograms(result.block, limits)
+        charts["histograms"] = histograms(result.block, limits, language)
     if result.accuracy:
         limit_m = limits.get("accuracy.rmse", {}).get("max_m")
-        charts["residuals"] = residual_charts(result, result.accuracy, limit_m)
+        charts["residuals"] = residual_charts(result, result.accuracy, limit_m, language)
     if result.plan and result.sample:
-        charts["operating"] = operating_curves(result.plan, risks_of(result.plan))
+        charts["operating"] = operating_curves(result.plan, risks_of(result.plan), language)
     lots = [lot for lot in result.history.lots if lot.submission == 1] if result.history else []
     if len(lots) > 1:
-        charts["lots"] = lots_chart(lots)
+        charts["lots"] = lots_chart(lots, language)
     if result.seams and result.map:
-        limit = next(
-            (f.limit for f in result.findings if f.rule == "seam.offset" and f.limit), "≤ 3 px"
-        )
-        charts["seams"] = seam_map(result.seams, result.map.bounds, float(limit.split()[1]))
+        charts["seams"] = seam_map(result.seams, result.map.bounds, seam_limit_px(result), language)
     if result.control_charts:
-        charts["control"] = control_charts(result.control_charts, limits)
+        charts["control"] = control_charts(result.control_charts, limits, language)
     return charts

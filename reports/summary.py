@@ -1,10 +1,14 @@
 """A result boiled down to one row per requirement."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from reports.language import Language
+from reports.stored_texts import StoredTexts
 from rules.findings import LOT, Finding, Status
+from rules.messages import Number, nested
 from rules.result import RequirementRecord, Result
-from rules.wording import number, quantity
+from rules.wording import amount
 
 _SHOWN = 5  # a rule with no more findings than this shows them all, passed or not
 
@@ -33,28 +37,44 @@ class RequirementRow:
         settled = (Status.PASS, Status.NOT_APPLICABLE)
         return tuple(finding for finding in self.findings if finding.status not in settled)
 
-    @property
-    def lines(self) -> list[tuple[str, str, str]]:
+    def lines(self, texts: StoredTexts) -> list[tuple[str, str, str]]:
         """Subject, measured value and limit: of each finding, or once for many tiles."""
-        if not self.per_tile and len(self.findings) <= _SHOWN:
-            return [
-                ("" if f.subject == LOT else f.subject, _span([f]), f.limit or "")
-                for f in self.findings
-            ]
-        return [("", _span(self.worst), self.findings[0].limit or "")]
+        if self.per_tile or len(self.findings) > _SHOWN:
+            return [("", self._span(self.worst, texts.language), texts.limit(self.findings[0]))]
+        lines = []
+        for finding in self.findings:
+            subject = "" if finding.subject == LOT else texts.subject(finding.subject)
+            lines.append((subject, self._span([finding], texts.language), texts.limit(finding)))
+        return lines
+
+    def _span(self, findings: Sequence[Finding], language: Language) -> str:
+        """From the least value to the greatest, with enough digits to tell them from the limit."""
+        values = [finding.value for finding in findings if finding.value is not None]
+        if not values:
+            return ""
+        rivals = self._limit_values(findings[0])
+        low = amount(min(values), "", *rivals)
+        high = amount(max(values), findings[0].unit, *rivals)
+        if str(low) == str(replace(high, unit="")):
+            return language.number(high)
+        return language.say("report.span", "{low} to {high}", low=low, high=high)
+
+    def _limit_values(self, finding: Finding) -> list[float | None]:
+        if finding.allowed:
+            return [finding.allowed.low, finding.allowed.high]
+        if not finding.limit:
+            return []
+        stated = [v.value for v in nested(finding.limit_messages) if isinstance(v, Number)]
+        # A limit in words alone, as the first release stored it, came from the rule's settings.
+        return [*(stated or _numbers_in(list(self.record.limits.values())))]
 
 
-def _span(findings: list[Finding] | tuple[Finding, ...]) -> str:
-    values = [finding.value for finding in findings if finding.value is not None]
-    if not values:
-        return ""
-    rivals = [float(word) for word in (findings[0].limit or "").split() if _is_number(word)]
-    low, high = number(min(values), *rivals), quantity(max(values), findings[0].unit, *rivals)
-    return high if high.split()[0] == low else f"{low} to {high}"
-
-
-def _is_number(word: str) -> bool:
-    return word.replace(".", "", 1).isdecimal()
+def _numbers_in(setting: object) -> list[float]:
+    if isinstance(setting, list | tuple):
+        return [number for item in setting for number in _numbers_in(item)]
+    if isinstance(setting, int | float) and not isinstance(setting, bool):
+        return [setting]
+    return []
 
 
 def requirement_rows(result: Result) -> list[RequirementRow]:

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from reports.language import Language
+from reports.stored_texts import StoredTexts
 from rules.findings import Status
+from rules.messages import Number, term
 from rules.result import MapRecord, Point, Result
 from rules.verdict import tile_statuses
 
@@ -12,6 +15,16 @@ _SIDE = 1000
 _LEAST_FRAME = 8  # a tile smaller than this on the map gets a ring, so that it can be found
 _MOST_MARKS = 300
 _MOST_TITLED = 400
+_MARK_MARGIN = 5
+_UNSAMPLED = "unsampled"
+_KIND_NAMES: dict[str, str] = {
+    Status.FAIL: term("fail"),
+    Status.REVIEW: term("review"),
+    Status.NOT_RUN: term("not run"),
+    Status.WARN: term("warn"),
+    Status.PASS: term("pass"),
+    _UNSAMPLED: term("unsampled"),
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +61,7 @@ class TileMap:
     scale_label: str
 
 
-def tile_map(result: Result, record: MapRecord) -> TileMap:
+def tile_map(result: Result, record: MapRecord, language: Language) -> TileMap:
     """Lay out the tiles and the findings over the mosaic."""
     west, south, east, north = record.bounds
     scale = _SIDE / max(east - west, north - south)
@@ -60,46 +73,61 @@ def tile_map(result: Result, record: MapRecord) -> TileMap:
         return "M" + "L".join(f"{x:g} {y:g}" for x, y in (at(*point) for point in points)) + "Z"
 
     statuses = tile_statuses(result.findings)
-    frames, rings, plain = [], set(), dict[str, list[str]]()
+    frames = []
+    rings = set()
+    plain: dict[str, list[str]] = {}
     for tile in result.tiles:
         if not tile.corners:
             continue
         status = statuses.get(tile.path, Status.PASS)
         fine = status in (Status.PASS, Status.NOT_APPLICABLE)
-        kind = ("pass" if tile.inspected else "unsampled") if fine else status
+        kind: str = status
+        if fine:
+            kind = Status.PASS if tile.inspected else _UNSAMPLED
         xs, ys = zip(*(at(*corner) for corner in tile.corners), strict=True)
-        size, centre = max(xs) - min(xs), (sum(xs) / 4, sum(ys) / 4)
+        size = max(xs) - min(xs)
+        centre = (sum(xs) / 4, sum(ys) / 4)
         if size < _LEAST_FRAME and len(result.tiles) <= _MOST_TITLED:
             rings.add(centre)
-        if len(result.tiles) > _MOST_TITLED and kind in ("pass", "unsampled", Status.WARN):
+        if len(result.tiles) > _MOST_TITLED and kind in (Status.PASS, _UNSAMPLED, Status.WARN):
             plain.setdefault(kind, []).append(outline(tile.corners))
             continue
         badge = min(15, max(size / 4, 5))
         corner = (min(xs) + 1.4 * badge, min(ys) + 1.4 * badge) if size > 30 else centre
-        title = f"{tile.path}: {kind.replace('_', ' ')}"
+        title = f"{tile.path}: {language.term(_KIND_NAMES[kind])}"
         frames.append(
             TileOutline(outline(tile.corners), kind, title, None if fine else corner, badge)
         )
     frames.sort(key=lambda frame: (frame.badge is not None, frame.kind == Status.FAIL))
 
+    texts = StoredTexts(result, language)
+    unsettled = [finding for finding in result.findings if finding.status.rank < Status.PASS.rank]
+    unsettled.sort(key=lambda finding: finding.status.rank)
+    places = [(finding, place) for finding in unsettled for place in finding.places]
     marks = []
-    for finding in sorted(result.findings, key=lambda finding: finding.status.rank):
-        for place in finding.places if finding.status.rank < Status.PASS.rank else ():
-            (left, bottom), (right, top) = at(*place.bounds[:2]), at(*place.bounds[2:])
-            box = left - 5, top - 5, round(right - left + 10, 1), round(bottom - top + 10, 1)
-            marks.append(PlaceBox(box, finding.status, f"{finding.rule}: {place.label}"))
+    for finding, place in places[:_MOST_MARKS]:
+        left, bottom = at(*place.bounds[:2])
+        right, top = at(*place.bounds[2:])
+        box = (
+            left - _MARK_MARGIN,
+            top - _MARK_MARGIN,
+            round(right - left + 2 * _MARK_MARGIN, 1),
+            round(bottom - top + 2 * _MARK_MARGIN, 1),
+        )
+        marks.append(PlaceBox(box, finding.status, f"{finding.rule}: {texts.text(place.label)}"))
 
     bar_m = _round_length(_SIDE / 5 / scale * record.metres_per_unit)
+    bar = Number(bar_m / 1000, "g", "km") if bar_m >= 1000 else Number(bar_m, "g", "m")
     width, height = at(east, south)
     return TileMap(
         width=width,
         height=height,
         frames=[TileOutline("".join(paths), kind) for kind, paths in plain.items()] + frames,
         rings=sorted(rings),
-        marks=marks[:_MOST_MARKS],
+        marks=marks,
         area="".join(map(outline, record.area)),
         scale_length=bar_m / record.metres_per_unit * scale,
-        scale_label=f"{bar_m / 1000:g} km" if bar_m >= 1000 else f"{bar_m:g} m",
+        scale_label=language.number(bar),
     )
 
 

@@ -1,22 +1,23 @@
 """The look that all charts share."""
 
 import io
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec
 
 import matplotlib as mpl
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 
-from reports.translation import Language, language
+from reports.language import Language
 
 P = ParamSpec("P")
 
-INK, MUTED, LINE, FAULT, GOOD = "#1c2530", "#5c6773", "#27629c", "#b3261e", "#1b7340"
+INK = "#1c2530"
+MUTED = "#5c6773"
+LINE = "#27629c"
+FAULT = "#b3261e"
+GOOD = "#1b7340"
 _STYLE = {
     "font.size": 9,
     "font.family": "sans-serif",
@@ -35,25 +36,21 @@ _STYLE = {
 }
 
 
-_LANGUAGE = ContextVar("language", default="en")
+class _Ticks(ScalarFormatter):
+    def __init__(self, language: Language) -> None:
+        super().__init__()
+        self._language = language
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._language.digits(super().__call__(x, pos))
 
 
-@contextmanager
-def speaking(code: str) -> Iterator[None]:
-    """Draw charts in a language, for the length of the block."""
-    token = _LANGUAGE.set(code)
-    try:
-        yield
-    finally:
-        _LANGUAGE.reset(token)
-
-
-def _translate(figure: Figure, own: Language) -> None:
-    """Before the layout, so that legends make room for longer words."""
-    for text in figure.findobj(Text):
-        text.set_text(own.text(text.get_text()))
-    for axis in figure.findobj(Axis):
-        axis.set_major_formatter(lambda value, _: own.text(f"{round(value, 9) + 0:.10g}"))
+def with_ticks_in(language: Language, figure: Figure) -> Figure:
+    """The figure, with the language's decimal mark on all its axes."""
+    for axes in figure.axes:
+        axes.xaxis.set_major_formatter(_Ticks(language))
+        axes.yaxis.set_major_formatter(_Ticks(language))
+    return figure
 
 
 def chart(draw: Callable[P, Figure]) -> Callable[P, bytes]:
@@ -64,8 +61,6 @@ def chart(draw: Callable[P, Figure]) -> Callable[P, bytes]:
         buffer = io.BytesIO()
         with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
             figure = draw(*args, **kwargs)
-            if (code := _LANGUAGE.get()) != "en":
-                _translate(figure, language(code))
             figure.savefig(buffer, format="svg", metadata={"Date": None})
         return buffer.getvalue()
 

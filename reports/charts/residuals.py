@@ -6,29 +6,36 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from reports.charts.figure import FAULT, GOOD, INK, LINE, MUTED, chart
+from reports.charts.figure import FAULT, GOOD, INK, LINE, MUTED, chart, with_ticks_in
+from reports.language import Language
 from rules.evidence.points import CheckPoint, residuals_of
 from rules.result import Result
 from rules.statistics.accuracy import Accuracy
-from rules.wording import number
+from rules.wording import amount
 
 _MOST_LABELS = 8
 _MOST_FRAMES = 1500
 
 
 @chart
-def residual_charts(result: Result, accuracy: Accuracy, limit_m: float | None) -> Figure:
+def residual_charts(
+    result: Result, accuracy: Accuracy, limit_m: float | None, language: Language
+) -> Figure:
     """The vector map is left out when the points have no positions."""
     points = tuple(point for point in result.points if point.left_out is None)
     figure = Figure(figsize=(10, 4.6))
-    _scatter(figure.add_axes((0.065, 0.19, 0.34, 0.74)), points, accuracy, limit_m)
+    _scatter(figure.add_axes((0.065, 0.19, 0.34, 0.74)), points, accuracy, limit_m, language)
     if all(point.position for point in points):
-        _vectors(figure.add_axes((0.5, 0.11, 0.485, 0.82)), points, accuracy, result)
-    return figure
+        _vectors(figure.add_axes((0.5, 0.11, 0.485, 0.82)), points, accuracy, result, language)
+    return with_ticks_in(language, figure)
 
 
 def _scatter(
-    axes: Axes, points: tuple[CheckPoint, ...], accuracy: Accuracy, limit_m: float | None
+    axes: Axes,
+    points: tuple[CheckPoint, ...],
+    accuracy: Accuracy,
+    limit_m: float | None,
+    language: Language,
 ) -> None:
     residuals = residuals_of(points)
     x, y = residuals.T
@@ -37,24 +44,34 @@ def _scatter(
     axes.axvline(0, color="#d0d5db", lw=0.8, zorder=0)
     axes.scatter(x[~flagged], y[~flagged], s=14, color=LINE)
     if flagged.any():
-        axes.scatter(x[flagged], y[flagged], s=34, color=FAULT, marker="x", label="flagged")
+        label = language.say("chart.flagged", "flagged")
+        axes.scatter(x[flagged], y[flagged], s=34, color=FAULT, marker="x", label=label)
     for point in [point for point in points if point.id in accuracy.flagged][:_MOST_LABELS]:
         axes.annotate(point.id[:20], (point.dx_m, point.dy_m), (5, 4), textcoords="offset points")
-    axes.plot(accuracy.mean_x, accuracy.mean_y, "+", color=INK, ms=13, mew=1.8, label="mean")
+    label = language.say("chart.mean", "mean")
+    axes.plot(accuracy.mean_x, accuracy.mean_y, "+", color=INK, ms=13, mew=1.8, label=label)
     axes.add_patch(Circle((0, 0), accuracy.rmse_xy, fill=False, color=LINE, label="RMSE"))
     if limit_m:
-        axes.add_patch(Circle((0, 0), limit_m, fill=False, color=GOOD, ls="--", label="limit"))
+        label = language.say("chart.limit", "limit")
+        axes.add_patch(Circle((0, 0), limit_m, fill=False, color=GOOD, ls="--", label=label))
     reach = 1.15 * max(float(np.abs(residuals).max()), limit_m or 0, accuracy.rmse_xy, 0.001)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    axes.set(xlabel="east (m)", ylabel="north (m)", title="Residuals: ortho minus survey")
+    axes.set_xlabel(language.say("chart.east", "east (m)"))
+    axes.set_ylabel(language.say("chart.north", "north (m)"))
+    axes.set_title(language.say("chart.residuals", "Residuals: ortho minus survey"))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=4, columnspacing=1)
 
 
 def _vectors(
-    axes: Axes, points: tuple[CheckPoint, ...], accuracy: Accuracy, result: Result
+    axes: Axes,
+    points: tuple[CheckPoint, ...],
+    accuracy: Accuracy,
+    result: Result,
+    language: Language,
 ) -> None:
     positions = np.array([point.position for point in points])
-    (west, south), (east, north) = positions.min(axis=0), positions.max(axis=0)
+    west, south = positions.min(axis=0)
+    east, north = positions.max(axis=0)
     if result.map:
         west, south, east, north = result.map.bounds
     frames = [tile.corners for tile in result.tiles if tile.corners]
@@ -74,8 +91,11 @@ def _vectors(
         width=0.004,
     )
     axes.scatter(positions[:, 0], positions[:, 1], s=5, color=MUTED)
-    axes.quiverkey(arrows, 0.88, 1.035, key_m, f"{number(key_m)} m", labelpos="E", color=INK)
+    key = language.number(amount(key_m, "m"))
+    axes.quiverkey(arrows, 0.88, 1.035, key_m, key, labelpos="E", color=INK)
     pad = 0.06 * extent
     axes.set(xlim=(west - pad, east + pad), ylim=(south - pad, north + pad), aspect="equal")
-    axes.set(xlabel="easting", ylabel="northing", title="Residual vectors, enlarged")
+    axes.set_xlabel(language.say("chart.easting", "easting"))
+    axes.set_ylabel(language.say("chart.northing", "northing"))
+    axes.set_title(language.say("chart.vectors", "Residual vectors, enlarged"))
     axes.locator_params(nbins=4)

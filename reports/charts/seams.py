@@ -7,15 +7,18 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from reports.charts.figure import FAULT, GOOD, MUTED, chart
+from reports.charts.figure import FAULT, GOOD, MUTED, chart, with_ticks_in
+from reports.language import Language
 from rules.evidence.seams import Seam
+from rules.messages import Number
 from rules.result import Bounds
 
 _MOST_VECTOR_MARKS = 3000
+_NEAR_LIMIT = "#c98500"
 
 
 @chart
-def seam_map(seams: Sequence[Seam], bounds: Bounds, limit_px: float) -> Figure:
+def seam_map(seams: Sequence[Seam], bounds: Bounds, limit_px: float, language: Language) -> Figure:
     """Shape and colour both tell a station's state."""
     west, south, east, north = bounds
     figure = Figure(figsize=(10, min(max(8.6 * (north - south) / (east - west), 2.5), 7.5) + 0.8))
@@ -26,21 +29,22 @@ def seam_map(seams: Sequence[Seam], bounds: Bounds, limit_px: float) -> Figure:
     axes.add_collection(LineCollection(lines, color="#b4bbc3", lw=0.8, rasterized=many))
     x, y = np.reshape([station.position for station in stations], (-1, 2)).T
     sizes = np.array([math.hypot(*s.offset_px) if s.offset_px else np.nan for s in stations])
+
+    def up_to(size_px: float) -> str:
+        return language.say("chart.up-to", "up to {size}", size=Number(size_px, ".3g", "px"))
+
+    over = language.say("chart.over", "over {size}", size=Number(limit_px, ".3g", "px"))
+    half_px = limit_px / 2
     for chosen, marker, colour, area, label in (
-        (np.isnan(sizes), "x", MUTED, 9, "unmeasurable"),
-        (sizes <= limit_px / 2, "o", GOOD, 9, f"up to {limit_px / 2:.3g} px"),
-        (
-            (sizes > limit_px / 2) & (sizes <= limit_px),
-            "s",
-            "#c98500",
-            16,
-            f"up to {limit_px:.3g} px",
-        ),
-        (sizes > limit_px, "^", FAULT, 36, f"over {limit_px:.3g} px"),
+        (np.isnan(sizes), "x", MUTED, 9, language.say("chart.unmeasurable", "unmeasurable")),
+        (sizes <= half_px, "o", GOOD, 9, up_to(half_px)),
+        ((sizes > half_px) & (sizes <= limit_px), "s", _NEAR_LIMIT, 16, up_to(limit_px)),
+        (sizes > limit_px, "^", FAULT, 36, over),
     ):
+        mark_area = area / 6 if many else area
         style = {"marker": marker, "color": colour, "lw": 0.8, "zorder": 3, "rasterized": many}
-        axes.scatter(x[chosen], y[chosen], area / (1 + 5 * many), label=label, **style)  # type: ignore[arg-type]
+        axes.scatter(x[chosen], y[chosen], mark_area, label=label, **style)  # type: ignore[arg-type]
     axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
     axes.locator_params(nbins=5)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4)
-    return figure
+    return with_ticks_in(language, figure)

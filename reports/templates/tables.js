@@ -21,7 +21,7 @@ for (const table of document.querySelectorAll("table.data")) {
     };
   }
   if (rows.length > 5) {
-    const filter = Object.assign(document.createElement("input"), { type: "search", placeholder: "Filter", ariaLabel: "Filter" });
+    const filter = Object.assign(document.createElement("input"), { type: "search", placeholder: {{ _("Filter") | tojson }}, ariaLabel: {{ _("Filter") | tojson }} });
     filter.oninput = () => {
       const wanted = filter.value.toLowerCase();
       for (const row of rows) row.hidden = !row.textContent.toLowerCase().includes(wanted);

@@ -1,21 +1,12 @@
 import csv
-import re
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-import qc
 from qc.formats.result_folder import load_pictures
 from reports.page import render_report
-from reports.translation import Language, catalogue, language
-from rules.registry import all_rules
-from rules.specs.combine import load_spec
-from rules.specs.layer import builtin_names
 from tests.builders import at, ring_residuals, scene, write_raster, write_world_file
-
-STORED = Path(__file__).parents[1] / "fixtures/result-1"
 
 
 def holed():
@@ -107,33 +98,6 @@ def test_a_contracts_text_stays_text_and_its_logo_and_language_are_used(lot, ort
         "0,2 m",
     ):
         assert wanted in page
-
-
-@pytest.mark.parametrize(
-    ("code", "english", "own"),
-    [
-        ("da", "a 1.5.tif: The offset is 1,234.5 px.", "a 1.5.tif: Forskydningen er 1.234,5 px."),
-        ("sv", "12,000 tiles, the worst first", "12\xa0000 rutor, de sämsta först"),
-        ("sv", "0.1, 0.25 m", "0,1; 0,25 m"),
-    ],
-)
-def test_sentences_and_numbers_are_translated(code, english, own):
-    assert language(code).text(english) == own
-
-
-def test_the_catalogue_has_every_requirement_clause_and_heading():
-    for english, *others in catalogue():
-        assert [own.count("{}") for own in others] == [english.count("{")] * 2, english
-    danish, result = Language("da"), qc.load_result(STORED)
-    for rule in all_rules().values():
-        if rule.check.__module__.startswith("rules."):
-            assert danish.text(rule.requirement) != rule.requirement
-    for spec in map(load_spec, zip(builtin_names())):
-        clauses = "".join(f'<p class="clause">{r.clause}</p>' for r in spec.requirements.values())
-        assert not re.search(r"\d,\d", danish.markup(clauses))
-        danish.text("; ".join(spec.titles))
-    danish.markup(render_report(result, load_pictures(STORED, result)))
-    assert danish.untranslated <= {"Synthetic demo contract"}
 
 
 def test_the_pdf_is_a4_and_goes_when_it_is_out_of_date(lot, orthoqc):
