@@ -1,13 +1,15 @@
 """Quality control of orthophoto deliveries. What this package exports is the public API."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from qc.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from qc.check.steps import check
     from qc.formats.result_folder import load_result
-    from qc.workflows.check import check
     from rules.errors import InputError
     from rules.evidence.lot import LotEvidence
     from rules.evidence.tile import TileEvidence
@@ -48,7 +50,7 @@ _HOMES = {
     "Status": "rules.findings",
     "TileEvidence": "rules.evidence.tile",
     "Verdict": "rules.verdict",
-    "check": "qc.workflows.check",
+    "check": "qc.check.steps",
     "load_result": "qc.formats.result_folder",
     "rule": "rules.registry",
 }
@@ -62,3 +64,14 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+class _Package(ModuleType):
+    """`qc.check` is the function, though importing the package of that name would rebind it."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from qc.check.steps import check
 from qc.measure.flight.frames import Geometry
 from qc.produce.block_plan import Mosaicking
 from qc.produce.mosaic import VRT, produce
@@ -10,7 +11,6 @@ from qc.produce.output import Output
 from qc.runtime.workers import thread_pool
 from qc.synthetic.faults import measure_marks, misorient, spoil_tiles
 from qc.synthetic.samples import PIXEL_M, TILE_M, write_samples
-from qc.workflows.check import check
 from rules.errors import InputError
 from rules.result import Result
 

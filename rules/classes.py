@@ -6,9 +6,11 @@ from functools import cache
 from typing import Literal
 
 from rules.evidence.lot import LotEvidence
-from rules.findings import Mode, Status
-from rules.inspection import Entry, Ruling, settle
+from rules.findings import Finding, Mode, Status
+from rules.inspection import Decided, Ruling
 from rules.judge import judge
+from rules.messages import Wording, say, sentences
+from rules.rulings import Precedents, settle
 from rules.specs.combine import load_spec
 from rules.specs.model import Requirement, Spec
 from rules.verdict import Verdict, decide
@@ -34,31 +36,51 @@ class ClassSupport:
 
 
 def class_support(
-    lot: LotEvidence, spec: Spec, entries: Sequence[Entry]
+    lot: LotEvidence,
+    spec: Spec,
+    decided: Sequence[Decided] = (),
+    precedents: Precedents | None = None,
 ) -> tuple[ClassSupport, ...]:
     """Judge the lot by what each class adds to plain file health. No waiver counts here."""
-    rulings = [e for e in entries if isinstance(e.act, Ruling) and e.act.outcome != "waive"]
+    rulings = [one for one in decided if not _is_waiver(one)]
     answers = []
     for name in ("orto1", "orto2", "orto3"):
         title, requirements = _class(name)
-        findings = settle(judge(lot, (_with_screening_of(spec, r) for r in requirements)), rulings)
-        decision = decide(findings)
-        reason = "Every requirement of the class is met."
-        if decision.reasons:
-            first = min(
-                decision.reasons, key=lambda r: (r.status is not Status.FAIL, r.rule not in _CORE)
-            )
-            finding = next(f for f in findings if (f.rule, f.status) == (first.rule, first.status))
-            limit = f" Limit: {finding.limit}." if decision.verdict is Verdict.REJECTED else ""
-            reason = finding.message.split(". ")[0].removesuffix(".") + "." + limit
-        support = _SUPPORT[decision.verdict]
-        if support == "not_established" and not {r.rule for r in decision.reasons} & _CORE:
-            support, reason = (
-                "provisional",
-                f"Pixel size and accuracy are within the class. {reason}",
-            )
-        answers.append(ClassSupport(name.upper(), title, support, reason))
+        unsettled = judge(lot, (_with_screening_of(spec, own) for own in requirements))
+        findings, _ = settle(unsettled, rulings, precedents)
+        answers.append(ClassSupport(name.upper(), title, *_standing(findings)))
     return tuple(answers)
+
+
+def _is_waiver(one: Decided) -> bool:
+    return isinstance(one.entry.act, Ruling) and one.entry.act.outcome == "waive"
+
+
+def _standing(findings: Sequence[Finding]) -> tuple[Support, str]:
+    decision = decide(findings)
+    if not decision.reasons:
+        return _SUPPORT[decision.verdict], say(
+            "class.met", "Every requirement of the class is met."
+        )
+    weightiest = min(
+        decision.reasons, key=lambda own: (own.status is not Status.FAIL, own.rule not in _CORE)
+    )
+    finding = next(
+        own for own in findings if (own.rule, own.status) == (weightiest.rule, weightiest.status)
+    )
+    first = finding.messages[0]
+    reason = Wording(first.english, [first])
+    if decision.verdict is Verdict.REJECTED:
+        limit = finding.limit_wording
+        return "not_supported", sentences(reason, limit and _limit_sentence(limit))
+    if any(own.rule in _CORE for own in decision.reasons):
+        return "not_established", reason
+    so_far = say("class.provisional", "Pixel size and accuracy are within the class.")
+    return "provisional", sentences(so_far, reason)
+
+
+def _limit_sentence(limit: str) -> str:
+    return say("class.limit", "Limit: {limit}.", limit=limit)
 
 
 def _with_screening_of(spec: Spec, requirement: Requirement) -> Requirement:

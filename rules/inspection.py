@@ -1,13 +1,11 @@
-"""What an inspector decided, and how that settles findings."""
+"""What an inspector decided."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
-from rules.findings import Finding, Status
+from rules.messages import Message
 
 Factor = Literal["tone", "contrast", "resolution", "completeness", "mosaicking", "other"]
 Cover = Literal["cloud", "cloud shadow", "snow", "shadow", "defect"]
@@ -25,27 +23,26 @@ class _Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+class RuledOn(_Part):
+    """The value and the limit that a ruling was made on, and the messages that name the fault."""
+
+    model_config = ConfigDict(allow_inf_nan=True)
+
+    value: float | None
+    limit: tuple[Message, ...]
+    messages: tuple[Message, ...]
+
+
 class Ruling(_Part):
     """On one finding: `pass` or `fail` for one that needs a person, `waive` for a failure."""
 
     kind: Literal["finding"] = "finding"
     rule: str
     subject: str
-    message: str  # what the inspector was shown; the ruling holds for that alone
+    message: str  # what the inspector was shown
     limit: str | None
     outcome: Literal["pass", "fail", "waive"]
-
-    def concerns(self, finding: Finding) -> bool:
-        """Whether this is the very finding that was ruled on."""
-        wanted = Status.FAIL if self.outcome == "waive" else Status.REVIEW
-        own = self.rule, self.subject, self.message, self.limit, wanted
-        return own == (
-            finding.rule,
-            finding.subject,
-            finding.message,
-            finding.limit,
-            finding.status,
-        )
+    on: RuledOn | None = None  # None in version 1, which kept the words alone
 
 
 class Look(_Part):
@@ -85,7 +82,7 @@ Act = Annotated[Ruling | Look | Outline | Measurement | Withdrawal, Field(discri
 class Entry(_Part):
     """One line of the inspection record."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1  # 2 for a ruling that has `on`
     number: int
     time: datetime
     inspector: Name
@@ -113,28 +110,3 @@ def topic_of(entry: Entry) -> object:
         case Measurement(id=id):
             return "point", id
     return entry.number
-
-
-def settle(findings: Iterable[Finding], entries: Sequence[Entry]) -> list[Finding]:
-    """The findings as the rulings among some entries leave them. A waived failure is a warning."""
-    rulings: dict[tuple[str, str], list[tuple[int, Ruling]]] = {}
-    for entry in entries:
-        if isinstance(act := entry.act, Ruling):
-            rulings.setdefault((act.rule, act.subject), []).append((entry.number, act))
-
-    def settled(finding: Finding) -> Finding:
-        for number, ruling in rulings.get((finding.rule, finding.subject), ()):
-            if ruling.concerns(finding):
-                passed, waived = ruling.outcome == "pass", ruling.outcome == "waive"
-                failure = Status.FAIL if finding.binding and not waived else Status.WARN
-                word = {"pass": "passed", "fail": "failed", "waive": "waived"}[ruling.outcome]
-                return replace(
-                    finding,
-                    status=Status.PASS if passed else failure,
-                    message=f"{finding.message} The inspector {word} it.",
-                    decision=number,
-                    waived=waived,
-                )
-        return finding
-
-    return [settled(finding) for finding in findings]

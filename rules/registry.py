@@ -98,6 +98,11 @@ def all_rules() -> dict[str, Rule]:
     return {id: _RULES[id] for id in ids}
 
 
+def shows_anywhere(id: str) -> bool:
+    """Whether any part of a tile shows the fault that a rule finds in it, as it does for tone."""
+    return id.startswith("radiometry.")
+
+
 def find_rule(id: str) -> Rule:
     """The rule with this id, or an error that suggests one."""
     _import_rules()

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rules.findings import Finding, Status
+from rules.findings import LOT, Finding, Status
+from rules.rulings import same_limit
 
 Progress = Literal["new", "still failing", "not measured", "waived", "fixed"]
 _ORDER = ("new", "still failing", "not measured", "waived", "fixed")
@@ -27,33 +28,38 @@ def failures(findings: Sequence[Finding]) -> list[Finding]:
 
 def differences(before: Sequence[Finding], after: Sequence[Finding]) -> tuple[Difference, ...]:
     """A failure is fixed only if the same thing was measured again, against the same limit."""
-    now = {(f.rule, f.subject): f for f in sorted(after, key=lambda f: -f.status.rank)}
-    # A fault such as an overlap has a finding only while it lasts.
-    subjects: dict[str, set[str]] = {}
-    for finding in after:
-        subjects.setdefault(finding.rule, set()).add(
-            finding.subject if finding.status is Status.PASS else ""
-        )
-    present = {finding.subject for finding in after}
-    earlier = {(f.rule, f.subject): f for f in failures(before)}
+    best_first = sorted(after, key=lambda finding: -finding.status.rank)
+    worst_now = {(finding.rule, finding.subject): finding for finding in best_first}
+    earlier = {(finding.rule, finding.subject): finding for finding in failures(before)}
+    failing = {key: finding for key, finding in worst_now.items() if failures([finding])}
     found = [
-        Difference(*key, "still failing" if key in earlier else "new", finding.message)
-        for key, finding in now.items()
-        if failures([finding])
+        Difference(*key, "still failing" if key in earlier else "new", finding.wording)
+        for key, finding in failing.items()
     ]
+    passed_as_a_whole = _passed_as_a_whole(after)
+    subjects = {finding.subject for finding in after}
     for key, old in earlier.items():
-        new = now.get(key)
-        if new and failures([new]):
+        if key in failing:
             continue
-        state: Progress = "not measured"
-        if new and new.waived:
-            state = "waived"
-        elif (new and new.status is Status.PASS and new.limit in (old.limit, None)) or (
-            not new
-            and not old.tile
-            and subjects.get(old.rule) == {"lot"}
-            and present.issuperset(old.subject.split(" / "))
-        ):
-            state = "fixed"
-        found.append(Difference(*key, state, (new or old).message))
+        if new := worst_now.get(key):
+            found.append(Difference(*key, _progress(old, new), new.wording))
+            continue
+        # A fault such as an overlap has a finding only while it lasts.
+        still_there = subjects.issuperset(old.subject.split(" / "))
+        gone = old.tile is None and old.rule in passed_as_a_whole and still_there
+        found.append(Difference(*key, "fixed" if gone else "not measured", old.wording))
     return tuple(sorted(found, key=lambda difference: _ORDER.index(difference.state)))
+
+
+def _progress(old: Finding, new: Finding) -> Progress:
+    if new.waived:
+        return "waived"
+    if new.status is Status.PASS and (new.limit is None or same_limit(old, new)):
+        return "fixed"
+    return "not measured"
+
+
+def _passed_as_a_whole(findings: Sequence[Finding]) -> set[str]:
+    """The rules that say nothing but that the lot passes."""
+    others = {own.rule for own in findings if (own.subject, own.status) != (LOT, Status.PASS)}
+    return {finding.rule for finding in findings} - others

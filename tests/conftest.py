@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from qc.cli.main import main
-from qc.workflows import scanning
+from qc.measure.pixels import reading
 from tests.builders import Lot
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -49,13 +49,13 @@ def orthoqc():
 @pytest.fixture
 def decoded(monkeypatch):
     """The names of the tiles whose pixels were decoded, as a list that grows."""
-    names, scan = [], scanning.scan_span
+    names, scan = [], reading.scan_span
 
     def counting(path, *args):
         names.append(path.name)
         return scan(path, *args)
 
-    monkeypatch.setattr(scanning, "scan_span", counting)
+    monkeypatch.setattr(reading, "scan_span", counting)
     return names
 
 

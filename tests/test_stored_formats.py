@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import qc
+from qc.check.arguments import load_arguments
 from qc.formats.documents import read_metadata
 from qc.formats.ground_control import points_used_for
 from qc.formats.history import read_history
 from qc.formats.inspection_record import read_record
-from qc.workflows.request import load_request
 from rules.specs.combine import load_spec
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -66,5 +66,5 @@ def test_an_inspection_record_of_version_1_opens_whole(tmp_path):
 
 def test_a_request_and_an_adjustment_of_version_1_open(tmp_path):
     shutil.copy(FIXTURES / "request-1.json", tmp_path / "request.json")
-    assert load_request(tmp_path).options["seed"] == 7
+    assert load_arguments(tmp_path).options["seed"] == 7
     assert points_used_for(FIXTURES / "eo-1.csv")[0] == (560_085, 6_199_945)

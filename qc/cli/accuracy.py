@@ -20,7 +20,7 @@ def command(points: Path, spec: tuple[str, ...], as_json: bool, **options: Any) 
 
     With --spec, its accuracy rules are judged too, and the exit code is their verdict.
     """
-    from qc.workflows.accuracy import assess_points
+    from qc.check.table_alone import assess_points
     from reports.terminal import accuracy_text, findings_text
 
     answer = assess_points(points, spec, **options)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 @scheduler_option
 def command(paths: tuple[Path, ...], out: Path, **options: Any) -> None:
     """Judge a delivery (files, folders, a VRT, a zip or s3://) and write a report."""
-    from qc.workflows.check import check
+    from qc.check.steps import check
 
     announce(check(paths, out, **options), out)
 

@@ -4,9 +4,11 @@ import math
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import click
+
+from rules.inputs import declarations, flag, type_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -59,36 +61,42 @@ def spec_option(default: str) -> Callable[[F], F]:
     )
 
 
-bands_option = click.option(
-    "--bands",
-    type=click.Choice(["pan", "rgb", "cir", "rgbi"], case_sensitive=False),
-    help="What the bands hold. Default: from the files.",
-)
-angles_option = click.option(
-    "--angles",
-    type=click.Choice(["degrees", "gon", "radians"]),
-    help="The orientation table's unit. Default: from its header, or degrees.",
-)
+def _click_type(key: str) -> Any:
+    declared = declarations()[key]
+    kind = type_of(key)
+    if kind is Path:
+        return {"file": FILE, "folder": FOLDER, "file or folder": ANY_PATH}[declared.place]
+    if kind is int:
+        return click.IntRange(declared.least, declared.most)
+    if kind is float:
+        return Number(declared.least, declared.most)
+    if choices := get_args(kind):
+        return click.Choice(choices, case_sensitive=False)
+    return str
+
+
+def input_options(*keys: str) -> Callable[[F], F]:
+    """The options of some declared inputs."""
+    declared = declarations()
+    options = (
+        click.option(
+            flag(key),
+            key,
+            type=_click_type(key),
+            metavar=declared[key].metavar,
+            help=declared[key].help,
+        )
+        for key in keys
+    )
+    return together(*options)
+
+
+bands_option = input_options("bands")
+angles_option = input_options("angles")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
-point_options = together(
-    click.option("--control", type=FILE, help="Ground control, which is no check point."),
-    click.option("--measured", type=FILE, help="The points as the image shows them, by id."),
-    click.option("--points-crs", metavar="CRS", help="The CRS of the check points."),
-    click.option(
-        "--survey-sigma",
-        "survey_sigma_m",
-        type=Number(min=0),
-        metavar="M",
-        help="The survey's standard error per coordinate.",
-    ),
-    click.option(
-        "--image-sigma",
-        "image_sigma_m",
-        type=Number(min=0),
-        metavar="M",
-        help="The standard error per coordinate of pointing in the image.",
-    ),
+point_options = input_options(
+    "control", "measured", "points_crs", "survey_sigma_m", "image_sigma_m"
 )
 
 work_options = together(
@@ -139,57 +147,14 @@ _sampling_options = together(
         help="The supplier's lots (SQLite), for the switching rules.",
     ),
     click.option("--allow-reduced", is_flag=True, default=None, help="Approve reduced inspection."),
-    click.option("--previous", type=FOLDER, help="An earlier result, to compare with."),
     click.option("--lot", metavar="NAME", help="The lot's name. The same name is the same lot."),
     click.option("--producer", metavar="NAME", help="The supplier."),
-)
-
-_geometry_options = together(
-    click.option("--seamlines", type=FILE, help="Seam polygons or lines."),
-    click.option("--sources", type=ANY_PATH, help="The per-frame orthophotos, or the frames."),
-    click.option("--metadata", type=FILE, help="Product and delivery metadata (TOML)."),
-    click.option("--clouds", type=FILE, help="Polygons or a mask of cloud, shadow and snow."),
-    click.option("--exempt", type=FILE, help="Polygons of water, snow and forest."),
-    click.option("--parcels", type=FILE, help="Field parcels, for the FGI contrast."),
-    click.option("--buildings", type=FILE, help="Footprints that seams should not cross."),
-    click.option("--reference", type=ANY_PATH, help="A more accurate orthophoto to match against."),
-    click.option("--camera", type=FILE, help="The camera calibration."),
-    click.option("--orientation", type=FILE, help="The frames' positions, rotations and times."),
-    angles_option,
-    click.option("--dtm", type=ANY_PATH, help="The terrain model: a file or a folder of tiles."),
-    click.option(
-        "--height-points", type=FILE, help="Surveyed heights. Default: the check points'."
-    ),
-    click.option(
-        "--dtm-error",
-        "dtm_error_m",
-        type=float,
-        metavar="M",
-        help="The terrain model's declared error.",
-    ),
-    click.option(
-        "--image-error",
-        "image_error_mm",
-        type=float,
-        metavar="MM",
-        help="The orientation's error in the image.",
-    ),
 )
 
 check_options = together(
     click.option("--out", required=True, type=NEW_FOLDER, help="The result folder."),
     spec_option("basic"),
-    click.option("--checkpoints", type=FILE, help="A table of check points."),
-    click.option("--area", type=FILE, help="Polygons of the ordered area."),
-    bands_option,
-    click.option("--crs", metavar="CRS", help="The tiles' CRS, such as EPSG:25832."),
-    click.option(
-        "--bit-depth",
-        type=click.IntRange(8, 16),
-        help="The real depth of 16-bit files. Default: from their values.",
-    ),
-    point_options,
-    _geometry_options,
+    input_options(*declarations()),
     _sampling_options,
     work_options,
 )

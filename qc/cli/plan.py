@@ -34,13 +34,13 @@ def command(
     **options: Any,
 ) -> None:
     """Show a sampling plan, and what it can and cannot detect."""
+    from qc.check.request import request_for
     from qc.formats import atomic
-    from qc.workflows.settings import settings_for
     from reports.plan_text import plan_text
     from rules.sampling.plans import choose_plan
     from rules.sampling.risks import risks_of
 
-    terms = settings_for(spec, options).sampling
+    terms = request_for((), spec, options).sampling
     if block_count > 1 and (terms.sample_percent is None or block_count > lot_size):
         raise InputError("--block-count needs --sample-percent, and at least as many tiles.")
     sizes = [(lot_size + block) // block_count for block in range(block_count)]

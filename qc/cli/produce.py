@@ -70,8 +70,8 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
         click.echo(note, err=True)
     click.echo(f"Wrote {counted(len(made.files), 'tile')}. Mosaic: {made.mosaic}")
     if spec:
+        from qc.check.steps import check
         from qc.cli.check import announce
-        from qc.workflows.check import check
 
         keys = "checkpoints", "area", "buildings", "camera", "orientation", "dtm", "angles"
         passed_on = {key: options[key] for key in (*keys, "workers", "progress", "scheduler")}

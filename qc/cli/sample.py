@@ -24,20 +24,26 @@ def command(
 
     A later `check` with the same plan and --out inspects the same tiles.
     """
-    from qc.workflows.check import prepared
-    from qc.workflows.settings import settings_for
+    from qc.check.discover import discover_lot
+    from qc.check.given import read_inputs
+    from qc.check.request import request_for
+    from qc.check.sample import draw_sample
+    from qc.runtime.run import running
     from reports.plan_text import plan_name
     from reports.terminal import printable
 
-    settings = settings_for(spec, options)
-    if not settings.sampling.has_plan:
+    request = request_for(paths, spec, options)
+    if not request.sampling.has_plan:
         raise InputError("A sample needs --aql, --sample-percent or --bad-percent.")
-    with prepared(paths, out, settings, workers, progress) as inspection:
-        selection = inspection.selection
-    for tile in selection.lot.tiles:
+    with running(out, workers, progress) as run:
+        lot = discover_lot(request, run)
+        read_inputs(request, lot, run)  # a bad table should be mended before the field work
+        run.notes.clear()
+        lot = draw_sample(lot, request, run)
+    for tile in lot.tiles:
         if tile.evidence.inspected:
             click.echo(printable(tile.file.name))
-    assert selection.plan is not None
-    written = f"Seed {selection.seed}. Wrote sample.csv and sample.gpkg in {out}."
-    click.echo(f"{plan_name(selection.plan)}.", err=True)
-    click.echo(" ".join(selection.notes) if selection.seed is None else written, err=True)
+    assert lot.sample.plan is not None
+    written = f"Seed {lot.sample.seed}. Wrote sample.csv and sample.gpkg in {out}."
+    click.echo(f"{plan_name(lot.sample.plan)}.", err=True)
+    click.echo(" ".join(run.notes) if lot.sample.seed is None else written, err=True)

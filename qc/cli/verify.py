@@ -13,8 +13,8 @@ from qc.cli.options import FOLDER, work_options
 @work_options
 def command(folder: Path, delivery: Path | None, workers: int | None, progress: bool) -> None:
     """Tell whether a delivery is still the one that was judged. Exits 1 if it is not."""
+    from qc.check.verify import verify
     from qc.runtime.workers import thread_pool
-    from qc.workflows.verify import verify
     from reports.terminal import columns
     from rules.wording import counted
 

@@ -39,26 +39,29 @@ def command(
 
     Stop it with Ctrl-C. The exit code is that of the last verdict.
     """
+    from qc.check.request import request_for
+    from qc.check.watch import watch
     from qc.formats.result_folder import REPORT
-    from qc.runtime.workers import thread_pool
-    from qc.workflows.settings import settings_for
-    from qc.workflows.watch import Watcher, watch
+    from qc.runtime.run import running
     from reports.terminal import news_text
     from rules.verdict import Verdict
 
-    settings, latest = settings_for(spec, options, base="_watch"), None
+    request = request_for(folder, spec, options, base="_watch")
+    latest = None
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     click.echo(f"Watching {folder}. Report: {out / REPORT}", err=True)
     try:
-        with suppress(KeyboardInterrupt), thread_pool(workers, progress) as pool:
-            watcher = Watcher(folder, out, settings, pool, settle)
-            with closing(watch(watcher, out, interval, stop_when_idle)) as events:
-                for event in events:
-                    if isinstance(event, InputError):
-                        click.echo(f"Waiting: {event}", err=True)
-                    else:
-                        click.echo(news_text(event, latest))
-                        latest = event
+        with (
+            suppress(KeyboardInterrupt),
+            running(out, workers, progress) as run,
+            closing(watch(request, run, settle, interval, stop_when_idle)) as events,
+        ):
+            for event in events:
+                if isinstance(event, InputError):
+                    click.echo(f"Waiting: {event}", err=True)
+                else:
+                    click.echo(news_text(event, latest))
+                    latest = event
     finally:
         signal.signal(signal.SIGTERM, handler)
     raise click.exceptions.Exit((latest.verdict if latest else Verdict.INCOMPLETE).exit_code)

@@ -12,6 +12,14 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def sha256_if_readable(path: Path) -> str:
+    """The same, or an empty string if the file cannot be read."""
+    try:
+        return sha256_of(path)
+    except OSError:
+        return ""
+
+
 def glance_at(path: Path) -> str:
     """A quick checksum of a file's size, start, middle and end. Empty if it cannot be read."""
     try:

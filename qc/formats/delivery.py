@@ -9,23 +9,15 @@ from pathlib import Path
 
 from qc.formats import atomic
 from qc.formats.raster import starts_like_a_raster
-from qc.formats.vectors import VECTOR_SUFFIXES
 from qc.formats.vrt import vrt_sources
 from qc.formats.world_file import world_suffixes
 from rules.errors import InputError
+from rules.inputs import declarations, flag
 from rules.wording import listed
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
 _MARKER = ".orthoqc-no-tiles"
 _COMPANION_SUFFIXES = (".tab", ".json", ".vrt", ".prj", ".dbf", ".shx", ".cpg")
-_TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
-# The side files that are found without options: the input's name, its stems and its endings.
-_SIDE_FILES = (
-    ("checkpoints", r"check[-_ ]?points", _TABLE_SUFFIXES),
-    ("area", r"area|aoi", VECTOR_SUFFIXES),
-    ("seamlines", r"seam[-_ ]?lines", VECTOR_SUFFIXES),
-    ("metadata", r"metadata", (".toml",)),
-)
 
 
 @dataclass(frozen=True)
@@ -56,7 +48,7 @@ class Delivery:
         if len(found) > 1:
             names = listed(map(str, found))
             raise InputError(
-                f"The delivery has several such files: {names}. Choose with --{input}."
+                f"The delivery has several such files: {names}. Choose with {flag(input)}."
             )
         return found[0] if found else None
 
@@ -114,14 +106,7 @@ def discover(
         )
         for path in dict.fromkeys(rasters)
     ]
-    side_files = {
-        input: [
-            path
-            for path in dict.fromkeys(found)
-            if path.suffix.lower() in suffixes and re.fullmatch(stems, path.stem.lower())
-        ]
-        for input, stems, suffixes in _SIDE_FILES
-    }
+    side_files = _side_files(list(dict.fromkeys(found)))
     companions = {path for file in files for path in (file.world_file, file.prj) if path}
     companions.update(path for path in found if path.suffix.lower() in _COMPANION_SUFFIXES)
     companions.update(
@@ -136,6 +121,20 @@ def discover(
     return Delivery(root, tuple(files), side_files, searched, tuple(sorted(companions)))
 
 
+def _side_files(found: Sequence[Path]) -> dict[str, list[Path]]:
+    """For each input that can be found without its option, the files that are named like it."""
+    side_files = {}
+    for key, declared in declarations().items():
+        if declared.found_as:
+            stems, suffixes = declared.found_as
+            side_files[key] = [
+                path
+                for path in found
+                if path.suffix.lower() in suffixes and re.fullmatch(stems, path.stem.lower())
+            ]
+    return side_files
+
+
 def _refuse_stray_links(paths: Sequence[Path], files: Sequence[TileFile], root: Path) -> None:
     """A side file may be a link within the delivery, or to where a linked tile really lies."""
     if links := [path for path in paths if path.is_symlink()]:
@@ -147,6 +146,11 @@ def _refuse_stray_links(paths: Sequence[Path], files: Sequence[TileFile], root: 
                 or (real.parent in homes and real.suffix == link.suffix)
             ):
                 raise InputError(f"{link} is a link that leads outside the delivery; remove it.")
+
+
+def sidecars_of(path: Path) -> list[Path]:
+    """The files that change how a raster's pixels are read, whether they exist or not."""
+    return [path.with_name(path.name + suffix) for suffix in (".msk", ".MSK", ".aux.xml")]
 
 
 def name_in(root: Path, path: Path) -> str:

@@ -26,7 +26,7 @@ def read_record(folder: Path) -> list[Entry]:
             if not text.rstrip().endswith(b'"}'):
                 continue
             data = None
-        if isinstance(data, dict) and (version := data.get("format_version", 1)) != 1:
+        if isinstance(data, dict) and (version := data.get("format_version", 1)) not in (1, 2):
             raise InputError(f"{path} has format version {version}; upgrade orthoqc to open it.")
         try:
             entries.append(Entry.model_validate(data))

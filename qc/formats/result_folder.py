@@ -105,6 +105,11 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{file} is not a valid result: {where}: {problem['msg']}.") from error
 
 
+def last_result(folder: Path) -> Result:
+    """A folder's result, also while it is set aside."""
+    return load_result(folder if (folder / RESULT).exists() else folder / _EARLIER)
+
+
 def load_pictures(folder: Path, result: Result) -> dict[str, bytes]:
     """The pictures that a stored result refers to."""
     names = [crop.picture for crop in result.crops] + ([result.map.picture] if result.map else [])

@@ -1,5 +1,6 @@
 """Telling whether a file has changed, without reading it."""
 
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,20 @@ class Stamp(NamedTuple):
     modified_ns: int
     changed_ns: int
     inode: int
+
+
+class Sighting(NamedTuple):
+    """A file, its stamp, and when that was taken."""
+
+    path: Path
+    stamp: Stamp | None
+    time_ns: int
+
+
+def sight(path: Path) -> Sighting:
+    """Look at a file now."""
+    now = time.time_ns()
+    return Sighting(path, stamp_of(path), now)
 
 
 def stamp_of(path: Path) -> Stamp | None:

@@ -14,8 +14,9 @@ from pathlib import Path
 import shapely
 
 from qc.formats.numbers import decimal_mark, is_number, parse_number
-from qc.formats.vectors import VECTOR_SUFFIXES, read_features
+from qc.formats.vectors import read_features
 from rules.errors import InputError
+from rules.inputs import VECTOR_SUFFIXES
 from rules.text import MAX_TEXT_BYTES, read_text
 
 MAX_ROWS = 1_000_000

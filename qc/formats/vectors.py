@@ -12,9 +12,9 @@ from shapely.errors import ShapelyError
 from qc.formats.crs import crs_beside, identify, transformer
 from rules.errors import InputError
 from rules.evidence.header import Crs
+from rules.inputs import VECTOR_SUFFIXES
 from rules.text import read_json, read_text
 
-VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
 _DEGREE_ROUNDING_M = 0.08  # half the sixth decimal, on the diagonal
 _SIGNATURES = (b"SQLite", b"\0\0\x27\x0a", b"fgb")
 

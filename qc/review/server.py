@@ -30,10 +30,9 @@ class _Submission(BaseModel):
 
 def create_app(session: Session, token: str, port: int) -> Flask:
     """Every route lies under the token. None of them takes the name of a delivered file."""
-    app, view = (
-        Flask(__name__, static_folder=None),
-        View(session.first.undecided, session.first.root),
-    )
+    app = Flask(__name__, static_folder=None)
+    measured = session.first.measured
+    view = View(measured.evidence, measured.lot.delivery.root)
     app.config["MAX_CONTENT_LENGTH"] = 1 << 20
     hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
 
@@ -93,8 +92,8 @@ def create_app(session: Session, token: str, port: int) -> Flask:
             return jsonify(error=f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}."), 400
         except (InputError, OSError) as error:
             return jsonify(error=f"Not saved. {error}"), 400
-        measured = entry.act if isinstance(entry.act, Measurement) and entry.act.position else None
-        surveyed = measured and session.grounds.points[measured.id].position
+        click = entry.act if isinstance(entry.act, Measurement) and entry.act.position else None
+        surveyed = click and session.grounds.points[click.id].position
         return jsonify(entry=entry.model_dump(mode="json"), surveyed=surveyed), 201
 
     return app

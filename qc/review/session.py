@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
+from qc.check.arguments import load_arguments
+from qc.check.steps import check_with
 from qc.formats.inspection_record import append_entry, read_record
-from qc.workflows.check import Checked, run_request
-from qc.workflows.decisions import Grounds
-from qc.workflows.request import load_request
 from rules.errors import InputError
 from rules.inspection import VISUAL_RULE, Act, Entry, Look, Measurement, Ruling, Withdrawal
+from rules.rulings import concerns, ruled_on
 
 
 class Session:
@@ -23,13 +23,13 @@ class Session:
         self, folder: Path, checkpoints: Path | None, inspector: str, progress: bool = False
     ) -> None:
         self.folder, self.inspector = folder, inspector
-        self._request = load_request(folder)
+        self._arguments = load_arguments(folder)
         if checkpoints:
-            self._request.options["checkpoints"] = str(checkpoints.absolute())
-        self.checked: Checked = run_request(self._request, folder, progress=progress, refresh=True)
+            self._arguments.options["checkpoints"] = str(checkpoints.absolute())
+        self.checked = check_with(self._arguments, folder, progress=progress, refresh=True)
         # The page shows the tiles as they were at the start, so decisions are tied to those.
         self.first = self.checked
-        self.grounds = Grounds(self.first.undecided, self.first.root)
+        self.grounds = self.first.measured.inspection.grounds
         self.problem: str | None = None
         self._asked = self._done = 0
         self._lock, self._background = threading.Lock(), ThreadPoolExecutor(1)
@@ -48,12 +48,15 @@ class Session:
     def decide(self, inspector: str, act: Act, comment: str) -> Entry:
         """Record a decision, or raise `InputError` if it cannot stand."""
         self._refuse_unfounded(act, comment.strip())
+        if isinstance(act, Ruling):
+            act = self._with_its_finding(act)
         checksums, basis = self.grounds.state_of(act)
         if not (basis or isinstance(act, Withdrawal)):
             raise InputError("That is on no tile of the lot.")
         entry = append_entry(
             self.folder,
             lambda number: Entry(
+                format_version=2 if isinstance(act, Ruling) else 1,
                 number=number,
                 time=datetime.now(UTC).replace(microsecond=0),
                 inspector=inspector,
@@ -68,12 +71,20 @@ class Session:
         self._background.submit(self._catch_up)
         return entry
 
+    def _with_its_finding(self, ruling: Ruling) -> Ruling:
+        """The page names a finding by the words that it showed. What it rests on is added here."""
+        as_shown = ruling.model_copy(update={"on": None})
+        for finding in self.checked.unsettled:
+            if concerns(as_shown, finding):
+                return ruling.model_copy(
+                    update={"on": ruled_on(finding), "message": finding.message}
+                )
+        raise InputError("There is no such finding to decide; reload the page.")
+
     def _refuse_unfounded(self, act: Act, comment: str) -> None:
         match act:
             case Ruling() if act.rule == VISUAL_RULE and act.outcome != "waive":
                 raise InputError("Judge the tile's factors instead.")
-            case Ruling() if not any(map(act.concerns, self.checked.unsettled)):
-                raise InputError("There is no such finding to decide; reload the page.")
             case Ruling(outcome="waive") if not comment:
                 raise InputError("A waiver needs a reason.")
             case Look() if not all(tile.inspected for tile in self.grounds.tiles_of(act)):
@@ -88,10 +99,8 @@ class Session:
     def _catch_up(self) -> None:
         if (wanted := self._asked) > self._done:
             try:
-                self.checked, self.problem = (
-                    run_request(self._request, self.folder, refresh=True),
-                    None,
-                )
+                self.checked = check_with(self._arguments, self.folder, refresh=True)
+                self.problem = None
             except Exception as error:  # shown on the page; the decisions themselves are safe
                 self.problem = f"The decisions are saved, but the verdict is out of date: {error}"
             self._done = wanted

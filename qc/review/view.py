@@ -30,7 +30,8 @@ class View:
     """Draws any square of a lot."""
 
     def __init__(self, lot: LotEvidence, root: Path) -> None:
-        self._root, self._bits = root, lot.known_block.bits if lot.known_block else 8
+        self._root = root
+        self._bits = lot.shown_bits
         self._tiles = [t for t in lot.tiles if t.footprint and t.header.bands.measurable]
         if not self._tiles:
             raise InputError("The lot has no georeferenced image to look at.")

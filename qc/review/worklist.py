@@ -3,6 +3,7 @@
 import hashlib
 from typing import Any
 
+from qc.check.conclude import Conclusion
 from qc.review.session import Session
 from qc.review.view import FARTHEST, NEAREST, View
 from rules.evidence.points import CheckPoint
@@ -62,9 +63,21 @@ def state_document(session: Session) -> dict[str, Any]:
             | {"places": [{"bounds": p.bounds, "label": p.label} for p in f.places[:200]]}
             for f in findings[:_MOST_FINDINGS]
         ],
-        "entries": [
-            one.entry.model_dump(mode="json", include={"number", "inspector", "act", "comment"})
-            for one in checked.result.decisions
-            if one.standing == "in force"
-        ],
+        "entries": _entries_in_force(checked),
     }
+
+
+def _entries_in_force(checked: Conclusion) -> list[dict[str, Any]]:
+    """The page ties a ruling to its finding by the message, so it gets today's words."""
+    pairs = zip(checked.result.findings, checked.unsettled, strict=True)
+    messages = {settled.decision: finding.message for settled, finding in pairs if settled.decision}
+    entries = []
+    for one in checked.result.decisions:
+        if one.standing == "in force":
+            entry = one.entry.model_dump(
+                mode="json", include={"number", "inspector", "act", "comment"}
+            )
+            if one.entry.number in messages:
+                entry["act"]["message"] = messages[one.entry.number]
+            entries.append(entry)
+    return entries

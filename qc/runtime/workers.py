@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -19,6 +19,8 @@ from rules.errors import InputError
 T = TypeVar("T")
 
 _MOST_BY_DEFAULT = 8  # beyond this the disk is the limit, and memory still grows
+_AHEAD_PER_WORKER = 3
+_MOST_UNSCALED = 9999  # a larger total is shown in thousands or millions
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Workers:
         pending: deque[Future[T]] = deque()
         for task in tasks:
             pending.append(self.executor.submit(task))
-            if len(pending) > 3 * self.count + ahead:
+            if len(pending) > _AHEAD_PER_WORKER * self.count + ahead:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -54,7 +56,12 @@ class Workers:
         lock = threading.Lock()
         hidden = not (self.show_progress and total)
         with tqdm(
-            desc=what, total=total, unit=unit, unit_scale=total > 9999, disable=hidden, leave=False
+            desc=what,
+            total=total,
+            unit=unit,
+            unit_scale=total > _MOST_UNSCALED,
+            disable=hidden,
+            leave=False,
         ) as bar:
 
             def advance(amount: int) -> None:
@@ -62,6 +69,12 @@ class Workers:
                     bar.update(amount)
 
             yield advance
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def one_by_one() -> Workers:
@@ -75,16 +88,20 @@ def thread_pool(
 ) -> Iterator[Workers]:
     """Threads, which suffice because GDAL and OpenCV work outside the interpreter's lock."""
     if count is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        count = min(cores or 1, _MOST_BY_DEFAULT)
+        count = min(_cores(), _MOST_BY_DEFAULT)
     if count < 1:
         raise InputError(f"workers must be at least 1, not {count}.")
     opencv_threads = cv2.getNumThreads()
     cv2.setNumThreads(1)  # the pool is busy on every core already
     executor = ThreadPoolExecutor(count)
     try:
-        with small_block_cache(count), connected(scheduler) if scheduler else nullcontext() as far:
-            yield Workers(executor, count, show_progress, far and Workers(*far, False))
+        with ExitStack() as stack:
+            stack.enter_context(small_block_cache(count))
+            cluster = None
+            if scheduler:
+                far_executor, far_count = stack.enter_context(connected(scheduler))
+                cluster = Workers(far_executor, far_count, show_progress=False)
+            yield Workers(executor, count, show_progress, cluster)
     finally:
         executor.shutdown(cancel_futures=True)
         cv2.setNumThreads(opencv_threads)

@@ -1,7 +1,7 @@
 """What one pass over a tile's pixels leaves behind. Positions are in pixels."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import shapely
 
@@ -93,16 +93,45 @@ class Candidate:
 
 
 @dataclass(frozen=True, slots=True)
+class Tones:
+    """Mean intensities; None where there is too little image."""
+
+    cells: tuple[float | None, ...]  # row by row
+    # The outermost pixels in equal stretches: top, bottom, left and right.
+    edges: tuple[tuple[float | None, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
 class PixelEvidence:
     """Everything that the pixel rules know of one tile."""
 
     valid_pixels: int
     figures: dict[str, BandFigures]  # by band name, and INTENSITY; empty without valid pixels
     voids: Voids
-    blur_px: float | None
-    # Mean intensities; None where there is too little image. Cells run row by row.
-    tone_cells: tuple[float | None, ...]
-    # The outermost pixels in equal stretches: top, bottom, left and right.
-    tone_edges: tuple[tuple[float | None, ...], ...]
-    candidates: tuple[Candidate, ...] = ()
-    band_offset_px: float | None = None
+    # What each module of `qc.measure.pixels.measurements` found, by the module's name.
+    measurements: dict[str, Any]
+
+    @property
+    def blur_px(self) -> float | None:
+        """The equivalent Gaussian blur; None with too little detail."""
+        return self.measurements["sharpness"]
+
+    @property
+    def tone_cells(self) -> tuple[float | None, ...]:
+        """The mean intensity of each cell."""
+        return self.measurements["tones"].cells
+
+    @property
+    def tone_edges(self) -> tuple[tuple[float | None, ...], ...]:
+        """The mean intensities along the four edges."""
+        return self.measurements["tones"].edges
+
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        """What the screenings have marked."""
+        return self.measurements["candidates"]
+
+    @property
+    def band_offset_px(self) -> float | None:
+        """The shift between the bands; None with one band or too little detail."""
+        return self.measurements["band_offset"]

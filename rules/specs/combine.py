@@ -10,11 +10,13 @@ from pydantic import BaseModel, ValidationError
 
 from rules.errors import InputError, suggestion
 from rules.findings import Mode
+from rules.inputs import Inputs
+from rules.messages import say, term
 from rules.registry import Rule, all_rules
 from rules.sampling.iso_2859 import aql_index
 from rules.sampling.terms import Sampling, overlaid
 from rules.specs.layer import COMMON_KEYS, FOLDER, Layer, builtin_names, explain, read_layer
-from rules.specs.model import Change, Contract, Inputs, Requirement, Spec
+from rules.specs.model import Change, Contract, InputSection, Requirement, Spec
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -54,7 +56,7 @@ def load_spec(names: Sequence[str | Path] = (), base: str | None = None) -> Spec
         changes=tuple(changes),
         unchecked=tuple(dict.fromkeys(item for la in layers for item in la.content.unchecked)),
         contract=_merged(Contract, "contract", layers),
-        inputs=_merged(Inputs, "inputs", layers),
+        inputs=Inputs(**dict(_merged(InputSection, "inputs", layers))),
         sampling=_merged(Sampling, "sampling", layers),
         terrain=any(layer.content.product == "terrain" for layer in layers),
         files=tuple(layer.path for layer in layers if not layer.builtin),
@@ -119,9 +121,22 @@ def _lay_over(
                 Change(id, key, _show(before.value) if before else None, _show(value), layer.name)
             )
     if changes and not layer.builtin and "clause" not in settings:
-        amended = f", amending {entry['clause'].value}" if "clause" in entry else ""
-        entry["clause"] = _Setting(f"{layer.name}{amended}", layer)
+        entry["clause"] = _Setting(_amended(entry.get("clause"), layer), layer)
     return changes
+
+
+def _amended(clause: _Setting | None, contract: Layer) -> str:
+    """What a rule rests on, once a contract has changed it."""
+    if clause is None:
+        return contract.name
+    standard = term(clause.value) if clause.layer.builtin else _text(clause.value)
+    return say(
+        "clause.amended", "{contract}, amending {clause}", contract=contract.name, clause=standard
+    )
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else str(value)
 
 
 def _show(value: Any) -> str:
@@ -149,7 +164,7 @@ def _requirement(rule: Rule, entries: dict[str, _Entry]) -> Requirement | None:
                 raise entry["mode"].layer.error(["rules", rule.id], cause) from error
     if mode is Mode.OFF:
         return None
-    clause = str(entry["clause"].value) if "clause" in entry else entry["mode"].layer.name
+    clause = _text(entry["clause"].value) if "clause" in entry else entry["mode"].layer.name
     return Requirement(rule, mode, limits, clause, entry["mode"].layer.name)
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from rules.evidence.header import BandLayout
 from rules.findings import Mode
-from rules.limits import Limits, NonNegative
+from rules.inputs import Inputs, declarations, type_of
+from rules.limits import Limits
 from rules.registry import Rule
 from rules.sampling.terms import Sampling
 
@@ -32,35 +32,16 @@ class Contract(Section):
     language: Literal["en", "da", "sv"] | None = None
 
 
-class Inputs(Section):
-    """What is known besides the tiles. Each key is also an option of `check`."""
+def _input_section() -> type[Section]:
+    """The `[inputs]` table, with a key for each declared input."""
+    keys: dict[str, Any] = {}
+    for key, declared in declarations().items():
+        within = Field(ge=declared.least, le=declared.most)
+        keys[key] = (Annotated[type_of(key), within] | None, None)
+    return create_model("InputSection", __base__=Section, **keys)
 
-    checkpoints: Path | None = None
-    measured: Path | None = None
-    control: Path | None = None
-    area: Path | None = None
-    crs: str | None = None
-    bands: BandLayout | None = None
-    bit_depth: Annotated[int, Field(ge=8, le=16)] | None = None
-    points_crs: str | None = None
-    survey_sigma_m: NonNegative | None = None
-    image_sigma_m: NonNegative | None = None
-    seamlines: Path | None = None
-    sources: Path | None = None
-    buildings: Path | None = None
-    reference: Path | None = None
-    camera: Path | None = None
-    orientation: Path | None = None
-    angles: Literal["degrees", "gon", "radians"] | None = None
-    dtm: Path | None = None
-    height_points: Path | None = None
-    dtm_error_m: NonNegative | None = None
-    image_error_mm: NonNegative | None = None
-    metadata: Path | None = None
-    clouds: Path | None = None
-    exempt: Path | None = None
-    parcels: Path | None = None
-    previous: Path | None = None
+
+InputSection = _input_section()
 
 
 class SpecFile(Section):
@@ -72,7 +53,7 @@ class SpecFile(Section):
     product: Literal["orthophoto", "terrain"] = "orthophoto"
     unchecked: list[str] = []
     contract: Contract = Contract()
-    inputs: Inputs = Inputs()
+    inputs: InputSection = InputSection()  # type: ignore[valid-type]
     sampling: Sampling = Sampling()
     rules: dict[str, dict[str, Any]] = {}
 

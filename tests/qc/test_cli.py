@@ -46,7 +46,7 @@ def test_no_tiles_is_an_error(lot, orthoqc):
 
 def test_an_internal_error_is_no_verdict_and_debug_shows_where(lot, orthoqc, monkeypatch):
     lot.tile()
-    monkeypatch.setattr("qc.workflows.conclude.decide", None)
+    monkeypatch.setattr("rules.assessment.decide", None)
     quiet, loud = (
         orthoqc("check", lot.folder, "--out", lot.out, *more) for more in ([], ["--debug"])
     )

@@ -9,7 +9,7 @@ import time
 import pytest
 
 import qc
-from qc.workflows import scanning
+from qc.measure.pixels import reading
 from tests.builders import at, only, scene, write_raster
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
@@ -56,9 +56,9 @@ def test_a_full_disk_is_an_error_that_leaves_no_verdict(lot):
 
 def test_a_tile_that_vanishes_midway_is_not_judged(lot, monkeypatch):
     lot.grid(2, 1)
-    scan = scanning.scan_span
+    scan = reading.scan_span
     monkeypatch.setattr(
-        scanning,
+        reading,
         "scan_span",
         lambda *args: ((lot.folder / "1_0.tif").unlink(missing_ok=True), scan(*args))[1],
     )

@@ -8,8 +8,8 @@ from rasterio.features import rasterize
 
 from qc.formats.raster import open_raster
 from qc.measure.imagery import Imagery, square_about
-from qc.measure.pixels import sharpness
 from qc.measure.pixels.chunks import chunk_plan, read_chunk
+from qc.measure.pixels.measurements import sharpness
 from rules.evidence.histogram import Histogram
 from rules.evidence.tile import TileEvidence
 

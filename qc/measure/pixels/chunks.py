@@ -8,13 +8,13 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from qc.formats.pixels import Mask, Pixels, intensity_of, read_bands
-from qc.measure.pixels.texture import cell_side
 from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
 _SPAN_PIXELS = 32 << 20
-_THUMBNAIL_SIDE = 900
+THUMBNAIL_SIDE = 900
 _MAX_REDUCTION = 64
+_LEAST_CELL_SIDE = 16  # a JPEG block
 
 
 @dataclass(frozen=True)
@@ -36,25 +36,32 @@ class ChunkPlan:
 
     def windows(self, span: range) -> list[Window]:
         """The chunks of a span, row by row."""
-        return [
-            Window(
-                x, y, min(self.chunk_columns, self.width - x), min(self.chunk_rows, span.stop - y)
-            )
-            for y in span[:: self.chunk_rows]
-            for x in range(0, self.width, self.chunk_columns)
-        ]
+        windows = []
+        for top in span[:: self.chunk_rows]:
+            rows = min(self.chunk_rows, span.stop - top)
+            for left in range(0, self.width, self.chunk_columns):
+                columns = min(self.chunk_columns, self.width - left)
+                windows.append(Window(left, top, columns, rows))
+        return windows
+
+
+def cell_side(reduction: int) -> int:
+    """The side of the cells that no chunk's border cuts, in tile pixels."""
+    return max(reduction, _LEAST_CELL_SIDE)
 
 
 def chunk_plan(header: Header) -> ChunkPlan:
     """Chunks of about a million pixels, so that each block is decoded once."""
     width, height = header.width, header.height
-    doublings = math.ceil(math.log2(max(width, height) / _THUMBNAIL_SIDE))
+    doublings = math.ceil(math.log2(max(width, height) / THUMBNAIL_SIDE))
     reduction = min(2 ** max(doublings, 1), _MAX_REDUCTION)
+    cell = cell_side(reduction)
     block_rows, block_columns = header.block_shape
 
     def fitted(wanted: int, block: int) -> int:
-        step = math.lcm(block, cell := cell_side(reduction))
-        step = step if step <= 2 * wanted else cell
+        step = math.lcm(block, cell)
+        if step > 2 * wanted:
+            step = cell
         return step * max(1, wanted // step)
 
     striped = block_columns >= width

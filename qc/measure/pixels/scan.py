@@ -1,226 +1,130 @@
-"""The one pass over a tile's pixels."""
+"""The one pass over a tile's pixels: each chunk is decoded once, and shown to every measurement."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import median
+from typing import Any
 
-import numpy as np
 from affine import Affine
-from numpy.typing import NDArray
-from rasterio.features import rasterize
 
 from qc.formats.raster import open_raster, read_window, verify_blocks
-from qc.measure.pixels import fills, sharpness
-from qc.measure.pixels.chunks import chunk_plan, read_chunk
-from qc.measure.pixels.regions import RegionJoiner
-from qc.measure.pixels.screening import screen_texture, screen_weather
-from qc.measure.pixels.texture import cell_side
-from qc.measure.pixels.thumbnail import Thumbnail
-from qc.measure.pixels.voids import ChunkScan, scan_chunk
+from qc.measure.pixels.chunks import Chunk, chunk_plan, read_chunk
+from qc.measure.pixels.measurements import ImageChunk, ImageTile, all_measurements
+from qc.measure.pixels.thumbnail import ReducedChunk, ReducedTile, Thumbnail
+from qc.measure.pixels.voids import ChunkVoids, TileVoids, find_voids
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram, depth_for
-from rules.evidence.pixels import (
-    INTENSITY,
-    TONE_CELLS,
-    BandFigures,
-    Candidate,
-    PixelEvidence,
-    Voids,
-)
-
-_EDGE_STRETCHES = 16
-_MOST_SAMPLES = 10
+from rules.evidence.pixels import INTENSITY, BandFigures, PixelEvidence
 
 
 @dataclass(frozen=True)
-class Scan:
+class ScanJob:
+    """All that a scan is told besides the file. So this is what the cache is keyed by."""
+
+    header: Header
+    bits: int | None  # the real depth, where it is known from outside the file
+
+    @classmethod
+    def of(cls, header: Header, bits: int | None = None) -> "ScanJob":
+        """The tile's place is left out, so that a mended world file needs no new scan."""
+        size = header.pixel_size_m
+        unplaced = replace(
+            header,
+            crs=None,
+            crs_source=None,
+            own_transform=Affine.scale(size[0], -size[1]) if size else None,
+            world_file=None,
+            metres_per_unit=(1.0, 1.0),
+        )
+        return cls(unplaced, min(bits, header.bands.stored_bits) if bits else None)
+
+
+@dataclass(frozen=True)
+class ScannedChunk:
+    """The small remains of a chunk."""
+
+    voids: ChunkVoids
+    reduced: ReducedChunk
+    parts: dict[str, Any]  # by measurement
+
+
+@dataclass(frozen=True)
+class ScannedTile:
     """A tile's evidence, and the bulkier parts that are merged into the lot's and dropped."""
 
     pixels: PixelEvidence
     histograms: dict[str, Histogram]
     thumbnail: Thumbnail
+    bits: int  # the depth that the measurements took the tile to have
 
 
 def scan_span(
-    path: Path, header: Header, span: range, advance: Callable[[int], object] | None = None
-) -> list[ChunkScan]:
+    path: Path, job: ScanJob, span: range, advance: Callable[[int], object] | None = None
+) -> list[ScannedChunk]:
     """Decode and measure some rows of a tile. Raises `UnreadableError`."""
-    layout, scans = chunk_plan(header), []
+    header = job.header
+    plan = chunk_plan(header)
+    scanned = []
     with open_raster(path) as dataset:
-        for window in layout.windows(span):
+        for window in plan.windows(span):
             if header.bands.measurable:
-                scans.append(
-                    scan_chunk(read_chunk(dataset, header, window), header, layout.reduction)
-                )
+                chunk = read_chunk(dataset, header, window)
+                scanned.append(_scan_chunk(chunk, header, plan.reduction))
             else:
                 read_window(dataset, window)
             if advance:
                 advance(window.width * window.height)
         if span.stop == header.height:
             verify_blocks(dataset)
-    return scans
+    return scanned
 
 
-def scan_tile(path: Path, header: Header) -> Scan:
+def _scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ScannedChunk:
+    voids, valid, usable = find_voids(chunk, header)
+    image = ImageChunk(
+        **vars(chunk), valid=valid, usable=usable, header=header, reduction=reduction
+    )
+    parts = {name: own.measure_chunk(image) for name, own in all_measurements().items()}
+    return ScannedChunk(voids, ReducedChunk.of(chunk, valid, reduction), parts)
+
+
+def scan_tile(path: Path, header: Header) -> ScannedTile:
     """Measure a whole tile in this thread. Raises `UnreadableError`."""
-    builder = ScanBuilder(header)
+    job = ScanJob.of(header)
+    merger = ChunkMerger(job)
     for span in chunk_plan(header).spans:
-        builder.add(scan_span(path, header, span))
-    return builder.finish()
+        merger.add(scan_span(path, job, span))
+    return merger.finish()
 
 
-class ScanBuilder:
+class ChunkMerger:
     """Merges the chunks of a tile, which must arrive in order."""
 
-    def __init__(self, header: Header) -> None:
-        self._header, self._reduction = header, chunk_plan(header).reduction
-        width, height, names = header.width, header.height, header.bands.names
-        self._histograms = [Histogram.of(np.zeros(0))] * (len(names) + 1)
-        self._voids: RegionJoiner[None] = RegionJoiner(width, height)
-        self._fills: dict[fills.FillColour, RegionJoiner[fills.Surround]] = {
-            "black": RegionJoiner(width, height),
-            "white": RegionJoiner(width, height),
-        }
-        self._partial_pixels = 0
-        self._partial_samples: list[tuple[int, int]] = []
-        self._differences = sharpness.no_differences()
-        shape = -(-height // self._reduction), -(-width // self._reduction)
-        self._thumbnail = np.zeros((*shape, min(len(names), 3)), np.uint16)
-        self._valid_share = np.full(shape, 255, np.uint8)
-        self._cell = cell_side(self._reduction)
-        self._texture = np.full((height // self._cell, width // self._cell, 3), np.nan, np.float32)
-        self._band_offsets: list[float] = []
-        self._edges = [np.empty(side, np.float32) for side in (width, width, height, height)]
+    def __init__(self, job: ScanJob) -> None:
+        self._job = job
+        self._voids = TileVoids(job.header)
+        self._reduced = ReducedTile(job.header, chunk_plan(job.header).reduction)
+        self._parts: list[dict[str, Any]] = []
 
-    def add(self, chunks: Iterable[ChunkScan]) -> None:
+    def add(self, chunks: Iterable[ScannedChunk]) -> None:
         """Take the next chunks."""
         for chunk in chunks:
-            pairs = zip(self._histograms, chunk.histograms, strict=True)
-            self._histograms = [total + part for total, part in pairs]
-            if chunk.voids:
-                self._voids.add(chunk.voids)
-            for colour, regions in chunk.fills.items():
-                self._fills[colour].add(regions)
-            self._partial_pixels += chunk.partial_pixels
-            if chunk.partial_sample and len(self._partial_samples) < _MOST_SAMPLES:
-                self._partial_samples.append(chunk.partial_sample)
-            self._differences += chunk.differences
-            self._paste(chunk)
-            y, x = chunk.row // self._cell, chunk.column // self._cell
-            self._texture[y : y + len(chunk.texture), x : x + chunk.texture.shape[1]] = (
-                chunk.texture
-            )
-            if chunk.band_offset_px is not None:
-                self._band_offsets.append(chunk.band_offset_px)
+            self._voids.add(chunk.voids)
+            self._reduced.add(chunk.reduced)
+            self._parts.append(chunk.parts)
 
-    def _paste(self, chunk: ChunkScan) -> None:
-        y, x = chunk.row // self._reduction, chunk.column // self._reduction
-        box = np.s_[y : y + chunk.thumbnail.shape[0], x : x + chunk.thumbnail.shape[1]]
-        self._thumbnail[box] = chunk.thumbnail
-        if chunk.thumbnail_valid is not None:
-            self._valid_share[box] = chunk.thumbnail_valid
-        right, bottom = chunk.column + chunk.borders[0].size, chunk.row + chunk.borders[2].size
-        columns, rows = slice(chunk.column, right), slice(chunk.row, bottom)
-        sides = (
-            (chunk.row == 0, columns),
-            (bottom == self._header.height, columns),
-            (chunk.column == 0, rows),
-            (right == self._header.width, rows),
-        )
-        for edge, border, (outermost, along) in zip(self._edges, chunk.borders, sides, strict=True):
-            if outermost:
-                edge[along] = border
-
-    def finish(self) -> Scan:
+    def finish(self) -> ScannedTile:
         """The tile's evidence, once every chunk is in."""
-        header, voids = self._header, self._finish_voids()
-        histograms = dict(zip((*header.bands.names, INTENSITY), self._histograms, strict=True))
-        valid_pixels = histograms[INTENSITY].total
-        bits = header.bands.declared_bits or depth_for(max(h.max for h in histograms.values()))
-        imaged = self._imaged(voids)
-        pixels = PixelEvidence(
-            valid_pixels=valid_pixels,
-            figures={name: BandFigures.of(h) for name, h in histograms.items() if h.total},
-            voids=voids,
-            blur_px=sharpness.blur_px(self._differences, bits),
-            tone_cells=self._tone_cells(imaged),
-            candidates=self._screen(imaged, bits),
-            band_offset_px=round(median(self._band_offsets), 2) if self._band_offsets else None,
-            tone_edges=tuple(
-                tuple(map(_mean_tone, np.array_split(edge, _EDGE_STRETCHES)))
-                for edge in self._edges
-            ),
-        )
-        thumbnail = Thumbnail.of(self._thumbnail, self._valid_share >= 128, bits, self._reduction)
-        return Scan(pixels, histograms, thumbnail)
-
-    def _finish_voids(self) -> Voids:
-        """Settle which fills are collars, and take those out of the histograms."""
-        collars, black_patches = [], []
-        shorter_side = min(self._header.width, self._header.height)
-        for colour, joiner in self._fills.items():
-            regions = joiner.finish()
-            for region in regions.at_edge + regions.largest_inside:
-                if found := fills.as_collar(region, colour, shorter_side):
-                    collars.append(found[0])
-                    pairs = zip(self._histograms, found[1], strict=True)
-                    self._histograms = [total - part for total, part in pairs]
-                elif (
-                    colour == "black"
-                    and fills.undeclared_pixels(region) >= fills.LEAST_PATCH
-                    and fills.is_abrupt(region)
-                ):
-                    black_patches.append(region.patch())
-        declared = self._voids.finish()
-        return Voids(
-            hole_pixels=declared.inside_pixels,
-            hole_count=declared.inside_count,
-            holes=tuple(region.patch() for region in declared.largest_inside),
-            at_edge=tuple(region.patch() for region in declared.at_edge),
-            collars=tuple(collars),
-            black_patches=tuple(black_patches),
-            partial_pixels=self._partial_pixels,
-            partial_samples=tuple(self._partial_samples),
-        )
-
-    def _imaged(self, voids: Voids) -> NDArray[np.bool_]:
-        """The thumbnail's pixels that hold nothing but image."""
-        imaged = self._valid_share == 255
-        if outlines := [collar.patch.outline for collar in voids.collars]:
-            scale = Affine.scale(self._reduction)
-            imaged &= rasterize(outlines, imaged.shape, transform=scale, all_touched=True) == 0
-        return imaged
-
-    def _screen(self, imaged: NDArray[np.bool_], bits: int) -> tuple[Candidate, ...]:
-        scale, step = 255 / ((1 << bits) - 1), self._cell // self._reduction
-        rows, columns, _ = self._texture.shape
-        whole = (
-            imaged[: rows * step, : columns * step]
-            .reshape(rows, step, columns, step)
-            .all(axis=(1, 3))
-        )
-        cells = np.where(np.atleast_3d(whole), self._texture * scale**2, np.nan)
-        picture = self._thumbnail.astype(np.float32) * scale
-        return (
-            *screen_weather(
-                picture, imaged, self._reduction, max(self._header.pixel_size_m or [1])
-            ),
-            *screen_texture(cells, self._cell),
-        )
-
-    def _tone_cells(self, imaged: NDArray[np.bool_]) -> tuple[float | None, ...]:
-        weights = [0.299, 0.587, 0.114] if self._thumbnail.shape[2] == 3 else [1.0]
-        tones = self._thumbnail.astype(np.float32) @ np.array(weights, np.float32)
-        tones[~imaged] = np.nan
-        return tuple(
-            _mean_tone(cell)
-            for strip in np.array_split(tones, TONE_CELLS)
-            for cell in np.array_split(strip, TONE_CELLS, axis=1)
-        )
-
-
-def _mean_tone(tones: NDArray[np.float32]) -> float | None:
-    """The mean, if at least half the pixels hold image."""
-    known = tones[tones == tones]
-    return round(float(known.sum()) / known.size, 2) if 2 * known.size >= tones.size > 0 else None
+        header = self._job.header
+        reduced = self._reduced
+        voids, histograms = self._voids.finish()
+        largest = max(histogram.max for histogram in histograms.values())
+        bits = self._job.bits or header.bands.declared_bits or depth_for(largest)
+        tile = ImageTile(header, bits, reduced.reduction, reduced.means, reduced.imaged(voids))
+        measurements = {
+            name: own.merge([parts[name] for parts in self._parts], tile)
+            for name, own in all_measurements().items()
+        }
+        figures = {name: BandFigures.of(own) for name, own in histograms.items() if own.total}
+        pixels = PixelEvidence(histograms[INTENSITY].total, figures, voids, measurements)
+        return ScannedTile(pixels, histograms, reduced.thumbnail(bits), bits)

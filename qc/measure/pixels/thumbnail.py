@@ -1,18 +1,20 @@
-"""Small pictures of tiles, and the mosaic of them on which the report draws its map."""
+"""A small picture of a tile, made chunk by chunk."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
-import shapely
+from affine import Affine
 from numpy.typing import NDArray
+from rasterio.features import rasterize
 
-from rules.evidence.header import apply
-from rules.evidence.tile import TileEvidence
+from qc.formats.pixels import Mask, Pixels, halved
+from qc.measure.pixels.chunks import Chunk
+from rules.evidence.header import Header
+from rules.evidence.pixels import Voids
 
-_MOSAIC_SIDE = 1600
-_BACKGROUND = (226, 229, 232)
+HALF_COVERED = 128  # of 255
 
 
 def encode(image: NDArray[np.generic], suffix: str, quality: int = 85) -> bytes:
@@ -56,60 +58,48 @@ class Thumbnail:
         return rgba
 
 
-class Overview:
-    """A canvas of fixed size that thumbnails are pasted on as they come."""
+@dataclass(frozen=True)
+class ReducedChunk:
+    """Block means of a chunk. Its place is in the thumbnail's pixels."""
 
-    def __init__(self, frames: Sequence[shapely.Geometry]) -> None:
-        west, south, east, north = (float(edge) for edge in shapely.total_bounds(frames))
-        self._scale = max(east - west, north - south) / _MOSAIC_SIDE
-        height, width = (max(1, round(side / self._scale)) for side in (north - south, east - west))
-        self.bounds = west, north - height * self._scale, west + width * self._scale, north
-        self._canvas = np.zeros((height, width, 3), np.uint8)
-        self._bits = np.zeros((height, width), np.uint8)  # 0 where nothing is pasted
+    row: int
+    column: int
+    means: Pixels  # of the displayed bands
+    valid_share: Mask | None  # 0 to 255; None where all is valid
 
-    def paste(self, tile: TileEvidence, thumbnail: Thumbnail) -> None:
-        """Draw a tile's thumbnail in its place."""
-        if tile.placement is None or tile.footprint is None:
-            return
-        west, south, east, north = tile.footprint.bounds
-        (x0, y0), (x1, y1) = self._on_canvas(west, north), self._on_canvas(east, south)
-        height, width = self._bits.shape
-        left, top = max(int(x0), 0), max(int(y0), 0)
-        right, bottom = min(int(x1) + 1, width), min(int(y1) + 1, height)
-        if left >= right or top >= bottom:
-            return
+    @classmethod
+    def of(cls, chunk: Chunk, valid: Mask | None, reduction: int) -> "ReducedChunk":
+        """From a decoded chunk."""
+        means = np.atleast_3d(halved(chunk.interleaved, reduction))[..., :3]
+        share = None if valid is None else halved(valid, reduction).astype(np.uint8)
+        return cls(chunk.row // reduction, chunk.column // reduction, means, share)
 
-        image = thumbnail.rgba()
-        full_rows, full_columns = (side * thumbnail.reduction for side in image.shape[:2])
-        shrink = tile.pixel_span * thumbnail.reduction / self._scale
-        if shrink < 1:
-            size = [max(1, round(side * shrink)) for side in image.shape[1::-1]]
-            image = np.asarray(cv2.resize(image, size, interpolation=cv2.INTER_AREA), np.uint8)
-        rows, columns = image.shape[:2]
-        # OpenCV has whole coordinates at pixel centres; the placement has them at corners.
-        source = np.array([(0, 0), (columns, 0), (0, rows)], np.float32) - 0.5
-        corners = ((0, 0), (full_columns, 0), (0, full_rows))
-        target = np.array([self._on_canvas(*apply(tile.placement, *c)) for c in corners])
-        matrix = cv2.getAffineTransform(
-            source, (target - (left + 0.5, top + 0.5)).astype("float32")
-        )
-        size = [right - left, bottom - top]
-        warped = cv2.warpAffine(image, matrix, size, borderMode=cv2.BORDER_REPLICATE)
-        frame = np.ones((rows, columns), np.uint8)
-        shown = (cv2.warpAffine(frame, matrix, size, flags=cv2.INTER_NEAREST) > 0) & (
-            warped[..., 3] >= 128
-        )
-        self._canvas[top:bottom, left:right][shown] = warped[..., :3][shown]
-        self._bits[top:bottom, left:right][shown] = thumbnail.bits
 
-    def _on_canvas(self, x: float, y: float) -> tuple[float, float]:
-        return (x - self.bounds[0]) / self._scale, (self.bounds[3] - y) / self._scale
+class ReducedTile:
+    """Block means of a whole tile, put together from those of its chunks."""
 
-    def jpeg(self, bits: int) -> bytes:
-        """The mosaic. A dark tile that was scaled from a lesser depth is dimmed to the lot's."""
-        canvas = self._canvas.copy()
-        for own in range(1, bits):
-            if (lesser := self._bits == own).any():
-                canvas[lesser] >>= bits - own
-        canvas[self._bits == 0] = _BACKGROUND
-        return encode(canvas, ".jpg")
+    def __init__(self, header: Header, reduction: int) -> None:
+        shape = math.ceil(header.height / reduction), math.ceil(header.width / reduction)
+        self.reduction = reduction
+        self.means = np.zeros((*shape, min(len(header.bands.names), 3)), np.uint16)
+        self._valid_share = np.full(shape, 255, np.uint8)
+
+    def add(self, chunk: ReducedChunk) -> None:
+        """Put a chunk in its place."""
+        rows, columns, _ = chunk.means.shape
+        box = np.s_[chunk.row : chunk.row + rows, chunk.column : chunk.column + columns]
+        self.means[box] = chunk.means
+        if chunk.valid_share is not None:
+            self._valid_share[box] = chunk.valid_share
+
+    def imaged(self, voids: Voids) -> NDArray[np.bool_]:
+        """The blocks that hold nothing but image."""
+        imaged = self._valid_share == 255
+        if outlines := [collar.patch.outline for collar in voids.collars]:
+            scale = Affine.scale(self.reduction)
+            imaged &= rasterize(outlines, imaged.shape, transform=scale, all_touched=True) == 0
+        return imaged
+
+    def thumbnail(self, bits: int) -> Thumbnail:
+        """The picture to keep."""
+        return Thumbnail.of(self.means, self._valid_share >= HALF_COVERED, bits, self.reduction)

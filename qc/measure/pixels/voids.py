@@ -1,102 +1,136 @@
-"""Everything that is measured on one chunk."""
+"""Which pixels hold image, and the exact histograms of those that do.
+
+The two go together. Histograms show cheaply where nodata or a collar can be, and what turns out to
+be a collar is taken out of them.
+"""
 
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-from qc.formats.pixels import Mask, Pixels, halved
-from qc.measure.pixels import texture
+from qc.formats.pixels import Mask, Pixels
+from qc.measure.pixels import fills
 from qc.measure.pixels.chunks import Chunk
-from qc.measure.pixels.fills import FillColour, Surround, find_fill
-from qc.measure.pixels.regions import ChunkRegions, find_regions
-from qc.measure.pixels.sharpness import squared_differences
+from qc.measure.pixels.fills import FillColour, Surround
+from qc.measure.pixels.regions import ChunkRegions, RegionJoiner, find_regions
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram
+from rules.evidence.pixels import INTENSITY, Voids
+
+_MOST_SAMPLES = 10
+_LEAST_WHITE = 1023  # of 10 bits, the least depth that is stored in 16
+_EXACT_COUNTS = 1 << 24  # OpenCV counts in float32
 
 
 @dataclass(frozen=True)
-class ChunkScan:
-    """The small remains of a chunk."""
+class ChunkVoids:
+    """What is kept of a chunk."""
 
-    row: int
-    column: int
     histograms: list[Histogram]  # of the bands, then of intensity
-    voids: ChunkRegions[None] | None
+    declared: ChunkRegions[None] | None
     fills: dict[FillColour, ChunkRegions[Surround]]
     partial_pixels: int
     partial_sample: tuple[int, int] | None
-    differences: NDArray[np.float64]
-    thumbnail: Pixels  # the displayed bands
-    thumbnail_valid: Mask | None  # the valid share of each thumbnail pixel, 0 to 255
-    # Intensity along the top, bottom, left and right; NaN where there is no image.
-    borders: tuple[NDArray[np.float32], ...]
-    texture: NDArray[np.float32]
-    band_offset_px: float | None
 
 
-def scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ChunkScan:
-    """Measure a chunk. The costly steps only run where the histograms show a need."""
+def find_voids(chunk: Chunk, header: Header) -> tuple[ChunkVoids, Mask | None, Mask | None]:
+    """A chunk's voids, its valid pixels, and those of them that are no flat black or white."""
     nodata = _nodata_level(header)
-    void = chunk.masked
+    void, histograms = _declared_void(chunk, nodata)
     valid = None if void is None else ~void
-    histograms = _histograms(chunk, valid)
-    if nodata is not None and all(_holds(h, nodata) for h in histograms[:-1]):
-        empty = chunk.where_all_bands(nodata, nodata)
-        if count := cv2.countNonZero(empty if valid is None else empty & valid):
-            void = empty if void is None else void | empty
-            valid = ~void
-            histograms = [h - Histogram(nodata, np.array([count])) for h in histograms]
+    *bands, intensity = histograms
 
-    fills: dict[FillColour, ChunkRegions[Surround]] = {}
+    flat_areas: dict[FillColour, ChunkRegions[Surround]] = {}
     usable = valid
-    white = _white_level(header, histograms[-1])
-    levels: dict[FillColour, int] = {"black": 0, "white": white}
+    levels: dict[FillColour, int] = {"black": 0, "white": _white_level(header, intensity)}
     for colour, level in levels.items():
-        if found := find_fill(chunk, histograms[-1], valid, level, header.lossy):
-            fills[colour], flat = found
+        if found := fills.find_fill(chunk, intensity, valid, level, header.lossy):
+            flat_areas[colour], flat = found
             usable = ~flat if usable is None else usable & ~flat
 
-    partial_pixels, partial_sample = 0, None
-    if nodata is not None and any(_holds(h, nodata) for h in histograms[:-1]):
+    partial_pixels = 0
+    partial_sample = None
+    if nodata is not None and any(_holds(band, nodata) for band in bands):
         partial_pixels, partial_sample = _partial_nodata(chunk, nodata, valid)
 
-    borders = []
-    for side in (np.s_[0], np.s_[-1], np.s_[:, 0], np.s_[:, -1]):
-        tones = chunk.intensity[side].astype(np.float32)
-        if usable is not None:
-            tones[usable[side] == 0] = np.nan
-        borders.append(tones)
-
-    return ChunkScan(
-        row=chunk.row,
-        column=chunk.column,
-        histograms=histograms,
-        voids=None if void is None else find_regions(void, chunk.row, chunk.column, _no_detail),
-        fills=fills,
-        partial_pixels=partial_pixels,
-        partial_sample=partial_sample,
-        # A large tile has rows to spare. Seven keeps out of step with compression blocks.
-        differences=squared_differences(chunk.intensity, usable, 7 if reduction >= 8 else 1),
-        thumbnail=np.atleast_3d(halved(chunk.interleaved, reduction))[..., :3],
-        thumbnail_valid=None if valid is None else halved(valid, reduction).astype(np.uint8),
-        borders=tuple(borders),
-        texture=texture.structure(chunk.intensity, valid, texture.cell_side(reduction)),
-        band_offset_px=texture.band_offset(chunk.bands, usable)
-        if _is_probed(chunk, header)
-        else None,
-    )
+    declared = None if void is None else find_regions(void, chunk.row, chunk.column, _no_detail)
+    voids = ChunkVoids(histograms, declared, flat_areas, partial_pixels, partial_sample)
+    return voids, valid, usable
 
 
-def _is_probed(chunk: Chunk, header: Header) -> bool:
-    """Whether a chunk holds one of nine places, spread over the tile, where bands are compared."""
-    height, width = chunk.intensity.shape
-    places = (
-        (header.height * (2 * i + 1) // 18, header.width * (2 * (4 * i % 9) + 1) // 18)
-        for i in range(9)
-    )
-    return any(0 <= y - chunk.row < height and 0 <= x - chunk.column < width for y, x in places)
+class TileVoids:
+    """Joins the voids and histograms of a tile's chunks, which must arrive in order."""
+
+    def __init__(self, header: Header) -> None:
+        self._names = (*header.bands.names, INTENSITY)
+        self._shorter_side = min(header.width, header.height)
+        self._histograms = [Histogram.of(np.zeros(0))] * len(self._names)
+        self._declared: RegionJoiner[None] = RegionJoiner(header.width, header.height)
+        self._fills: dict[FillColour, RegionJoiner[Surround]] = {
+            "black": RegionJoiner(header.width, header.height),
+            "white": RegionJoiner(header.width, header.height),
+        }
+        self._partial_pixels = 0
+        self._partial_samples: list[tuple[int, int]] = []
+
+    def add(self, chunk: ChunkVoids) -> None:
+        """Take the next chunk."""
+        pairs = zip(self._histograms, chunk.histograms, strict=True)
+        self._histograms = [total + part for total, part in pairs]
+        if chunk.declared:
+            self._declared.add(chunk.declared)
+        for colour, regions in chunk.fills.items():
+            self._fills[colour].add(regions)
+        self._partial_pixels += chunk.partial_pixels
+        if chunk.partial_sample and len(self._partial_samples) < _MOST_SAMPLES:
+            self._partial_samples.append(chunk.partial_sample)
+
+    def finish(self) -> tuple[Voids, dict[str, Histogram]]:
+        """Settle which fills are collars. The histograms, by name, are without those."""
+        histograms = self._histograms
+        collars = []
+        black_patches = []
+        for colour, joiner in self._fills.items():
+            regions = joiner.finish()
+            for region in regions.at_edge + regions.largest_inside:
+                if found := fills.as_collar(region, colour, self._shorter_side):
+                    collar, its_histograms = found
+                    collars.append(collar)
+                    pairs = zip(histograms, its_histograms, strict=True)
+                    histograms = [total - part for total, part in pairs]
+                elif (
+                    colour == "black"
+                    and fills.undeclared_pixels(region) >= fills.LEAST_PATCH
+                    and fills.is_abrupt(region)
+                ):
+                    black_patches.append(region.patch())
+        declared = self._declared.finish()
+        voids = Voids(
+            hole_pixels=declared.inside_pixels,
+            hole_count=declared.inside_count,
+            holes=tuple(region.patch() for region in declared.largest_inside),
+            at_edge=tuple(region.patch() for region in declared.at_edge),
+            collars=tuple(collars),
+            black_patches=tuple(black_patches),
+            partial_pixels=self._partial_pixels,
+            partial_samples=tuple(self._partial_samples),
+        )
+        return voids, dict(zip(self._names, histograms, strict=True))
+
+
+def _declared_void(chunk: Chunk, nodata: int | None) -> tuple[Mask | None, list[Histogram]]:
+    """The pixels that are masked or nodata, and the histograms of the rest."""
+    unmasked = None if chunk.masked is None else ~chunk.masked
+    histograms = _histograms(chunk, unmasked)
+    if nodata is None or not all(_holds(band, nodata) for band in histograms[:-1]):
+        return chunk.masked, histograms
+    empty = chunk.where_all_bands(nodata, nodata)
+    count = cv2.countNonZero(empty if unmasked is None else empty & unmasked)
+    if not count:
+        return chunk.masked, histograms
+    void = empty if chunk.masked is None else chunk.masked | empty
+    return void, [histogram - Histogram(nodata, np.array([count])) for histogram in histograms]
 
 
 def _no_detail(*_: object) -> None:
@@ -105,17 +139,19 @@ def _no_detail(*_: object) -> None:
 
 def _nodata_level(header: Header) -> int | None:
     """The declared nodata value, if a pixel can have it."""
-    value, top = header.nodata, np.iinfo(header.bands.dtype).max
-    if value is None or header.bands.palette or not 0 <= value <= top or value % 1:
+    value = header.nodata
+    if value is None or header.bands.palette:
         return None
-    return int(value)
+    possible = 0 <= value <= np.iinfo(header.bands.dtype).max and value % 1 == 0
+    return int(value) if possible else None
 
 
 def _white_level(header: Header, intensity: Histogram) -> int:
     """The value of white. Undeclared 12-bit data in a 16-bit file has it at 4095."""
     top = (1 << header.bands.stored_bits) - 1
     brightest = intensity.max
-    return brightest if 1023 <= brightest < top and brightest & (brightest + 1) == 0 else top
+    all_ones = brightest & (brightest + 1) == 0
+    return brightest if all_ones and _LEAST_WHITE <= brightest < top else top
 
 
 def _holds(histogram: Histogram, value: int) -> bool:
@@ -129,8 +165,7 @@ def _histograms(chunk: Chunk, valid: Mask | None) -> list[Histogram]:
 
 def _histogram(layer: Pixels, valid: Mask | None) -> Histogram:
     levels = 256 if layer.dtype == np.uint8 else 65536
-    # OpenCV counts in float32, which is exact up to 2**24 pixels.
-    step = max(1, (1 << 24) // layer.shape[1])
+    step = max(1, _EXACT_COUNTS // layer.shape[1])
     counts = np.zeros(levels, np.int64)
     for row in range(0, layer.shape[0], step):
         mask = None if valid is None else valid[row : row + step]

@@ -1,0 +1,1 @@
+"""The order of a check. `steps.py` shows it."""

@@ -1,0 +1,141 @@
+"""From evidence to the result, with its pictures."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
+
+from qc.check import records
+from qc.check.evidence import Measured
+from qc.check.precedents import precedents_in
+from qc.check.request import Request
+from qc.formats.delivery import name_in
+from qc.formats.result_folder import picture_name
+from qc.measure.flight.prediction import predict
+from qc.measure.pixels.crops import choose_crops, draw_crop
+from qc.runtime.run import Run
+from qc.version import VERSION
+from rules.assessment import Assessment, assess
+from rules.findings import Finding
+from rules.result import CropRecord, MapRecord, Result
+from rules.rework import differences
+from rules.statistics.terrain import terrain_accuracy
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """A result, the pictures that it names, and what it was made from."""
+
+    result: Result
+    pictures: dict[str, bytes]
+    measured: Measured
+    unsettled: tuple[Finding, ...]  # the findings as they were before any ruling
+
+
+def conclude(measured: Measured, request: Request, run: Run) -> Conclusion:
+    """Judge a lot, and put the result together."""
+    lot = measured.lot
+    companions = records.companion_checksums(lot.delivery, measured.given.files, run.workers)
+    assessment = assess(
+        measured.evidence,
+        request.spec,
+        lot.sample.plan.re if lot.sample.plan else 1,
+        measured.inspection.decided,
+        precedents_in(run.out, measured, companions, request),
+    )
+    pictures: dict[str, bytes] = {}
+    result = _result(measured, assessment, companions, pictures, run)
+    run.cache.prune(spared=(tile.file.name for tile in lot.tiles))
+    return Conclusion(result.with_texts(), pictures, measured, assessment.unsettled)
+
+
+def _result(
+    measured: Measured,
+    assessment: Assessment,
+    companions: dict[str, str],
+    pictures: dict[str, bytes],
+    run: Run,
+) -> Result:
+    """Adds to the pictures."""
+    lot = measured.lot
+    given = measured.given
+    evidence = measured.evidence
+    spec = assessment.spec
+    decision = assessment.decision
+    findings = assessment.findings
+    root = lot.delivery.root
+    points = evidence.known_points or evidence.reference
+    return Result(
+        verdict=decision.verdict,
+        reasons=decision.reasons,
+        nonconforming=decision.nonconforming,
+        classes=assessment.classes,
+        product_version=VERSION,
+        created=datetime.now(UTC).replace(microsecond=0),
+        root=str(root),
+        paths=tuple(name_in(root, path) for path in lot.delivery.searched),
+        companions=companions,
+        crs=lot.crs and str(lot.crs),
+        crs_wkt=lot.crs and lot.crs.wkt,
+        specs=spec.names,
+        titles=spec.titles,
+        contract=spec.contract,
+        changes=spec.changes,
+        unchecked=spec.unchecked,
+        requirements=records.requirement_records(spec),
+        notes=(*run.notes, *assessment.notes),
+        inputs=given.files,
+        passed_over=lot.passed_over,
+        plan=lot.sample.plan,
+        sample=records.sample_record(lot, len(decision.nonconforming)),
+        control_charts=assessment.control_charts,
+        block=evidence.known_block and records.block_record(evidence.known_block),
+        accuracy=assessment.accuracy,
+        points=points.listed if points and not points.awaiting else (),
+        matched_percent=points.matched_percent if points else None,
+        terrain=terrain_accuracy(evidence.height_errors),
+        prediction=predict(evidence, run.out),
+        seams=evidence.known_seams.seams if evidence.known_seams else (),
+        decisions=assessment.decided,
+        record_sha256=measured.inspection.sha256,
+        comparison=None if given.previous is None else differences(given.previous, findings),
+        logo=_keep(given.logo, ".png", pictures) if given.logo else None,
+        map=_map(measured, pictures),
+        crops=_crops(measured, assessment, pictures, run),
+        tiles=records.tile_records(lot, evidence),
+        findings=findings,
+    )
+
+
+def _keep(picture: bytes, suffix: str, pictures: dict[str, bytes]) -> str:
+    name = picture_name(picture, suffix)
+    pictures[name] = picture
+    return name
+
+
+def _map(measured: Measured, pictures: dict[str, bytes]) -> MapRecord | None:
+    overview = measured.overview
+    if overview is None:
+        return None
+    name = _keep(overview.jpeg(measured.evidence.shown_bits), ".jpg", pictures)
+    return records.map_record(name, overview.bounds, measured.evidence)
+
+
+def _crops(
+    measured: Measured, assessment: Assessment, pictures: dict[str, bytes], run: Run
+) -> tuple[CropRecord, ...]:
+    bits = measured.evidence.shown_bits
+    root = measured.lot.delivery.root
+    crops = choose_crops(assessment.findings, measured.evidence)
+    drawn = run.workers.run(
+        partial(run.cache.remembered, (crop.key, bits), partial(draw_crop, crop, root, bits))
+        for crop in crops
+    )
+    return tuple(
+        CropRecord(
+            picture=_keep(jpeg, ".jpg", pictures),
+            rule=crop.finding.rule,
+            subject=crop.finding.subject,
+            label=crop.label,
+        )
+        for crop, jpeg in zip(crops, drawn, strict=True)
+    )

@@ -1,0 +1,113 @@
+"""Finding a delivery's tiles, and reading their headers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from qc.check.request import Request
+from qc.check.side_rasters import side_roles
+from qc.formats.checksum import sha256_of
+from qc.formats.crs import parse_crs
+from qc.formats.delivery import RASTER_SUFFIXES, Delivery, TileFile, discover
+from qc.formats.header import read_header
+from qc.formats.packed import is_packed, local_copy
+from qc.formats.raster import UnreadableError
+from qc.formats.result_folder import claim
+from qc.formats.stamp import sight
+from qc.lot import Lot, Tile
+from qc.measure.documents.of_tiles import with_documents
+from qc.measure.pixels.coverage import placement_of
+from qc.runtime.run import Run
+from rules.errors import InputError
+from rules.evidence.header import BandLayout, Crs
+from rules.evidence.lot import commonest
+from rules.evidence.tile import TileEvidence
+from rules.inputs import Inputs
+from rules.messages import term
+from rules.result import FileRecord
+
+
+def discover_lot(request: Request, run: Run) -> Lot:
+    """The lot under the request's paths. A zip or a remote delivery is copied first."""
+    folders = [Path(path) for path in request.paths if not is_packed(path)]
+    packed = [str(path) for path in request.paths if is_packed(path)]
+    delivery = find_delivery(folders, run.out, request.inputs, _unpacked(packed, run))
+    if not delivery.files:
+        where = ", ".join(map(str, request.paths))
+        raise InputError(f"No tiles found in {where}. A tile ends in {', '.join(RASTER_SUFFIXES)}.")
+    lot = lot_of(delivery, open_tiles(delivery.files, request.inputs, run), request, run)
+    zips = [Path(path) for path in packed if "://" not in path]
+    archives = (FileRecord(path=str(z), role=term("archive"), sha256=sha256_of(z)) for z in zips)
+    return replace(lot, archives=tuple(archives))
+
+
+def _unpacked(packed: Sequence[str], run: Run) -> list[Path]:
+    if not packed:
+        return []
+    home = run.out or Path(run.resources.enter_context(TemporaryDirectory(prefix="orthoqc-")))
+    with claim(home):
+        return [local_copy(path, home / ".delivery", run.workers.show_progress) for path in packed]
+
+
+def find_delivery(
+    paths: Sequence[Path], out: Path | None, inputs: Inputs, copies: Sequence[Path] = ()
+) -> Delivery:
+    """Find the files. The result folder is never searched, so it must not hold any of them."""
+    if out and out.is_dir():
+        holds_a_path = any(path.resolve().is_relative_to(out.resolve()) for path in paths)
+        inside_a_path = any(out.resolve().is_relative_to(path.resolve()) for path in paths)
+        if holds_a_path or (inside_a_path and discover([out]).files):
+            raise InputError(f"{out} holds part of the delivery; give --out a folder of its own.")
+    no_tiles = [path for _, path, _ in inputs.files()]
+    return discover([*paths, *copies], out, no_tiles)
+
+
+def open_tiles(files: Sequence[TileFile], inputs: Inputs, run: Run) -> list[Tile]:
+    """Read the header of every file."""
+    crs = _stated_crs(inputs)
+    tiles = []
+    with run.workers.progress("Reading headers", len(files), " files") as advance:
+        for tile in run.workers.run(partial(_open, file, inputs.bands, crs) for file in files):
+            tiles.append(tile)
+            advance(1)
+    return tiles
+
+
+def _stated_crs(inputs: Inputs) -> Crs | None:
+    return parse_crs(inputs.crs) if inputs.crs else None
+
+
+def _open(file: TileFile, bands: BandLayout | None, crs: Crs | None) -> Tile:
+    sighting = sight(file.path)
+    modified_ns = sighting.stamp.modified_ns if sighting.stamp else 0
+    try:
+        header = read_header(file, bands, crs)
+        evidence = TileEvidence(file.name, known_header=header, modified_ns=modified_ns)
+    except UnreadableError as error:
+        evidence = TileEvidence(file.name, failure=error.failure, modified_ns=modified_ns)
+    return Tile(file, sighting, evidence)
+
+
+def lot_of(delivery: Delivery, opened: Sequence[Tile], request: Request, run: Run) -> Lot:
+    """Set side rasters apart, place the rest in their commonest CRS, and read their metadata."""
+    terrain = request.spec.terrain
+    tiles = []
+    passed_over = []
+    for tile, role in zip(opened, side_roles(opened, terrain), strict=True):
+        if role:
+            passed_over.append(FileRecord(path=tile.file.name, role=role))
+        else:
+            tiles.append(tile)
+    crs = commonest(tile.evidence.header.crs for tile in tiles if tile.evidence.known_header)
+    placed = [_placed(tile, crs) for tile in tiles]
+    documented = with_documents(placed, terrain, run.workers)
+    return Lot(delivery, documented, crs, _stated_crs(request.inputs), tuple(passed_over))
+
+
+def _placed(tile: Tile, crs: Crs | None) -> Tile:
+    header = tile.evidence.known_header
+    if header is None:
+        return tile
+    return replace(tile, evidence=replace(tile.evidence, placement=placement_of(header, crs)))

@@ -1,0 +1,72 @@
+"""The order in which a lot is measured. Each subject returns its own record."""
+
+from dataclasses import dataclass
+
+from qc.check.decisions import Grounds, Inspection, inspection_of
+from qc.check.given import Given
+from qc.formats.inspection_record import read_record
+from qc.lot import Lot
+from qc.measure.delivered import Delivered
+from qc.measure.ground.detail import exempt_tones, measure_detail
+from qc.measure.pixels.overview import Overview
+from qc.measure.pixels.totals import measure_pixels
+from qc.measure.points.clicked import with_clicks
+from qc.measure.points.matched import match_reference
+from qc.measure.seams.mosaic import measure_seams
+from qc.runtime.run import Run
+from rules.evidence.lot import LotEvidence
+from rules.evidence.subjects import PointFacts, SampleFacts
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A lot with its inputs, and the evidence on it."""
+
+    lot: Lot
+    given: Given
+    evidence: LotEvidence
+    inspection: Inspection
+    overview: Overview | None
+
+
+def measure(lot: Lot, given: Given, run: Run) -> Measured:
+    """The one pass comes first. The other subjects look again only where they must."""
+    record = read_record(run.out) if run.out else []
+    options = given.inputs.inputs
+    area = given.order.area
+    exempt = given.cover.exempt
+
+    pixels = measure_pixels(lot, options.get("bit_depth"), area, run)
+    delivered = Delivered(lot, pixels, run.cache)
+    seams = measure_seams(
+        delivered,
+        given.seamlines,
+        given.sources,
+        run,
+        area=area,
+        water=exempt.get("water"),
+        buildings=options.get("buildings"),
+    )
+    matched = match_reference(delivered, given.reference, run)
+    detail = measure_detail(delivered, options.get("parcels", ()), given.sources, exempt, run)
+    image = pixels.facts(exempt_tones(delivered, exempt, run))
+
+    grounds = Grounds(pixels.tiles, seams.known_seams, given.points, lot.delivery.root)
+    inspection = inspection_of(record, grounds)
+    surveyed = with_clicks(given.points, inspection.clicks, lot.crs, run.notes)
+
+    evidence = LotEvidence.of(
+        pixels.tiles,
+        image,
+        seams,
+        detail,
+        PointFacts(surveyed, matched),
+        SampleFacts(under_plan=lot.sample.plan is not None),
+        inspection.facts,
+        given.inputs,
+        given.order,
+        given.cover,
+        given.documents,
+        given.flight,
+    )
+    return Measured(lot, given, evidence, inspection, pixels.overview)

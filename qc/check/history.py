@@ -1,0 +1,186 @@
+"""Placing a lot in its supplier's history: new, resubmitted, or the same as before."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from qc.formats.checksum import glance_at, sha256_if_readable
+from qc.formats.history import HistoryEntry, read_history, record
+from qc.lot import Lot, Submission, Tile
+from qc.runtime.workers import Workers
+from rules.errors import InputError
+from rules.messages import say, sentences
+from rules.result import HistoryRecord, Result
+from rules.sampling.draw import labels_of
+from rules.sampling.iso_2859 import Severity
+from rules.sampling.switching import PastLot, standing_after
+from rules.sampling.terms import Sampling
+from rules.specs.model import Contract
+from rules.verdict import Verdict
+
+# Tiles' centres lie at whole or half multiples of their side, so rounding is set off from both.
+# Stored histories rest on the figure.
+_OFF_THE_HALF = 0.17
+
+
+def fingerprint_of(lot: Lot, workers: Workers) -> str:
+    """A checksum of every tile's name and size and a glance at its content and world file."""
+    tiles = _by_label(lot)
+    glances = workers.run(partial(_glance, tile) for tile in tiles.values())
+    lines = [f"{label} {glance}" for label, glance in zip(tiles, glances, strict=True)]
+    return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()
+
+
+def _by_label(lot: Lot) -> dict[str, Tile]:
+    labels = labels_of([tile.file.name for tile in lot.tiles])
+    return {labels[tile.file.name]: tile for tile in lot.tiles}
+
+
+def _glance(tile: Tile) -> str:
+    files = tile.file.path, tile.file.world_file, tile.file.prj
+    return " ".join(glance_at(path) for path in files if path)
+
+
+def identify_submission(
+    path: Path, contract: Contract, lot: Lot, fingerprint: str, workers: Workers
+) -> Submission:
+    """Look the lot up. Its name decides if it has one; otherwise its tiles do."""
+    supplier = contract.producer or ""
+    entries = tuple(own for own in read_history(path, will_write=True) if own.supplier == supplier)
+    latest = {entry.lot.name: entry for entry in entries}
+    by_label = _by_label(lot)
+    tiles = frozenset(f"{label} {_place(tile)}" for label, tile in by_label.items())
+
+    look_alikes = (entry for entry in reversed(entries) if entry.fingerprint == fingerprint)
+    repeats = next((entry for entry in look_alikes if _unchanged(entry, by_label, workers)), None)
+    before = _open_lot_of(tiles, latest) if contract.lot is None else latest.get(contract.lot)
+    if repeats:
+        name = repeats.lot.name
+        number = repeats.lot.submission
+    elif before:
+        name = before.lot.name
+        number = before.lot.submission
+        # A lot that never got a verdict is still on the same submission.
+        if before.lot.verdict is not Verdict.INCOMPLETE:
+            number += 1
+    else:
+        name = contract.lot or _free_name(lot.delivery.root.name, latest)
+        number = 1
+    return Submission(path, supplier, name, number, tiles, fingerprint, entries, repeats)
+
+
+def _unchanged(entry: HistoryEntry, tiles: Mapping[str, Tile], workers: Workers) -> bool:
+    paths = (tiles[label].file.path for label in entry.checksums)
+    now = workers.run(partial(sha256_if_readable, path) for path in paths)
+    return list(now) == list(entry.checksums.values())
+
+
+def _open_lot_of(tiles: frozenset[str], latest: Mapping[str, HistoryEntry]) -> HistoryEntry | None:
+    """The last lot that was not accepted and shares most of its tiles with these."""
+    for entry in reversed(list(latest.values())):
+        mostly_the_same = 2 * len(entry.tiles & tiles) > len(entry.tiles | tiles)
+        if mostly_the_same and entry.lot.verdict is not Verdict.ACCEPTED:
+            return entry
+    return None
+
+
+def _free_name(name: str, taken: Mapping[str, HistoryEntry]) -> str:
+    if name not in taken:
+        return name
+    numbered = (f"{name} ({number})" for number in count(2))
+    return next(own for own in numbered if own not in taken)
+
+
+def _place(tile: Tile) -> str:
+    """Roughly where a tile lies: a corrected georeferencing is still the same tile."""
+    frame = tile.evidence.footprint
+    if frame is None:
+        return ""
+    side = frame.length / 4
+    return " ".join(f"{value / side + _OFF_THE_HALF:.0f}" for value in frame.centroid.coords[0])
+
+
+def severity_of(submission: Submission, terms: Sampling) -> Severity:
+    """The severity that the user sets, that the lot had before, or that the rules give."""
+    if terms.severity:
+        return terms.severity
+    if submission.repeats and submission.repeats.lot.severity:
+        return submission.repeats.lot.severity
+    standing = standing_after(entry.lot for entry in submission.earlier)
+    severity = standing.next_severity(bool(terms.allow_reduced))
+    if severity == "discontinued":
+        raise InputError(
+            f"{submission.path}: five lots were rejected on tightened inspection, so ISO 2859-1 "
+            "discontinues sampling. Once the supplier has acted, use --severity tightened."
+        )
+    return severity
+
+
+def enter_result(submission: Submission, result: Result, terms: Sampling) -> Result:
+    """Record the verdict, and add the supplier's history to the result."""
+    plan = result.plan
+    inspected = [tile for tile in result.tiles if tile.inspected]
+    labels = labels_of([tile.path for tile in result.tiles])
+    lot = PastLot(
+        name=submission.name,
+        submission=submission.number,
+        checked=result.created,
+        verdict=result.verdict,
+        lot_size=len(result.tiles),
+        n=len(inspected),
+        ac=plan.ac if plan else 0,
+        nonconforming=len(result.nonconforming),
+        severity=plan.severity if plan else None,
+    )
+    checksums = {labels[tile.path]: tile.sha256 for tile in inspected if tile.sha256}
+    seed = result.sample.seed if result.sample else None
+    entry = HistoryEntry(
+        submission.supplier, lot, seed, submission.tiles, submission.fingerprint, checksums
+    )
+    record(submission.path, entry)
+
+    history = history_record(submission.path, submission.supplier, terms, lot)
+    notes = (*result.notes, *_notes(submission))
+    return result.model_copy(update={"history": history, "notes": notes})
+
+
+def _notes(submission: Submission) -> list[str]:
+    before = submission.repeats.lot if submission.repeats else None
+    if before and before.verdict is not Verdict.INCOMPLETE:
+        day = f"{before.checked:%Y-%m-%d}"
+        if before.verdict is Verdict.ACCEPTED:
+            judged = say("note.accepted-before", "The same files were accepted on {day}.", day=day)
+        else:
+            judged = say("note.rejected-before", "The same files were rejected on {day}.", day=day)
+        kept = say(
+            "note.verdict-kept", "The history keeps that verdict, and does not count the lot again."
+        )
+        return [sentences(judged, kept)]
+    if submission.number > 1:
+        again = say(
+            "note.resubmission",
+            "This is submission {number} of the lot {name}.",
+            number=submission.number,
+            name=submission.name,
+        )
+        ignored = say("note.resubmission-ignored", "The switching rules ignore resubmissions.")
+        return [sentences(again, ignored)]
+    return []
+
+
+def history_record(
+    path: Path, supplier: str, terms: Sampling, this: PastLot | None = None
+) -> HistoryRecord:
+    """A supplier's lots and standing, as the file has them now."""
+    lots = tuple(entry.lot for entry in read_history(path) if entry.supplier == supplier)
+    standing = standing_after(lots)
+    return HistoryRecord(
+        supplier=supplier,
+        lot=this.name if this else None,
+        submission=this.submission if this else None,
+        lots=lots,
+        score=standing.score,
+        next_severity=standing.next_severity(bool(terms.allow_reduced)),
+    )

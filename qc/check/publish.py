@@ -1,0 +1,40 @@
+"""Entering a verdict in the history, and writing the result folder."""
+
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from qc.check.conclude import Conclusion
+from qc.check.history import enter_result
+from qc.check.request import Request
+from qc.formats.result_folder import set_aside, write_result
+from qc.runtime.run import Run
+from reports.page import render_report
+from rules.result import Result
+
+_FOR_THE_REPORT = "reports.charts.histograms", "matplotlib.backends.backend_svg", "geopandas"
+
+
+def open_folder(run: Run, refresh: bool) -> None:
+    """Get ready to publish. A run that fails from here on leaves no verdict behind."""
+    if run.out is None:
+        return
+    if not refresh:
+        set_aside(run.out)
+    # One core would stand idle while these load, if that were left to the end.
+    run.workers.in_background(lambda: [import_module(name) for name in _FOR_THE_REPORT])
+
+
+def publish(conclusion: Conclusion, request: Request, run: Run) -> Conclusion:
+    """The conclusion as it is stored, with the supplier's history."""
+    if submission := conclusion.measured.lot.sample.submission:
+        result = enter_result(submission, conclusion.result, request.sampling)
+        conclusion = replace(conclusion, result=result.with_texts())
+    if run.out:
+        write_folder(run.out, conclusion.result, conclusion.pictures)
+    return conclusion
+
+
+def write_folder(out: Path, result: Result, pictures: dict[str, bytes]) -> None:
+    """Write a result with its report."""
+    write_result(out, result, pictures, render_report(result, pictures))

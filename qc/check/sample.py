@@ -1,0 +1,141 @@
+"""Drawing the sample from a lot."""
+
+import secrets
+from dataclasses import replace
+from pathlib import Path
+
+import shapely
+
+from qc.check.history import fingerprint_of, identify_submission, severity_of
+from qc.check.request import Request
+from qc.formats.sample_export import lot_key, noted_seed, remove_sample, write_sample
+from qc.formats.vectors import read_features
+from qc.lot import Lot, Sample, Submission
+from qc.runtime.run import Run
+from rules.errors import InputError
+from rules.messages import say
+from rules.sampling.draw import Stratum, by_area, by_block, draw
+from rules.sampling.plans import LEAST_PER_BLOCK, Plan, choose_plan
+from rules.sampling.terms import Sampling
+
+Blocks = dict[str, list[str]]  # the tiles' names, by block
+_SEEDS = 10**9
+_OFF_THE_HALF = 0.25  # a centre lies on a whole or a half pixel, where rounding would be a toss-up
+
+
+def draw_sample(lot: Lot, request: Request, run: Run) -> Lot:
+    """Choose the plan and draw its sample, which goes into the result folder at once."""
+    terms = request.sampling
+    run.claim_folder()
+    fingerprint = fingerprint_of(lot, run.workers) if terms.has_plan or terms.history else ""
+    submission = None
+    if terms.history:
+        contract = request.spec.contract
+        submission = identify_submission(terms.history, contract, lot, fingerprint, run.workers)
+    if run.out:
+        remove_sample(run.out)
+    if not terms.has_plan:
+        if terms.seed is not None:
+            run.notes.append(
+                say("note.seed-idle", "There is no sampling plan, so the seed is not used.")
+            )
+        return replace(lot, sample=Sample(submission=submission))
+
+    blocks = _blocks(lot, terms)
+    plan = _plan(terms, blocks, submission)
+    if plan.full:
+        run.notes.append(
+            say(
+                "note.full-inspection",
+                "The plan asks for {wanted} of {size} tiles: full inspection.",
+                wanted=plan.wanted_n,
+                size=plan.lot_size,
+            )
+        )
+        return replace(lot, sample=Sample(plan, submission=submission))
+
+    key = lot_key([fingerprint, submission.number if submission else 1])
+    seed = _seed(terms, submission, key, run)
+    strata = _strata(lot, terms, blocks, plan)
+    drawn = set(draw(strata, seed))
+    tiles = tuple(
+        replace(tile, evidence=replace(tile.evidence, inspected=tile.file.name in drawn))
+        for tile in lot.tiles
+    )
+    if run.out:
+        inspected = [tile.evidence for tile in tiles if tile.evidence.inspected]
+        write_sample(run.out, key, seed, inspected, strata, lot.crs)
+    return replace(lot, tiles=tiles, sample=Sample(plan, seed, tuple(strata), submission))
+
+
+def _plan(terms: Sampling, blocks: Blocks, submission: Submission | None) -> Plan:
+    severity = terms.severity or "normal"
+    if submission and terms.aql is not None:
+        severity = severity_of(submission, terms)
+    return choose_plan(terms, [len(tiles) for tiles in blocks.values()], severity)
+
+
+def _seed(terms: Sampling, submission: Submission | None, key: str, run: Run) -> int:
+    """A seed is drawn once for a lot, so that a second run cannot try its luck again."""
+    repeats = submission.repeats if submission else None
+    if repeats and repeats.seed is not None:
+        if terms.seed not in (None, repeats.seed):
+            run.notes.append(
+                say(
+                    "note.seed-kept",
+                    "These files were sampled before with the seed {kept}, so {given} is not used.",
+                    kept=repeats.seed,
+                    given=str(terms.seed),
+                )
+            )
+        return repeats.seed
+    if terms.seed is not None:
+        return terms.seed
+    noted = noted_seed(run.out, key) if run.out else None
+    return secrets.randbelow(_SEEDS) if noted is None else noted
+
+
+def _strata(lot: Lot, terms: Sampling, blocks: Blocks, plan: Plan) -> list[Stratum]:
+    if terms.stratify == "area":
+        return by_area(_centres(lot), plan.n)
+    least = LEAST_PER_BLOCK if plan.kind == "percentage" else 0
+    return by_block(blocks, plan.n, least)
+
+
+def _blocks(lot: Lot, terms: Sampling) -> Blocks:
+    """The tiles by polygon, by folder, or all in one."""
+    if terms.blocks:
+        names = _polygons_under(lot, terms.blocks)
+    elif terms.stratify == "block":
+        names = [tile.file.name.rpartition("/")[0] or "." for tile in lot.tiles]
+    else:
+        names = ["all"] * len(lot.tiles)
+    blocks: Blocks = {}
+    for name, tile in zip(names, lot.tiles, strict=True):
+        blocks.setdefault(name, []).append(tile.file.name)
+    return blocks
+
+
+def _polygons_under(lot: Lot, path: Path) -> list[str]:
+    """For each tile, the name of the first polygon that holds its centre."""
+    features = read_features(path, lot.crs)
+    labels = [feature.label or f"block {number}" for number, feature in enumerate(features, 1)]
+    tree = shapely.STRtree([feature.geometry for feature in features])
+    found = [tree.query(shapely.centroid(tile.footprint), "intersects") for tile in lot.known.tiles]
+    if not any(hits.size for hits in found):
+        raise InputError(f"No tile's centre lies in a polygon of {path}; check its CRS.")
+    return [labels[hits.min()] if hits.size else "outside the blocks" for hits in found]
+
+
+def _centres(lot: Lot) -> dict[str, tuple[int, int]]:
+    """Each tile's centre in whole pixels. A tile without a place joins the first that has one."""
+    first = next((tile for tile in lot.known.tiles if tile.footprint), None)
+    if first is None:
+        raise InputError("No tile is georeferenced, so the sample cannot be stratified by area.")
+    span = first.pixel_span
+
+    def centre(frame: shapely.Geometry) -> tuple[int, int]:
+        x, y = frame.centroid.coords[0]
+        return round(x / span + _OFF_THE_HALF), round(y / span + _OFF_THE_HALF)
+
+    return {tile.name: centre(tile.footprint or first.footprint) for tile in lot.known.tiles}

@@ -1,0 +1,1 @@
+"""What a delivery says of itself, and what follows from that."""

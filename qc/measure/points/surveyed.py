@@ -1,0 +1,99 @@
+"""The check points that a table lists, placed on the lot."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import shapely
+
+from qc.formats.checkpoints import PointTable, joined, read_checkpoints
+from qc.formats.crs import crs_beside, metres_per_unit, parse_crs
+from qc.formats.ground_control import points_used_for, read_control
+from qc.formats.vectors import crs_of_table, reproject
+from qc.measure.points.residuals import place_points
+from rules.errors import InputError
+from rules.evidence.header import Crs
+from rules.evidence.lot import TileSet
+from rules.evidence.points import CheckPoint, CheckPoints
+from rules.inputs import Inputs
+from rules.messages import term
+
+_SAME_POINT_M = 0.25
+_USED_IN_ORIENTATION = str(term("used in the orientation"))
+
+
+def points_crs(inputs: Inputs, table: Path) -> Crs | None:
+    """The CRS that is declared for a table of points."""
+    if inputs.points_crs:
+        return parse_crs(inputs.points_crs, "--points-crs")
+    return crs_of_table(table)
+
+
+def read_points(
+    inputs: Inputs, lot: TileSet, forest: shapely.Geometry | None, notes: list[str]
+) -> CheckPoints | None:
+    """The check points that the inputs name, on a lot that may be empty. Adds to the notes."""
+    if inputs.checkpoints is None:
+        return None
+    table = _table(inputs.checkpoints, inputs)
+    points, remarks = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)
+    notes += remarks
+    if forest:
+        points = tuple(_classed(point, forest) for point in points)
+    points = _without_control(points, inputs, lot.crs)
+    sigmas = inputs.survey_sigma_m, inputs.image_sigma_m
+    if not table.surveyed_only:
+        return CheckPoints(points, *sigmas)
+    if not lot.tiles:
+        raise InputError(
+            f"{table.path}, line 1: the columns must include ortho_easting and ortho_northing, or "
+            "dx and dy. Or give the measured positions with --measured."
+        )
+    awaiting = tuple(point for point in points if point.left_out is None)
+    return CheckPoints((), *sigmas, awaiting=awaiting)
+
+
+def _table(path: Path, inputs: Inputs) -> PointTable:
+    table = read_checkpoints(path)
+    if inputs.measured is None:
+        return table
+    systems = {points_crs(inputs, table.path), points_crs(inputs, inputs.measured)}
+    if len(systems - {None}) > 1:
+        raise InputError(f"{table.path} and {inputs.measured} must be in the same CRS.")
+    return joined(table, read_checkpoints(inputs.measured))
+
+
+def _classed(point: CheckPoint, forest: shapely.Geometry) -> CheckPoint:
+    if point.position and not point.category and forest.contains(shapely.Point(point.position)):
+        return replace(point, category="forest")
+    return point
+
+
+def _without_control(
+    points: tuple[CheckPoint, ...], inputs: Inputs, crs: Crs | None
+) -> tuple[CheckPoint, ...]:
+    """A point that the frames were fitted to cannot test them. It is known by its place."""
+    control = shapely.STRtree(_control_places(inputs, crs))
+    near = _SAME_POINT_M / metres_per_unit(crs, 0, 0)[1]
+
+    def marked(point: CheckPoint) -> CheckPoint:
+        if point.position and control.query(shapely.Point(point.position), "dwithin", near).size:
+            return replace(point, left_out=_USED_IN_ORIENTATION)
+        return point
+
+    return tuple(map(marked, points))
+
+
+def _control_places(inputs: Inputs, crs: Crs | None) -> list[shapely.Geometry]:
+    tables = []
+    if inputs.orientation:
+        tables.append((points_used_for(inputs.orientation), crs_beside(inputs.orientation)))
+    if inputs.control:
+        positions = [point.position[:2] for point in read_control(inputs.control)]
+        tables.append((positions, crs_of_table(inputs.control)))
+    places: list[shapely.Geometry] = []
+    for positions, own_crs in tables:
+        shape = shapely.MultiPoint(positions)
+        if own_crs and crs and positions:
+            shape = reproject(shape, own_crs, crs)
+        places += list(shapely.get_parts(shape))
+    return places

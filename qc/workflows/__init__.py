@@ -1,1 +1,0 @@
-"""The order of the steps, and who runs them."""

@@ -1,0 +1,214 @@
+"""What a check can be given besides the tiles. Each input is declared here, and only here.
+
+Its command-line option, its contract key, its keyword in `qc.check`, its checksum in the result
+and its place in `request.json` all follow from the declaration. `orthoqc --help` loads this
+module, so it imports no heavy library.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_type_hints
+
+from rules.evidence.header import BandLayout
+
+TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
+VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
+
+
+@dataclass(frozen=True)
+class Input:
+    """The declaration of one input."""
+
+    help: str
+    role: str | None = None  # of a file: what the report lists it as, with its checksum
+    place: Literal["file", "folder", "file or folder"] = "file"
+    needs: tuple[str, ...] = ()  # it means nothing without one of these
+    # A pattern for the stem, and the endings, by which it is found in a delivery.
+    found_as: tuple[str, tuple[str, ...]] | None = None
+    metavar: str | None = None
+    least: int | None = None
+    most: int | None = None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What is known besides the tiles."""
+
+    checkpoints: Annotated[
+        Path | None,
+        Input(
+            "A table of check points.",
+            role="check points",
+            found_as=(r"check[-_ ]?points", TABLE_SUFFIXES),
+        ),
+    ] = None
+    measured: Annotated[
+        Path | None,
+        Input(
+            "The points as the image shows them, by id.",
+            role="measured points",
+            needs=("checkpoints",),
+        ),
+    ] = None
+    control: Annotated[
+        Path | None,
+        Input(
+            "Ground control, which is no check point.",
+            role="ground control",
+            needs=("checkpoints",),
+        ),
+    ] = None
+    area: Annotated[
+        Path | None,
+        Input(
+            "Polygons of the ordered area.",
+            role="ordered area",
+            found_as=(r"area|aoi", VECTOR_SUFFIXES),
+        ),
+    ] = None
+    crs: Annotated[str | None, Input("The tiles' CRS, such as EPSG:25832.", metavar="CRS")] = None
+    bands: Annotated[BandLayout | None, Input("What the bands hold. Default: from the files.")] = (
+        None
+    )
+    bit_depth: Annotated[
+        int | None,
+        Input("The real depth of 16-bit files. Default: from their values.", least=8, most=16),
+    ] = None
+    points_crs: Annotated[
+        str | None,
+        Input(
+            "The CRS of the check points.", needs=("checkpoints", "height_points"), metavar="CRS"
+        ),
+    ] = None
+    survey_sigma_m: Annotated[
+        float | None,
+        Input(
+            "The survey's standard error per coordinate.",
+            needs=("checkpoints",),
+            metavar="M",
+            least=0,
+        ),
+    ] = None
+    image_sigma_m: Annotated[
+        float | None,
+        Input(
+            "The standard error per coordinate of pointing in the image.",
+            needs=("checkpoints",),
+            metavar="M",
+            least=0,
+        ),
+    ] = None
+    seamlines: Annotated[
+        Path | None,
+        Input(
+            "Seam polygons or lines.",
+            role="seamlines",
+            found_as=(r"seam[-_ ]?lines", VECTOR_SUFFIXES),
+        ),
+    ] = None
+    sources: Annotated[
+        Path | None,
+        Input("The per-frame orthophotos, or the frames.", role="sources", place="file or folder"),
+    ] = None
+    buildings: Annotated[
+        Path | None,
+        Input(
+            "Footprints that seams should not cross.",
+            role="buildings",
+            needs=("seamlines", "sources"),
+        ),
+    ] = None
+    reference: Annotated[
+        Path | None,
+        Input(
+            "A more accurate orthophoto to match against.", role="reference", place="file or folder"
+        ),
+    ] = None
+    camera: Annotated[
+        Path | None, Input("The camera calibration.", role="camera", needs=("orientation",))
+    ] = None
+    orientation: Annotated[
+        Path | None,
+        Input("The frames' positions, rotations and times.", role="orientation", needs=("camera",)),
+    ] = None
+    angles: Annotated[
+        Literal["degrees", "gon", "radians"] | None,
+        Input(
+            "The orientation table's unit. Default: from its header, or degrees.",
+            needs=("orientation",),
+        ),
+    ] = None
+    dtm: Annotated[
+        Path | None,
+        Input(
+            "The terrain model: a file or a folder of tiles.",
+            role="terrain model",
+            place="file or folder",
+        ),
+    ] = None
+    height_points: Annotated[
+        Path | None,
+        Input(
+            "Surveyed heights. Default: the check points'.", role="height points", needs=("dtm",)
+        ),
+    ] = None
+    dtm_error_m: Annotated[
+        float | None, Input("The terrain model's declared error.", metavar="M", least=0)
+    ] = None
+    image_error_mm: Annotated[
+        float | None,
+        Input(
+            "The orientation's error in the image.", needs=("orientation",), metavar="MM", least=0
+        ),
+    ] = None
+    metadata: Annotated[
+        Path | None,
+        Input(
+            "Product and delivery metadata (TOML).",
+            role="product metadata",
+            found_as=(r"metadata", (".toml",)),
+        ),
+    ] = None
+    clouds: Annotated[
+        Path | None, Input("Polygons or a mask of cloud, shadow and snow.", role="outlined cover")
+    ] = None
+    exempt: Annotated[
+        Path | None, Input("Polygons of water, snow and forest.", role="exempt ground")
+    ] = None
+    parcels: Annotated[
+        Path | None, Input("Field parcels, for the FGI contrast.", role="field parcels")
+    ] = None
+    previous: Annotated[
+        Path | None, Input("An earlier result, to compare with.", place="folder")
+    ] = None
+
+    def files(self) -> Iterator[tuple[str, Path, str]]:
+        """The key, path and role of each file or folder that is evidence."""
+        for key, declared in declarations().items():
+            path = getattr(self, key)
+            if declared.role and path is not None:
+                yield key, path, declared.role
+
+
+@cache
+def _annotations() -> dict[str, tuple[Any, ...]]:
+    hints = get_type_hints(Inputs, include_extras=True)
+    return {key: get_args(hint) for key, hint in hints.items()}
+
+
+def declarations() -> dict[str, Input]:
+    """Every input, by its key."""
+    return {key: declared for key, (_, declared) in _annotations().items()}
+
+
+def type_of(key: str) -> Any:
+    """The type of an input's value, when it is given."""
+    optional, _ = _annotations()[key]
+    return get_args(optional)[0]
+
+
+def flag(key: str) -> str:
+    """The command-line option for a key."""
+    return "--" + key.removesuffix("_m").removesuffix("_mm").replace("_", "-")

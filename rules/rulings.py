@@ -1,0 +1,148 @@
+"""Which finding a ruling concerns, and how it settles it.
+
+A ruling rests on rule, subject, value and limit. Many faults have no value, and two can share one,
+so the ids and values of the messages must agree too. Their words never count, but where they are
+all that is known: in a ruling of the first release, and for a user's rule that gives no value.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from rules.findings import Finding, Status
+from rules.inspection import Decided, RuledOn, Ruling
+from rules.messages import VERBATIM, Message, facts_of, messages_of, say, sentences
+from rules.release_1.wording import words_of
+
+# By entry number: the finding that it settled in the last result, on the very same files.
+Precedents = Mapping[int, Finding]
+_SAME_VALUE = 1e-6  # relative; two machines differ by less
+
+
+def ruled_on(finding: Finding) -> RuledOn:
+    """What a new ruling on a finding rests on."""
+    return RuledOn(value=finding.value, limit=finding.limit_messages, messages=finding.messages)
+
+
+def has_words_alone(ruling: Ruling) -> bool:
+    """Whether a ruling is from the first release, or on a rule whose messages are plain text."""
+    return ruling.on is None or not facts_of(ruling.on.messages)
+
+
+def concerns(ruling: Ruling, finding: Finding) -> bool:
+    """Whether this is the very finding that was ruled on."""
+    if not _is_open_to(ruling, finding):
+        return False
+    if ruling.on is None:
+        shown = ruling.message, ruling.limit
+        return shown in ((finding.message, finding.limit), _as_in_release_1(finding))
+    if not _same_value(ruling.on.value, finding.value):
+        return False
+    if _stated(ruling.on.limit) != _stated(finding.limit_messages):
+        return False
+    if finding.value is None:
+        return _stated(ruling.on.messages) == _stated(finding.messages)
+    return facts_of(ruling.on.messages) == facts_of(finding.messages)
+
+
+def same_limit(earlier: Finding, later: Finding) -> bool:
+    """Whether two findings have one limit, however it is worded. The earlier may be old."""
+    if earlier.messages:
+        return _stated(earlier.limit_messages) == _stated(later.limit_messages)
+    return earlier.limit in (later.limit, words_of(later.limit_messages))
+
+
+def settle(
+    findings: Iterable[Finding], decided: Sequence[Decided], precedents: Precedents | None = None
+) -> tuple[list[Finding], list[Decided]]:
+    """The findings as the rulings leave them, and the entries with their final standing.
+
+    Of the rulings on one finding only the latest counts. One that concerns no finding has lapsed.
+    """
+    settled = list(findings)
+    positions: dict[tuple[str, str], list[int]] = {}
+    for position, finding in enumerate(settled):
+        positions.setdefault((finding.rule, finding.subject), []).append(position)
+    unsettled = tuple(settled)
+    taken: set[int] = set()
+    standings = []
+    for one in reversed(decided):
+        ruling = one.entry.act
+        if not isinstance(ruling, Ruling):
+            standings.append(one)
+            continue
+        candidates = {at: unsettled[at] for at in positions.get((ruling.rule, ruling.subject), ())}
+        found = _found(ruling, candidates, (precedents or {}).get(one.entry.number))
+        if one.standing == "in force":
+            if not found:
+                one = one.model_copy(update={"standing": "lapsed"})
+            elif taken.issuperset(found):
+                one = one.model_copy(update={"standing": "replaced"})
+            for at in set(found) - taken:
+                settled[at] = _settled(unsettled[at], ruling, one.entry.number)
+        taken.update(found)
+        standings.append(one)
+    return settled, standings[::-1]
+
+
+def _found(ruling: Ruling, candidates: dict[int, Finding], precedent: Finding | None) -> list[int]:
+    """The positions of the findings that a ruling concerns."""
+    found = [at for at, finding in candidates.items() if concerns(ruling, finding)]
+    if len(found) > 1:  # only their words tell them apart
+        return [at for at in found if candidates[at].message == ruling.message]
+    if found or precedent is None:
+        return found
+    found = [at for at, finding in candidates.items() if _follows(ruling, precedent, finding)]
+    return found if len(found) == 1 else []
+
+
+def _follows(ruling: Ruling, precedent: Finding, finding: Finding) -> bool:
+    """Whether a ruling that has only words to go by is carried over from the last result."""
+    return (
+        has_words_alone(ruling)
+        and _is_open_to(ruling, finding)
+        and _same_value(precedent.value, finding.value)
+        and same_limit(precedent, finding)
+    )
+
+
+def _is_open_to(ruling: Ruling, finding: Finding) -> bool:
+    wanted = Status.FAIL if ruling.outcome == "waive" else Status.REVIEW
+    return (finding.rule, finding.subject, finding.status) == (ruling.rule, ruling.subject, wanted)
+
+
+def _same_value(first: float | None, second: float | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    return math.isclose(first, second, rel_tol=_SAME_VALUE)
+
+
+def _stated(messages: Sequence[Message]) -> list[object]:
+    """The facts, and the words that are not ours, since nothing else is known of those."""
+    return [*facts_of(messages), *(own.values for own in messages if own.id == VERBATIM)]
+
+
+def _as_in_release_1(finding: Finding) -> tuple[str | None, str | None]:
+    return words_of(finding.messages), words_of(finding.limit_messages)
+
+
+def _settled(finding: Finding, ruling: Ruling, number: int) -> Finding:
+    """A waived failure is a warning."""
+    if ruling.outcome == "pass":
+        status = Status.PASS
+        remark = say("ruling.passed", "The inspector passed it.")
+    elif ruling.outcome == "waive":
+        status = Status.WARN
+        remark = say("ruling.waived", "The inspector waived it.")
+    else:
+        status = Status.FAIL if finding.binding else Status.WARN
+        remark = say("ruling.failed", "The inspector failed it.")
+    message = sentences(finding.wording, remark)
+    return replace(
+        finding,
+        status=status,
+        message=str(message),
+        messages=messages_of(message),
+        decision=number,
+        waived=ruling.outcome == "waive",
+    )

@@ -1,0 +1,25 @@
+"""The rules that an input calls for, where the spec is silent on them."""
+
+from dataclasses import replace
+
+from rules.evidence.lot import LotEvidence
+from rules.specs.combine import load_spec
+from rules.specs.model import Spec
+
+_WEATHER = {"cloud", "cloud shadow", "snow"}
+
+
+def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
+    """Seams that are given, and what an inspector records, count unless a contract says not."""
+    mentioned = [*spec.requirements, *(change.rule for change in spec.changes)]
+    requirements = dict(spec.requirements)
+    for prefix, part, given in (
+        ("seam.", "_seams", lot.known_seams),
+        ("visual.", "_visual", lot.looks or "defect" in lot.outlined),
+        ("defects.cloud", "_visual", lot.outlined.keys() & _WEATHER),
+        ("defects.shadow", "_visual", "shadow" in lot.outlined),
+    ):
+        if given and not any(id.startswith(prefix) for id in mentioned):
+            added = load_spec([part]).requirements
+            requirements |= {id: own for id, own in added.items() if id.startswith(prefix)}
+    return replace(spec, requirements=requirements)
