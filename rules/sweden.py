@@ -2,14 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Annotated
 
-from rules.evidence.header import BandLayout
+from pydantic import Field
+
+from rules.evidence.header import BandLayout, Header
+from rules.limits import Positive
+
+# A table as a spec writes it: rows of a pixel size and a figure.
+ByPixelSize = list[Annotated[list[Positive], Field(min_length=2, max_length=2)]]
 
 TILE_M = {0.16: 2500, 0.25: 2500, 0.4: 5000, 0.5: 5000, 1.0: 5000}
 STANDARD_ERROR_M = {0.16: 0.2, 0.25: 0.3, 0.4: 0.8, 0.5: 1.0}
 FOUR_BANDS_M = 0.16, 0.4
+_INDEX_SQUARE_M = 10_000
 _MERIDIANS = "1200 1330 1500 1630 1800 1415 1545 1715 1845 2015 2145 2315"
 ZONES = {"EPSG:3006": ""} | {f"EPSG:{3007 + i}": zone for i, zone in enumerate(_MERIDIANS.split())}
 # The letters for the product and for the spectrum.
@@ -84,24 +92,56 @@ class TileName:
     cut_out: bool = False
 
 
+def as_rows(table: Mapping[float, float]) -> ByPixelSize:
+    """One of the tables above, as the default of a key."""
+    return [[pixel_m, float(figure)] for pixel_m, figure in table.items()]
+
+
+def look_up(rows: ByPixelSize, pixel_m: float | None) -> float | None:
+    """The figure for a pixel size, if it is listed."""
+    return next((figure for size, figure in rows if size == pixel_m), None)
+
+
+def nominal_pixel_m(header: Header) -> float:
+    """The pixel size to the micrometre, as the tables have it. 0 without georeferencing."""
+    return round(max(header.pixel_size_m or (0,)), 6)
+
+
 def parse_name(stem: str) -> TileName | None:
     """A name in any of the schemes."""
-    if found := re.fullmatch(r"(\d{7})_(\d{5,6})(?:_(\d{7})_(\d{5,6}))?_(\d{4})", stem):
-        south, west, north, east, year = (group and int(group) for group in found.groups())
-        return TileName(west, south, year, east, north, cut_out=east is not None)  # type: ignore[arg-type]
-    if found := re.fullmatch(r"(?:(\d{4})_)?(\d{3})_(\d\d)_(\d\d|\d{4})_(\d{4})", stem):
-        half, side = len(found[4]) // 2, 2500 if len(found[4]) == 4 else 5000
-        south, west = (
-            10_000 * int(coarse) + int(fine) * 10 ** (4 - half)
-            for coarse, fine in ((found[2], found[4][:half]), (found[3], found[4][half:]))
-        )
-        return TileName(west, south, int(found[5]), west + side, south + side, found[1] or "")
-    if found := re.fullmatch(r"o(\d{5})_(\d{4})_(\d\d)_([mfig])[ijlmnopqr](\d\d)", stem):
-        south, west, side = (100 * int(found[group]) for group in (1, 2, 3))
-        return TileName(
-            west, south, 2000 + int(found[5]), west + side, south + side, spectrum=found[4]
-        )
-    return None
+    return _by_corners(stem) or _by_index(stem) or _by_grid_reference(stem)
+
+
+def _by_corners(stem: str) -> TileName | None:
+    """The south-west corner in metres, and for a cut-out the north-east one too."""
+    if not (found := re.fullmatch(r"(\d{7})_(\d{5,6})(?:_(\d{7})_(\d{5,6}))?_(\d{4})", stem)):
+        return None
+    south, west, north, east, year = found.groups()
+    if east is None:
+        return TileName(int(west), int(south), int(year))
+    return TileName(int(west), int(south), int(year), int(east), int(north), cut_out=True)
+
+
+def _by_index(stem: str) -> TileName | None:
+    """A 10 km square, then the corner within it: in kilometres, or in hundreds of metres."""
+    if not (found := re.fullmatch(r"(?:(\d{4})_)?(\d{3})_(\d\d)_(\d\d|\d{4})_(\d{4})", stem)):
+        return None
+    zone, square_north, square_east, within, year = found.groups()
+    digits = len(within) // 2
+    step_m = _INDEX_SQUARE_M // 10**digits
+    south = _INDEX_SQUARE_M * int(square_north) + step_m * int(within[:digits])
+    west = _INDEX_SQUARE_M * int(square_east) + step_m * int(within[digits:])
+    side = 2500 if digits == 2 else 5000
+    return TileName(west, south, int(year), west + side, south + side, zone or "")
+
+
+def _by_grid_reference(stem: str) -> TileName | None:
+    """The corner and the side in hundreds of metres, then the spectrum and the year."""
+    if not (found := re.fullmatch(r"o(\d{5})_(\d{4})_(\d\d)_([mfig])[ijlmnopqr](\d\d)", stem)):
+        return None
+    south, west, side = (100 * int(found[group]) for group in (1, 2, 3))
+    year = 2000 + int(found[5])
+    return TileName(west, south, year, west + side, south + side, spectrum=found[4])
 
 
 def folder_of(west: float, south: float) -> str:

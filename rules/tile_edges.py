@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
+from typing import NamedTuple
 
 import shapely
 
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Range, Status
+from rules.messages import say
 
 Edges = Sequence[Sequence[float | None]]  # top, bottom, left and right, in equal stretches
 
@@ -16,6 +19,13 @@ Edges = Sequence[Sequence[float | None]]  # top, bottom, left and right, in equa
 _ENDS = ((0, 1), (3, 2), (0, 3), (1, 2))
 _FACING = ((0, 1), (1, 0), (2, 3), (3, 2))
 _FEWEST_STRETCHES = 4
+_SAME_CORNER_PX = 3
+
+
+class _Step(NamedTuple):
+    size: float
+    edge: shapely.LineString
+    tiles: str
 
 
 def judge_steps(
@@ -24,28 +34,33 @@ def judge_steps(
     """One outcome for each step that is too large; or else one for the largest."""
     steps = []
     for pair in lot.coverage.neighbours:
-        first, second = lot.tiles[pair.first], lot.tiles[pair.second]
+        first = lot.tiles[pair.first]
+        second = lot.tiles[pair.second]
         if first.name in edges and second.name in edges and (found := _step(first, second, edges)):
-            steps.append((scale * found[0], found[1], f"{first.name} / {second.name}"))
+            size, edge = found
+            steps.append(_Step(scale * size, edge, f"{first.name} / {second.name}"))
     if not steps:
-        yield Outcome(Status.NOT_APPLICABLE, "No two measured tiles share a whole edge.")
+        message = say("tile-edges.none", "No two measured tiles share a whole edge.")
+        yield Outcome(Status.NOT_APPLICABLE, message)
         return
-    faults = [step for step in steps if not allowed.holds(step[0])]
-    for step, edge, subject in faults:
-        yield allowed.judge(step, "The step at the shared edge", subject=subject).at(
-            [Place(edge.bounds, "step")]
-        )
+    faults = [step for step in steps if not allowed.holds(step.size)]
+    for step in faults:
+        what = say("tile-edges.step", "The step at the shared edge")
+        outcome = allowed.judge(step.size, what, subject=step.tiles)
+        yield outcome.at([Place(step.edge.bounds, phrases.step_label())])
     if not faults:
-        yield allowed.judge(max(step[0] for step in steps), "The largest step between tiles")
+        what = say("tile-edges.largest", "The largest step between tiles")
+        yield allowed.judge(max(step.size for step in steps), what)
 
 
 def _step(
     first: TileEvidence, second: TileEvidence, edges: Mapping[str, Edges]
 ) -> tuple[float, shapely.LineString] | None:
-    here, there = (shapely.get_coordinates(tile.footprint) for tile in (first, second))
+    here = shapely.get_coordinates(first.footprint)
+    there = shapely.get_coordinates(second.footprint)
     for mine, theirs in _FACING:
         ends = zip(_ENDS[mine], _ENDS[theirs], strict=True)
-        if all(math.dist(here[a], there[b]) < 3 * first.pixel_span for a, b in ends):
+        if all(math.dist(here[a], there[b]) < _SAME_CORNER_PX * first.pixel_span for a, b in ends):
             values = zip(edges[first.name][mine], edges[second.name][theirs], strict=True)
             steps = [a - b for a, b in values if a is not None and b is not None]
             if len(steps) >= _FEWEST_STRETCHES:

@@ -14,9 +14,11 @@ if __name__ == "__main__":
 with atheris.instrument_imports(["qc", "rules"]) if __name__ == "__main__" else nullcontext():
     from qc.formats.cameras import read_cameras
     from qc.formats.checkpoints import read_checkpoints
-    from qc.formats.documents import read_document, read_metadata, read_tab
+    from qc.formats.documents import read_document
     from qc.formats.ground_control import read_control, read_marks
     from qc.formats.orientation import read_orientation
+    from qc.formats.product_metadata import read_metadata
+    from qc.formats.tab import read_tab
     from qc.formats.vectors import read_area
     from qc.formats.vrt import read_listing
     from qc.formats.world_file import read_world_file

@@ -8,10 +8,10 @@ import pytest
 
 import qc
 from qc.check.arguments import load_arguments
-from qc.formats.documents import read_metadata
 from qc.formats.ground_control import points_used_for
 from qc.formats.history import read_history
 from qc.formats.inspection_record import read_record
+from qc.formats.product_metadata import read_metadata
 from rules.specs.combine import load_spec
 
 FIXTURES = Path(__file__).parent / "fixtures"

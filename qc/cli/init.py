@@ -20,7 +20,7 @@ def command(path: Path | None, spec: tuple[str, ...], metadata: bool) -> None:
     if path.exists():
         raise InputError(f"{path} exists already; give another name.")
     if metadata:
-        from qc.formats.documents import metadata_text
+        from qc.formats.product_metadata import metadata_text
         from rules.evidence.product import Product, Shipment
 
         atomic.write_text(path, metadata_text(Product(), Shipment()))

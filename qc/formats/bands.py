@@ -9,6 +9,7 @@ from rasterio.windows import Window
 
 from qc.formats.raster import UnreadableError, read_window
 from rules.evidence.header import BAND_NAMES, BandLayout, Bands
+from rules.messages import say
 
 _BY_COUNT: dict[int, BandLayout] = {1: "pan", 2: "pan", 3: "rgb"}
 _INFRARED = {"nir", "ir", "infrared", "near infrared", "near-infrared"}
@@ -42,7 +43,12 @@ def read_bands(dataset: DatasetReader, stated: BandLayout | None) -> Bands:
     if stated and len(BAND_NAMES[stated]) == len(BAND_NAMES[layout]):
         layout = stated
     elif stated:
-        problem = f"The bands were stated as {stated}, but the file has {image_bands}."
+        problem = say(
+            "bands.not-as-stated",
+            "The bands were stated as {stated}, but the file has {count}.",
+            stated=stated,
+            count=image_bands,
+        )
 
     names = BAND_NAMES[layout]
     indexes = tuple(range(1, len(names) + 1))

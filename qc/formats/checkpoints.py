@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qc.formats.table import Column, Row, Table, is_summary, read_table
 from rules.errors import InputError, suggestion
+from rules.messages import say, term
 
 Pair = tuple[float, float]
 
@@ -149,9 +150,15 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
         table = _with_columns_by_position(
             table, _SURVEY_BY_POSITION if surveyed_only else _BY_POSITION
         )
-        notes.append(f"{path.name} has no header, and is read as {', '.join(table.columns)}.")
+        notes.append(table.headerless_note())
     elif table.unused_headings:
-        notes.append(f"Columns not used in {path.name}: {', '.join(table.unused_headings)}.")
+        note = say(
+            "checkpoints.unused-columns",
+            "Columns not used in {file}: {columns}.",
+            file=path.name,
+            columns=", ".join(table.unused_headings),
+        )
+        notes.append(note)
 
     def pair(*choices: tuple[str, str]) -> tuple[str, str] | None:
         return next((c for c in choices if all(name in table.columns for name in c)), None)
@@ -175,9 +182,12 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
             None, "name both positions alike: by easting and northing, or by x and y."
         )
     if measured and "dx" in table.columns:
-        notes.append(
-            f"In {path.name}, residuals come from the positions, and dx and dy are not used."
+        note = say(
+            "checkpoints.residuals-unused",
+            "In {file}, residuals come from the positions, and dx and dy are not used.",
+            file=path.name,
         )
+        notes.append(note)
     if not measured and not pair(("dx", "dy")):
         raise table.error(None, _missing_columns(table))
 
@@ -185,7 +195,13 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
     for number, row in enumerate(table.rows, 1):
         id = table.text(row, "id") or f"row {number}"
         if is_summary(id) or is_summary(row[0]):
-            notes.append(f"Line {row.line} of {path.name} is a summary, and not a point.")
+            note = say(
+                "checkpoints.summary-row",
+                "Line {line} of {file} is a summary, and not a point.",
+                line=row.line,
+                file=path.name,
+            )
+            notes.append(note)
             continue
         if id in rows:
             raise table.error(row, f"the id '{id}' is on line {rows[id].line} too; rename one.")
@@ -196,7 +212,7 @@ def read_checkpoints(path: Path, surveyed_only: bool = False) -> PointTable:
         if apart > 1e4 and path.suffix.lower() == ".points":
             raise table.error(row, "the source position is in pixels, not in the map's CRS.")
         if path.suffix.lower() == ".points" and point.left_out == "":
-            rows[id] = replace(point, left_out="disabled in QGIS")
+            rows[id] = replace(point, left_out=term("disabled in QGIS"))
     return PointTable(path, tuple(rows.values()), named, tuple(notes), surveyed_only)
 
 
@@ -303,7 +319,7 @@ def _left_out(table: Table, row: Row) -> str | None:
     if word in _YES:
         return None
     if word in _CONTROL:
-        return "used in the orientation"
+        return term("used in the orientation")
     if word in _NO:
         return rest[0] if rest else table.text(row, "reason")
     raise table.error(

@@ -1,7 +1,6 @@
 """Coordinate reference systems: naming, comparing, units and transforms."""
 
 import math
-import re
 import warnings
 from functools import lru_cache
 from pathlib import Path
@@ -9,7 +8,6 @@ from pathlib import Path
 import pyproj
 from pyproj.exceptions import CRSError, ProjError
 
-from rules import sweden
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.text import read_text
@@ -55,20 +53,6 @@ def parse_crs(text: str, option: str = "--crs") -> Crs:
     if crs := identify(f"EPSG:{text}" if text.strip().isdigit() else text):
         return crs
     raise InputError(f"{option} '{text}' is not a known CRS. Give a code such as EPSG:25832.")
-
-
-def read_tab_crs(path: Path) -> Crs:
-    """The SWEREF 99 projection in a MapInfo `.tab`. Datum 33 is any datum on GRS 80."""
-    clause = re.search(r'(?i)Projection\s+8\s*,\s*33\s*,\s*"m"\s*,(.*)', read_text(path).text)
-    numbers = [float(n) for n in re.findall(r"-?\d+\.?\d*", clause[1])[:5]] if clause else []
-    # SWEREF 99 TM has the parameters of UTM zone 33, so only a Swedish name can tell them apart.
-    for id in sweden.ZONES if sweden.parse_name(path.stem) else ():
-        operation = pyproj.CRS(id).coordinate_operation
-        assert operation is not None
-        latitude, meridian, *rest = (float(parameter.value) for parameter in operation.params)
-        if numbers == [meridian, latitude, *rest]:
-            return parse_crs(id)
-    raise InputError(f"{path} names no SWEREF 99 projection.")
 
 
 def read_prj(path: Path) -> Crs:

@@ -13,6 +13,7 @@ from qc.formats.vrt import vrt_sources
 from qc.formats.world_file import world_suffixes
 from rules.errors import InputError
 from rules.inputs import declarations, flag
+from rules.messages import say
 from rules.wording import listed
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
@@ -74,7 +75,9 @@ def discover(
         elif path.suffix.lower() == ".vrt":
             within = [own if own.is_dir() else own.parent for own in searched]
             for source in (Path(os.path.normpath(s)) for s in vrt_sources(path, within)):
-                gone = f"{path.name} lists the file, but it does not exist."
+                gone = say(
+                    "vrt.tile-gone", "{file} lists the file, but it does not exist.", file=path.name
+                )
                 named[source] = None if source.is_file() else gone
                 folders += [source.parent] if source.is_file() else []
         elif path.suffix.lower() in RASTER_SUFFIXES or (

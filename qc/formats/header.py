@@ -8,12 +8,14 @@ from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
 
 from qc.formats.bands import read_bands
-from qc.formats.crs import identify, metres_per_unit, read_prj, read_tab_crs
+from qc.formats.crs import identify, metres_per_unit, read_prj
 from qc.formats.delivery import TileFile
 from qc.formats.raster import UnreadableError, open_raster
+from qc.formats.tab import read_tab_crs
 from qc.formats.world_file import read_world_file
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs, Header, apply
+from rules.messages import Number, Wording, say
 
 MAX_SIDE_PX = 1_000_000
 MAX_BANDS = 32
@@ -28,9 +30,7 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
     world = read_world_file(file.world_file) if file.world_file else None
     with open_raster(file.path) as dataset:
         if max(dataset.shape) > MAX_SIDE_PX or not 0 < dataset.count <= MAX_BANDS:
-            size = f"{dataset.width} × {dataset.height} px in {dataset.count} bands"
-            limit = f"{MAX_SIDE_PX:,} px a side and {MAX_BANDS} bands"
-            raise UnreadableError(f"The file claims {size}; the limit is {limit}.", damaged=False)
+            raise UnreadableError(_too_large(dataset), damaged=False)
         # JPEG and PNG hold no georeferencing: GDAL reports its own reading of the world file.
         own = None if world and dataset.driver in ("JPEG", "PNG") else _own_transform(dataset)
         found, source = _crs(dataset, file, crs)
@@ -40,7 +40,11 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
         flags = dataset.mask_flag_enums[0]
         mask_file = file.path.with_name(f"{file.path.name}.msk")
         if MaskFlags.all_valid in flags and mask_file.exists():
-            raise UnreadableError(f"The mask {mask_file.name} cannot be read.")
+            raise UnreadableError(
+                say(
+                    "raster.mask-unreadable", "The mask {file} cannot be read.", file=mask_file.name
+                )
+            )
         return Header(
             driver=dataset.driver,
             width=dataset.width,
@@ -63,6 +67,19 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
             ),
             metres_per_unit=metres_per_unit(found, *centre),
         )
+
+
+def _too_large(dataset: DatasetReader) -> Wording:
+    return say(
+        "raster.too-large",
+        "The file claims {width} × {height} px in {bands} bands; "
+        "the limit is {most_side} px a side and {most_bands} bands.",
+        width=dataset.width,
+        height=dataset.height,
+        bands=dataset.count,
+        most_side=Number(MAX_SIDE_PX, ",.0f"),
+        most_bands=MAX_BANDS,
+    )
 
 
 def _own_transform(dataset: DatasetReader) -> Affine | None:

@@ -18,6 +18,7 @@ from qc.formats.table import Column, Row, Table, is_summary, read_table
 from qc.formats.times import is_assumed, parse_time, time_text, zone_in
 from rules.errors import InputError
 from rules.evidence.header import Crs
+from rules.messages import Wording, say, term
 from rules.text import read_json, read_text
 
 AngleUnit = Literal["degrees", "gon", "radians"]
@@ -144,11 +145,11 @@ def _from_table(path: Path, stated: AngleUnit | None) -> Orientation:
     notes = list(table.notes)
     if table.header_line is None:
         table = replace(table, columns=_columns_by_position(table.rows[0]))
-        notes.append(f"{path.name} has no header, and is read as {', '.join(table.columns)}.")
+        notes.append(table.headerless_note())
     if missing := [name for name in _REQUIRED if name not in table.columns]:
         raise table.error(None, f"there is no column for {', '.join(missing)}.")
-    unit, source = _angle_unit(table, stated)
-    notes.append(f"Angles in {path.name} are read as {unit} ({source}).")
+    unit, note = _angle_unit(table, stated)
+    notes.append(note)
 
     def pose(row: Row) -> Pose:
         x, y, z, *angles = (table.number(row, name) for name in _REQUIRED[1:])
@@ -171,9 +172,12 @@ def _from_table(path: Path, stated: AngleUnit | None) -> Orientation:
         is_assumed(p.time) if p.time else table.text(row, "time")
         for p, row in zip(poses, table.rows, strict=True)
     ):
-        notes.append(
-            f"Times in {path.name} without a zone are read as UTC; bare numbers not at all."
+        note = say(
+            "orientation.times-as-utc",
+            "Times in {file} without a zone are read as UTC; bare numbers not at all.",
+            file=path.name,
         )
+        notes.append(note)
     return Orientation(path, poses, crs_beside(path), tuple(notes))
 
 
@@ -185,7 +189,9 @@ def _columns_by_position(row: Row) -> dict[str, Column]:
     return columns
 
 
-def _angle_unit(table: Table, stated: AngleUnit | None) -> tuple[AngleUnit, str]:
+def _angle_unit(table: Table, stated: AngleUnit | None) -> tuple[AngleUnit, Wording]:
+    """The unit, and a note on where it comes from."""
+    file = table.path.name
     named = {table.columns[name].unit for name in _REQUIRED[4:]} - {None}
     units = {_UNITS.get(unit or "") for unit in named}
     if len(units) > 1 or None in units:
@@ -193,8 +199,24 @@ def _angle_unit(table: Table, stated: AngleUnit | None) -> tuple[AngleUnit, str]
     if unit := next(iter(units), None):
         if stated not in (None, unit):
             raise table.error(None, f"the header says {unit}, but --angles says {stated}.")
-        return unit, "from the header"
-    return (stated, "from --angles") if stated else ("degrees", "the default; see --angles")
+        return unit, say(
+            "orientation.angles-by-header",
+            "Angles in {file} are read as {unit} (from the header).",
+            file=file,
+            unit=term(unit),
+        )
+    if stated:
+        return stated, say(
+            "orientation.angles-by-option",
+            "Angles in {file} are read as {unit} (from --angles).",
+            file=file,
+            unit=term(stated),
+        )
+    return "degrees", say(
+        "orientation.angles-by-default",
+        "Angles in {file} are read as degrees (the default; see --angles).",
+        file=file,
+    )
 
 
 def _from_patb(path: Path) -> Orientation:
@@ -221,7 +243,11 @@ def _from_patb(path: Path) -> Orientation:
         if np.abs(rotation @ rotation.T - np.eye(3)).max() > 1e-4 or np.linalg.det(rotation) < 0:
             raise InputError(f"{path}, line {line}: the matrix of frame {name} is not a rotation.")
         poses.append((f"line {line}", Pose(name, (x, y, z), rotation, focal_mm=abs(focal) or None)))
-    note = f"The matrices in {path.name} are read column by column; that order is unconfirmed."
+    note = say(
+        "orientation.patb-order",
+        "The matrices in {file} are read column by column; that order is unconfirmed.",
+        file=path.name,
+    )
     return Orientation(path, _unique(path, poses), crs_beside(path), (note,))
 
 

@@ -16,6 +16,7 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
 from rules.evidence.tile import ReadFailure
+from rules.messages import say, sentences
 
 # The driver follows from the first bytes. GDAL is never left to guess, since some of its formats
 # name other files and hosts.
@@ -106,13 +107,18 @@ def open_raster(path: Path, keep_open: bool = False) -> Iterator[DatasetReader]:
         if path.suffix.lower() in _PROPRIETARY:
             raise _needs_conversion(path) from error
         _driver_of(path)  # a file that vanished or a share that dropped is not a damaged file
-        raise UnreadableError(f"The file cannot be opened: {_cause(error, path)}.") from error
+        reason = say(
+            "raster.cannot-open", "The file cannot be opened: {cause}.", cause=_cause(error, path)
+        )
+        raise UnreadableError(reason) from error
 
 
 def _refuse_redirection(dataset: DatasetReader, path: Path, depth: int = 0) -> None:
     """GDAL opens masks and overviews in any format, also one that names other files and hosts."""
     if dataset.get_tag_item("OVERVIEW_FILE", "OVERVIEWS"):
-        raise UnreadableError("The file or its .aux.xml takes its overviews from elsewhere.")
+        raise UnreadableError(
+            say("raster.redirected", "The file or its .aux.xml takes its overviews from elsewhere.")
+        )
     for suffix in (".ovr", ".OVR", ".msk", ".MSK"):
         if os.path.lexists(side := path.with_name(path.name + suffix)):
             if (
@@ -120,7 +126,9 @@ def _refuse_redirection(dataset: DatasetReader, path: Path, depth: int = 0) -> N
                 or not starts_like_a_raster(side)
                 or _driver_of(side) != "GTiff"
             ):
-                raise UnreadableError(f"{side.name} is not a TIFF.")
+                raise UnreadableError(
+                    say("raster.side-file-not-tiff", "{file} is not a TIFF.", file=side.name)
+                )
             with rasterio.open(side, driver="GTiff") as inner:
                 _refuse_redirection(inner, side, depth + 1)
 
@@ -135,8 +143,14 @@ def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **opti
         _driver_of(Path(dataset.name))
         problem = _cause(error, Path(dataset.name))
     if problem:
-        where = f"rows {window.row_off} to {window.row_off + window.height - 1}"
-        raise UnreadableError(f"The file is damaged or cut short in {where}: {problem}.")
+        reason = say(
+            "raster.damaged",
+            "The file is damaged or cut short in rows {first} to {last}: {cause}.",
+            first=str(window.row_off),
+            last=str(window.row_off + window.height - 1),
+            cause=problem,
+        )
+        raise UnreadableError(reason)
     return pixels
 
 
@@ -159,7 +173,12 @@ def verify_blocks(dataset: DatasetReader, every_block: bool = False) -> None:
                     for part in ("OFFSET", "SIZE")
                 )
                 if offset + length > size:
-                    raise UnreadableError(f"The file is cut short in its 1:{factor} overview.")
+                    reason = say(
+                        "raster.overview-cut",
+                        "The file is cut short in its 1:{factor} overview.",
+                        factor=factor,
+                    )
+                    raise UnreadableError(reason)
 
 
 def starts_like_a_raster(path: Path) -> bool:
@@ -174,24 +193,41 @@ def _driver_of(path: Path) -> str:
         with path.open("rb") as file:
             start = file.read(12)
     except OSError as error:
-        raise UnreadableError(f"The file cannot be read: {error.strerror}.", False) from error
+        reason = say(
+            "raster.cannot-read", "The file cannot be read: {cause}.", cause=str(error.strerror)
+        )
+        raise UnreadableError(reason, damaged=False) from error
     for signature, driver in _SIGNATURES.items():
         if start.startswith(signature):
             return driver
     if path.suffix.lower() in _PROPRIETARY:
         return _PROPRIETARY[path.suffix.lower()][1]
-    kind = "not TIFF, JPEG, PNG or JPEG 2000" if start else "empty"
-    raise UnreadableError(f"The file cannot be opened: it is {kind}.")
+    if not start:
+        raise UnreadableError(say("raster.empty", "The file cannot be opened: it is empty."))
+    raise UnreadableError(
+        say(
+            "raster.unknown-format",
+            "The file cannot be opened: it is not TIFF, JPEG, PNG or JPEG 2000.",
+        )
+    )
 
 
 def _needs_conversion(path: Path) -> UnreadableError:
     kind = _PROPRIETARY[path.suffix.lower()][0]
-    return UnreadableError(
-        f"{path.name} is in the proprietary {kind} format, which cannot be opened here. Convert "
-        f"it to GeoTIFF with a GDAL that has the {kind} driver, as in QGIS for Windows: "
-        "gdal_translate -co TILED=YES -co COMPRESS=LZW INPUT OUTPUT.tif",
-        damaged=False,
+    fact = say(
+        "raster.proprietary",
+        "{file} is in the proprietary {format} format, which cannot be opened here.",
+        file=path.name,
+        format=kind,
     )
+    remedy = say(
+        "raster.convert",
+        "Convert it to GeoTIFF with a GDAL that has the {format} driver, as in QGIS for Windows: "
+        "{command}",
+        format=kind,
+        command="gdal_translate -co TILED=YES -co COMPRESS=LZW INPUT OUTPUT.tif",
+    )
+    return UnreadableError(sentences(fact, remedy), damaged=False)
 
 
 def _cause(error: BaseException, path: Path) -> str:

@@ -17,6 +17,7 @@ from qc.formats.numbers import decimal_mark, is_number, parse_number
 from qc.formats.vectors import read_features
 from rules.errors import InputError
 from rules.inputs import VECTOR_SUFFIXES
+from rules.messages import Wording, joined, say
 from rules.text import MAX_TEXT_BYTES, read_text
 
 MAX_ROWS = 1_000_000
@@ -61,6 +62,15 @@ class Table:
         """An error at a row, or else at the header."""
         line = row.line if row else self.header_line or self.rows[0].line
         return InputError(f"{self.path}, line {line}: {cause}")
+
+    def headerless_note(self) -> Wording:
+        """How the columns were taken, in a table that does not name them."""
+        return say(
+            "table.no-header",
+            "{file} has no header, and is read as {columns}.",
+            file=self.path.name,
+            columns=joined(self.columns),
+        )
 
     def text(self, row: Row, field: str) -> str:
         """A cell; empty if the table has no such column."""
@@ -117,7 +127,13 @@ def read_table(path: Path, aliases: Mapping[str, Sequence[str]]) -> Table:
     if decimal is None:
         decimal = "," if any("," in cell and is_number(cell) for cell in cells) else "."
         if decimal == ",":
-            notes.append(f"In {path.name}, a comma in a number is read as the decimal mark.")
+            notes.append(
+                say(
+                    "table.decimal-comma",
+                    "In {file}, a comma in a number is read as the decimal mark.",
+                    file=path.name,
+                )
+            )
     line = header.line if header else None
     return Table(path, columns, line, tuple(unused), tuple(data), decimal, tuple(notes))
 
@@ -220,7 +236,13 @@ def _row(path: Path, line: int, cells: Sequence[str]) -> Iterator[Row]:
 def _text_rows(path: Path, notes: list[str], names_fields: Callable[[Row], bool]) -> list[Row]:
     decoded = read_text(path)
     if decoded.encoding == "cp1252":
-        notes.append(f"{path.name} is not UTF-8, and is read as Windows-1252.")
+        notes.append(
+            say(
+                "table.windows-1252",
+                "{file} is not UTF-8, and is read as Windows-1252.",
+                file=path.name,
+            )
+        )
     text = decoded.text
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return list(_split(path, "\n" + text[declared.end() :], declared[1]))

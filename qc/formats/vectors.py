@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
+from qc.formats import geojson
 from qc.formats.crs import crs_beside, identify, transformer
 from rules.errors import InputError
 from rules.evidence.header import Crs
@@ -102,23 +103,15 @@ def read_area(path: Path, target: Crs | None) -> shapely.Geometry:
 
 
 def _from_geojson(path: Path) -> tuple[list[Feature], Crs | None]:
-    document = read_json(path)
+    root = read_json(path)
     try:
-        members = document.get("features", [document])
         features = [
             Feature(shapely.geometry.shape(geometry), dict(member.get("properties") or {}))
-            for member in members
+            for member in geojson.members_of(root)
             if (geometry := member.get("geometry", member))
         ]
-        name = (document.get("crs") or {}).get("properties", {}).get("name", "OGC:CRS84")
-    except (
-        AttributeError,
-        LookupError,
-        TypeError,
-        ValueError,
-        OverflowError,
-        ShapelyError,
-    ) as error:
+        name = geojson.crs_properties(root).get("name", "OGC:CRS84")
+    except geojson.MALFORMED as error:
         raise InputError(f"{path} is not valid GeoJSON: {error}.") from error
     if (crs := identify(str(name))) is None:
         raise InputError(f"{path} names the unknown CRS '{name}'.")

@@ -14,30 +14,43 @@ from qc.formats.ortho_writer import BLOCK, Storage
 from rules.errors import InputError
 from rules.evidence.documents import Listing
 from rules.evidence.header import BAND_NAMES, apply
+from rules.messages import say
 from rules.text import read_text
 
 _MAX_NESTING = 8
 
 
-def _parsed(path: Path) -> ElementTree.Element:
-    text = read_text(path).text
+def _parsed(path: Path, name: str) -> ElementTree.Element:
+    """An error calls the file `name`."""
+    text = read_text(path, name=name).text
     if "<!DOCTYPE" in text or "<!ENTITY" in text:
-        raise InputError(f"{path} declares XML entities, which a VRT has no use for.")
+        raise InputError(
+            say(
+                "vrt.entities",
+                "{file} declares XML entities, which a VRT has no use for.",
+                file=name,
+            )
+        )
     try:
         return ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}, line {error.position[0]}: this is not valid XML.") from error
+        line, _ = error.position
+        message = say(
+            "vrt.not-xml", "{file}, line {line}: this is not valid XML.", file=name, line=line
+        )
+        raise InputError(message) from error
 
 
 def read_listing(path: Path, tiles: Mapping[Path, str]) -> Listing:
     """What a VRT lists and where, under the names that `tiles` gives. No listed file is opened."""
     try:
-        root = _parsed(path)
+        root = _parsed(path, path.name)
         t = Affine.from_gdal(*map(float, (root.findtext("GeoTransform") or "").split(",")))
         listed: dict[str, tuple[float, float, float, float] | None] = {}
         for source in root.iterfind("VRTRasterBand/*[SourceFilename]"):
             name = (source.findtext("SourceFilename") or "").strip().replace("\\", "/")
-            bounds, box = None, source.find("DstRect")
+            bounds = None
+            box = source.find("DstRect")
             if box is not None:
                 x, y, width, height = (
                     float(box.attrib[key]) for key in ("xOff", "yOff", "xSize", "ySize")
@@ -46,9 +59,12 @@ def read_listing(path: Path, tiles: Mapping[Path, str]) -> Listing:
             if source.tag != "Overview":
                 listed[tiles.get(Path(os.path.normpath(path.parent / name)), name)] = bounds
     except InputError as error:
-        return Listing(path.name, str(error).replace(str(path), path.name))
+        return Listing(path.name, error.sentence)
     except (KeyError, TypeError, ValueError):
-        return Listing(path.name, f"{path.name} has no usable georeferencing.")
+        problem = say(
+            "vrt.not-georeferenced", "{file} has no usable georeferencing.", file=path.name
+        )
+        return Listing(path.name, problem)
     crs = identify(root.findtext("SRS") or "")
     return Listing(path.name, None, listed, crs.id if crs else None)
 
@@ -57,7 +73,7 @@ def vrt_sources(path: Path, within: Sequence[Path], depth: int = 0) -> list[Path
     """The files behind a VRT, in order and once each. They must lie `within` some folders."""
     if depth > _MAX_NESTING:
         raise InputError(f"{path} is nested in more than {_MAX_NESTING} VRTs, or in itself.")
-    root = _parsed(path)
+    root = _parsed(path, str(path))
     overviews = set(root.findall(".//Overview/SourceFilename"))
     names = dict.fromkeys(
         (element.text or "").strip()

@@ -1,5 +1,6 @@
 """World files: six numbers that place the centre of the first pixel."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from affine import Affine
@@ -7,7 +8,14 @@ from affine import Affine
 from qc.formats.numbers import parse_number
 from rules.errors import InputError
 from rules.evidence.header import WorldFile
+from rules.messages import say
 from rules.text import read_text
+
+_MOST_QUOTED = 40  # characters of a line that is no number
+# Beyond these, arithmetic on the transform breaks down.
+_LEAST_PIXEL_AREA = 1e-30
+_MOST_PIXEL_AREA = 1e30
+_FARTHEST = 1e15
 
 
 def world_suffixes(image: Path) -> tuple[str, ...]:
@@ -19,24 +27,46 @@ def world_suffixes(image: Path) -> tuple[str, ...]:
 def read_world_file(path: Path) -> WorldFile:
     """Read a world file. A broken one is a finding on its tile, so the problem is returned."""
     try:
-        lines = read_text(path).text.splitlines()
+        return WorldFile(path.name, _transform(path))
     except InputError as error:
-        return WorldFile(path.name, None, str(error).replace(str(path), path.name))
-    numbers = []
-    for line_number, line in enumerate(lines, 1):
+        return WorldFile(path.name, None, error.sentence)
+
+
+def _transform(path: Path) -> Affine:
+    numbers = list(_numbers(path))
+    if len(numbers) != 6:
+        problem = say(
+            "world-file.not-six",
+            "{file} has {count} numbers, not six.",
+            file=path.name,
+            count=len(numbers),
+        )
+        raise InputError(problem)
+    a, d, b, e, x, y = numbers
+    pixel_area = abs(a * e - b * d)
+    if not _LEAST_PIXEL_AREA < pixel_area < _MOST_PIXEL_AREA or max(abs(x), abs(y)) > _FARTHEST:
+        problem = say(
+            "world-file.unusable", "{file} gives no usable pixel size and position.", file=path.name
+        )
+        raise InputError(problem)
+    return Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
+
+
+def _numbers(path: Path) -> Iterator[float]:
+    for line_number, line in enumerate(read_text(path, name=path.name).text.splitlines(), 1):
         if not line.strip():
             continue
         value = parse_number(line, "," if "," in line and "." not in line else ".")
         if value is None:
-            problem = f"{path.name}, line {line_number}: '{line.strip()[:40]}' is not a number."
-            return WorldFile(path.name, None, problem)
-        numbers.append(value)
-    if len(numbers) != 6:
-        return WorldFile(path.name, None, f"{path.name} has {len(numbers)} numbers, not six.")
-    a, d, b, e, x, y = numbers
-    if not 1e-30 < abs(a * e - b * d) < 1e30 or max(abs(x), abs(y)) > 1e15:
-        return WorldFile(path.name, None, f"{path.name} gives no usable pixel size and position.")
-    return WorldFile(path.name, Affine(a, b, x - (a + b) / 2, d, e, y - (d + e) / 2))
+            problem = say(
+                "world-file.not-a-number",
+                "{file}, line {line}: '{text}' is not a number.",
+                file=path.name,
+                line=line_number,
+                text=line.strip()[:_MOST_QUOTED],
+            )
+            raise InputError(problem)
+        yield value
 
 
 def world_file_text(t: Affine) -> str:

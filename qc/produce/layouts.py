@@ -18,10 +18,11 @@ import shapely
 from qc.engine.grid import Grid
 from qc.formats import atomic
 from qc.formats.delivery import TileFile
-from qc.formats.documents import metadata_text, read_metadata, read_toml, tab_text
 from qc.formats.header import read_header
 from qc.formats.ortho_writer import Storage
+from qc.formats.product_metadata import metadata_text, read_metadata
 from qc.formats.seamlines import SeamPiece
+from qc.formats.tab import tab_text
 from qc.formats.times import time_text
 from qc.measure.flight.exposures import Shot, exposures_of
 from qc.measure.flight.frames import Flight
@@ -31,6 +32,7 @@ from rules import sweden
 from rules.errors import InputError, suggestion
 from rules.evidence.flight import Exposure
 from rules.evidence.product import Product, Shipment
+from rules.text import read_toml
 from rules.wording import listed
 
 Written = tuple[list[Path], list[str]]  # files, and notes

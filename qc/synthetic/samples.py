@@ -14,9 +14,9 @@ from affine import Affine
 from shapely.affinity import affine_transform
 
 from qc.formats import atomic
-from qc.formats.documents import metadata_text
 from qc.formats.findings_export import write_csv
 from qc.formats.orientation import write_orientation
+from qc.formats.product_metadata import metadata_text
 from qc.synthetic.flight import Array, Pinhole, expose, fly
 from qc.synthetic.landscape import draw_landscape
 from rules.evidence.product import Product, Shipment

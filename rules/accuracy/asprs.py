@@ -7,6 +7,7 @@ from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Percent, Positive
+from rules.messages import say, term
 from rules.registry import Scope, rule
 from rules.statistics import positional
 
@@ -28,19 +29,34 @@ def asprs(lot: LotEvidence, limits: AsprsLimits) -> Iterator[Outcome]:
     table's `sigma` column or `--survey-sigma`. The mean error and the largest error have findings
     of their own.
     """
-    points, target = lot.points, limits.target_m
+    points = lot.points
+    target = limits.target_m
     if len(points.used) < limits.min_points:
-        message = f"ASPRS needs {limits.min_points} points; --checkpoints has {len(points.used)}."
+        message = say(
+            "accuracy.asprs.too-few",
+            "ASPRS needs {needed} points; --checkpoints has {given}.",
+            needed=limits.min_points,
+            given=len(points.used),
+        )
         yield Outcome(Status.NOT_RUN, message)
         return
+
     if (sigma := points.ground_sigma_m) is None:
-        yield Outcome(Status.NOT_RUN, "The survey's error is unknown; give --survey-sigma.")
+        message = say(
+            "accuracy.asprs.no-sigma", "The survey's error is unknown; give --survey-sigma."
+        )
+        yield Outcome(Status.NOT_RUN, message)
     else:
         fit = positional.rmse(points.residuals)[2]
         product = positional.asprs_product_accuracy(fit, sigma * math.sqrt(2))
-        yield Range(high=target, unit="m").judge(product, "The product accuracy")
-    mean = Range(high=target * limits.max_mean_percent / 100, unit="m", strict=True)
-    yield mean.judge(math.hypot(*points.residuals.mean(axis=0)), "The mean", subject="mean error")
+        what = say("accuracy.asprs.product", "The product accuracy")
+        yield Range(high=target, unit="m").judge(product, what)
+
+    shift = math.hypot(*points.residuals.mean(axis=0))
+    small = Range(high=target * limits.max_mean_percent / 100, unit="m", strict=True)
+    yield small.judge(shift, say("accuracy.asprs.mean", "The mean"), subject=term("mean error"))
+
     worst = max(points.used, key=lambda point: point.error_m)
-    blunder = Range(high=target * limits.blunder_factor, unit="m")
-    yield blunder.judge(worst.error_m, f"The largest error, at {worst.id},", subject="blunders")
+    no_blunder = Range(high=target * limits.blunder_factor, unit="m")
+    what = say("accuracy.asprs.largest", "The largest error, at {point},", point=worst.id)
+    yield no_blunder.judge(worst.error_m, what, subject=term("blunders"))

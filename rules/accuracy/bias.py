@@ -1,9 +1,11 @@
 import math
 
+from rules import phrases
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range
 from rules.limits import Positive
+from rules.messages import Number, say
 from rules.registry import Scope, rule
 from rules.statistics.positional import hmk_tolerances
 
@@ -23,5 +25,11 @@ def bias(lot: LotEvidence, limits: BiasLimits) -> Outcome:
     residuals = lot.points.residuals
     east, north = residuals.mean(axis=0)
     longest = limits.max_m or hmk_tolerances(len(residuals), limits.target_m)[0]
-    more = f"The imagery lies {east:+.3f} m east and {north:+.3f} m north of the survey."
-    return Range(high=longest, unit="m").judge(math.hypot(east, north), "The mean shift", more)
+    more = say(
+        "accuracy.bias.direction",
+        "The imagery lies {east} east and {north} north of the survey.",
+        east=Number(east, "+.3f", "m"),
+        north=Number(north, "+.3f", "m"),
+    )
+    allowed = Range(high=longest, unit="m")
+    return allowed.judge(math.hypot(east, north), phrases.the_mean_shift(), more)

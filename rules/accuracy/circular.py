@@ -3,6 +3,7 @@ from typing import Literal
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range
 from rules.limits import Limits, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
 from rules.statistics import positional
 
@@ -23,4 +24,5 @@ def circular(lot: LotEvidence, limits: CircularLimits) -> Outcome:
     """
     ce90, ce95 = positional.circular_errors(positional.rmse(lot.points.residuals)[2])
     value = ce90 if limits.percent == 90 else ce95
-    return Range(high=limits.max_m, unit="m").judge(value, f"CE{limits.percent}")
+    what = say("accuracy.circular.error", "CE{percent}", percent=limits.percent)
+    return Range(high=limits.max_m, unit="m").judge(value, what)

@@ -1,11 +1,16 @@
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
+from pydantic import PositiveInt
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import Wording, say, sentences, term
 from rules.registry import Scope, rule
 
 
@@ -14,6 +19,17 @@ class DistributionLimits(Limits):
     """The least share of the points in each quadrant."""
     min_spacing_percent: Percent = 10.0
     """The least median distance to the nearest point, as a share of the diagonal."""
+    spacing_points: PositiveInt = 20
+    """The number of points that the spacing is meant for. With more, its limit shrinks."""
+
+
+class _Quadrant(NamedTuple):
+    """The order is from the worst served. Figures are per cent of the points."""
+
+    surplus: float
+    share: float
+    needed: float
+    name: Wording
 
 
 @rule("accuracy.distribution", scope=Scope.LOT, unit="%")
@@ -28,37 +44,71 @@ def distribution(lot: LotEvidence, limits: DistributionLimits) -> Outcome:
     """
     positions = lot.points.positions
     if positions is None:
-        return Outcome(Status.NOT_RUN, "The --checkpoints table has no eastings and northings.")
+        message = say(
+            "accuracy.distribution.no-positions",
+            "The --checkpoints table has no eastings and northings.",
+        )
+        return Outcome(Status.NOT_RUN, message)
     ground = lot.extent or shapely.box(*positions.min(axis=0), *positions.max(axis=0))
     if not ground.area:
-        return Outcome(Status.FAIL, "The points lie on one line.", 0.0)
-    west, south, east, north = ground.bounds
-    x, y = (west + east) / 2, (south + north) / 2
-    eastern, northern = positions[:, 0] >= x, positions[:, 1] >= y
+        message = say("accuracy.distribution.on-a-line", "The points lie on one line.")
+        return Outcome(Status.FAIL, message, 0.0)
 
-    quadrants = []
+    worst = min(_quadrants(positions, ground, limits.min_quadrant_percent))
+    filled = Range(low=worst.needed, unit="%")
+    spacing = _spacing_percent(positions, ground)
+    shrinkage = min(1, math.sqrt(limits.spacing_points / len(positions)))
+    apart = Range(low=limits.min_spacing_percent * shrinkage, unit="%")
+    status = Status.PASS if filled.holds(worst.share) and apart.holds(spacing) else Status.FAIL
+
+    message = sentences(
+        say(
+            "accuracy.distribution.quadrant",
+            "The {quadrant} quadrant has {share} of the points.",
+            quadrant=worst.name,
+            share=filled.amount(worst.share),
+        ),
+        say(
+            "accuracy.distribution.spacing",
+            "The spacing is {spacing} of the diagonal.",
+            spacing=apart.amount(spacing),
+        ),
+    )
+    limit = say(
+        "accuracy.distribution.limit",
+        "{share} per quadrant; spacing {spacing}",
+        share=filled.wording,
+        spacing=apart.wording,
+    )
+    return Outcome(status, message, worst.share, limit, allowed=filled)
+
+
+def _quadrants(
+    positions: NDArray[np.float64], ground: shapely.Geometry, min_percent: float
+) -> Iterator[_Quadrant]:
+    west, south, east, north = ground.bounds
+    x = (west + east) / 2
+    y = (south + north) / 2
+    eastern = positions[:, 0] >= x
+    northern = positions[:, 1] >= y
     for name, box, inside in (
-        ("north-east", (x, y, east, north), eastern & northern),
-        ("south-east", (x, south, east, y), eastern & ~northern),
-        ("south-west", (west, south, x, y), ~eastern & ~northern),
-        ("north-west", (west, y, x, north), ~eastern & northern),
+        (term("north-east"), (x, y, east, north), eastern & northern),
+        (term("south-east"), (x, south, east, y), eastern & ~northern),
+        (term("south-west"), (west, south, x, y), ~eastern & ~northern),
+        (term("north-west"), (west, y, x, north), ~eastern & northern),
     ):
         weight = min(1.0, 4 * (ground & shapely.box(*box)).area / ground.area)
-        share, needed = 100 * float(inside.mean()), limits.min_quadrant_percent * weight
-        quadrants.append((share - needed, share, needed, name))
-    _, share, needed, name = min(quadrants)
+        share = 100 * float(inside.mean())
+        needed = min_percent * weight
+        yield _Quadrant(share - needed, share, needed, name)
 
+
+def _spacing_percent(positions: NDArray[np.float64], ground: shapely.Geometry) -> float:
+    """The median distance to the nearest point, as a share of the ground's diagonal."""
     points = shapely.points(positions)
     _, distances = shapely.STRtree(points).query_nearest(
         points, exclusive=True, return_distance=True, all_matches=False
     )
     nearest = float(np.median(distances)) if distances.size else 0.0
-    spacing = 100 * nearest / math.hypot(east - west, north - south)
-    apart = Range(low=limits.min_spacing_percent * min(1, math.sqrt(20 / len(points))), unit="%")
-    filled = Range(low=needed, unit="%")
-    message = (
-        f"The {name} quadrant has {filled.show(share)} of the points. "
-        f"The spacing is {apart.show(spacing)} of the diagonal."
-    )
-    status = Status.PASS if filled.holds(share) and apart.holds(spacing) else Status.FAIL
-    return Outcome(status, message, share, f"{filled} per quadrant; spacing {apart}")
+    west, south, east, north = ground.bounds
+    return 100 * nearest / math.hypot(east - west, north - south)

@@ -1,9 +1,11 @@
 import math
 from collections.abc import Iterator
 
+from rules import phrases
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range
+from rules.messages import term
 from rules.registry import Scope, rule
 from rules.statistics import positional
 
@@ -17,6 +19,8 @@ def hmk(lot: LotEvidence, limits: TargetLimits) -> Iterator[Outcome]:
     """
     residuals = lot.points.residuals
     most_shift, most_rms = positional.hmk_tolerances(len(residuals), limits.target_m)
-    rms, shift = positional.rmse(residuals)[2], math.hypot(*residuals.mean(axis=0))
-    yield Range(high=most_rms, unit="m").judge(rms, "The RMS", subject="RMS")
-    yield Range(high=most_shift, unit="m").judge(shift, "The mean shift", subject="mean shift")
+    rms = positional.rmse(residuals)[2]
+    yield Range(high=most_rms, unit="m").judge(rms, phrases.the_rms(), subject=term("RMS"))
+    shift = math.hypot(*residuals.mean(axis=0))
+    small = Range(high=most_shift, unit="m")
+    yield small.judge(shift, phrases.the_mean_shift(), subject=term("mean shift"))

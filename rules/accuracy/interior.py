@@ -1,9 +1,9 @@
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
+from rules.messages import plural, say, sentences
 from rules.registry import Scope, rule
 from rules.statistics.accuracy import INTERIOR_POINTS, interior_accuracy, tile_accuracies
-from rules.wording import counted
 
 
 @rule("accuracy.interior", scope=Scope.LOT, unit="m")
@@ -17,9 +17,22 @@ def interior(lot: LotEvidence, limits: TargetLimits) -> Outcome:
     """
     tiles = tile_accuracies(lot.points.used)
     tested = [tile.shift_significant for tile in tiles if tile.shift_significant is not None]
-    shifts = f"A significant shift shows in {sum(tested)} of {counted(len(tested), 'orthophoto')}."
+    shifts = plural(
+        "accuracy.interior.shifts",
+        "A significant shift shows in {shifted} of {count} orthophoto.",
+        "A significant shift shows in {shifted} of {count} orthophotos.",
+        len(tested),
+        shifted=sum(tested),
+    )
     value = interior_accuracy(tiles)
     if value is None:
-        message = f"No orthophoto has more than {INTERIOR_POINTS} points in --checkpoints."
-        return Outcome(Status.NOT_RUN, f"{message} {shifts}" if tested else message)
-    return Range(high=limits.target_m, unit="m").judge(value, "The interior accuracy", shifts)
+        message = say(
+            "accuracy.interior.too-few",
+            "No orthophoto has more than {points} points in --checkpoints.",
+            points=INTERIOR_POINTS,
+        )
+        if tested:
+            message = sentences(message, shifts)
+        return Outcome(Status.NOT_RUN, message)
+    what = say("accuracy.interior.scatter", "The interior accuracy")
+    return Range(high=limits.target_m, unit="m").judge(value, what, shifts)

@@ -1,9 +1,10 @@
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
 from rules.statistics import positional
-from rules.wording import number
+from rules.wording import amount
 
 
 class NssdaLimits(Limits):
@@ -23,6 +24,11 @@ def nssda(lot: LotEvidence, limits: NssdaLimits) -> Outcome:
     allowed = Range(high=limits.max_m, unit="m")
     radius = positional.nssda_95(x, y)
     if radius is None:
-        message = f"An RMSE of {number(x)} m in X and {number(y)} m in Y is too uneven for NSSDA."
-        return Outcome(Status.REVIEW, message, limit=str(allowed))
-    return allowed.judge(radius, "The radius at 95 %")
+        message = say(
+            "accuracy.nssda.uneven",
+            "An RMSE of {x} in X and {y} in Y is too uneven for NSSDA.",
+            x=amount(x, "m"),
+            y=amount(y, "m"),
+        )
+        return allowed.outcome(Status.REVIEW, message)
+    return allowed.judge(radius, say("accuracy.nssda.radius", "The radius at 95 %"))

@@ -1,15 +1,19 @@
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
+from rules.evidence.points import CheckPoint
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Percent, Positive
+from rules.messages import Number, Wording, say
 from rules.registry import Scope, rule
 from rules.statistics.accuracy import is_outlier
-from rules.wording import listed, number
+from rules.wording import amount, listed
 
 
 class OutlierLimits(TargetLimits):
     threshold_m: Positive | None = None
-    """An error from this size up is an outlier. Left out, it is 3 × the target."""
+    """An error from this size up is an outlier. Left out, it is `blunder_factor` × the target."""
+    blunder_factor: Positive = 3.0
+    """Without a threshold, an error from this many times the target up is an outlier."""
     max_percent: Percent = 0.0
     """The largest share of outliers."""
     strict: bool = False
@@ -18,7 +22,7 @@ class OutlierLimits(TargetLimits):
     @property
     def outlier_m(self) -> float:
         """The threshold in force."""
-        return self.threshold_m or 3 * self.target_m
+        return self.threshold_m or self.blunder_factor * self.target_m
 
 
 @rule("accuracy.outliers", scope=Scope.LOT, unit="%")
@@ -31,17 +35,50 @@ def outliers(lot: LotEvidence, limits: OutlierLimits) -> Outcome:
     20 points fails.
     """
     points = lot.points.used
-    gross = sorted((p for p in points if is_outlier(p, limits.outlier_m)), key=lambda p: -p.error_m)
+    gross = [point for point in points if is_outlier(point, limits.outlier_m)]
+    gross.sort(key=lambda point: -point.error_m)
     share = 100 * len(gross) / len(points)
     allowed = Range(high=limits.max_percent, unit="%", strict=limits.strict)
-    threshold = f"{number(limits.outlier_m)} m"
-    labels = [f"{p.id} ({number(p.error_m, limits.outlier_m)} m)" for p in gross]
-    message = f"{len(gross)} of {len(points)} points are off by {threshold} or more"
-    message += f": {listed(labels)}." if gross else "."
+    status = Status.PASS if not gross or allowed.holds(share) else Status.FAIL
+
+    threshold = amount(limits.outlier_m, "m")
+    labels = [_label(point, limits.outlier_m) for point in gross]
     places = tuple(
-        Place((*point.position, *point.position), f"check point {label}")
+        Place(
+            (*point.position, *point.position),
+            say("place.check-point", "check point {point}", point=label),
+        )
         for point, label in zip(gross, labels, strict=True)
         if point.position
     )
-    status = Status.PASS if not gross or allowed.holds(share) else Status.FAIL
-    return Outcome(status, message, share, f"{allowed} from {threshold}", places=places)
+    limit = say(
+        "accuracy.outliers.limit",
+        "{share} from {threshold}",
+        share=allowed.wording,
+        threshold=threshold,
+    )
+    message = _message(labels, len(points), threshold)
+    return Outcome(status, message, share, limit, places=places, allowed=allowed)
+
+
+def _label(point: CheckPoint, threshold_m: float) -> Wording:
+    error = amount(point.error_m, "m", threshold_m)
+    return say("accuracy.outliers.point", "{point} ({error})", point=point.id, error=error)
+
+
+def _message(labels: list[Wording], total: int, threshold: Number) -> Wording:
+    if not labels:
+        return say(
+            "accuracy.outliers.none",
+            "0 of {total} points are off by {threshold} or more.",
+            total=total,
+            threshold=threshold,
+        )
+    return say(
+        "accuracy.outliers.found",
+        "{gross} of {total} points are off by {threshold} or more: {points}.",
+        gross=len(labels),
+        total=total,
+        threshold=threshold,
+        points=listed(labels),
+    )

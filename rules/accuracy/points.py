@@ -6,8 +6,9 @@ from pydantic import PositiveInt
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import Wording, plural, say, sentences
 from rules.registry import Scope, rule
-from rules.wording import counted, listed
+from rules.wording import listed
 
 
 class PointLimits(Limits):
@@ -26,30 +27,63 @@ def points(lot: LotEvidence, limits: PointLimits) -> Outcome:
     must decide when there are such repeats, when the points cover only a corner of the lot, or
     when one is left out without a reason. A table of residuals alone cannot show its spread.
     """
-    table, positions = lot.points, lot.points.positions
+    table = lot.points
+    positions = table.positions
     count = len(table.used) if positions is None else len(np.unique(positions, axis=0))
-    enough = Range(low=limits.min_points)
-    message = f"{counted(count, 'check point')} in use"
     left_out = [point for point in table.listed if point.left_out is not None]
-    message += f", and {len(left_out)} left out." if left_out else "."
+    enough = Range(low=limits.min_points)
 
     def outcome(status: Status, more: str = "") -> Outcome:
-        return Outcome(status, f"{message} {more}".rstrip(), count, str(enough))
+        return enough.outcome(status, sentences(_in_use(count, len(left_out)), more), count)
 
     if not enough.holds(count):
-        return outcome(Status.NOT_RUN, f"Add {limits.min_points - count} to --checkpoints.")
+        lacking = limits.min_points - count
+        more = say("accuracy.points.too-few", "Add {lacking} to --checkpoints.", lacking=lacking)
+        return outcome(Status.NOT_RUN, more)
     if repeats := len(table.used) - count:
-        return outcome(
-            Status.REVIEW,
-            f"{counted(repeats, 'more row')} repeat a position, and weigh on the RMSE.",
+        more = plural(
+            "accuracy.points.repeats",
+            "{count} more row repeat a position, and weigh on the RMSE.",
+            "{count} more rows repeat a position, and weigh on the RMSE.",
+            repeats,
         )
+        return outcome(Status.REVIEW, more)
     if unexplained := [point.id for point in left_out if not point.left_out]:
-        return outcome(Status.REVIEW, f"No reason is given for leaving out {listed(unexplained)}.")
+        more = say(
+            "accuracy.points.no-reason",
+            "No reason is given for leaving out {points}.",
+            points=listed(unexplained),
+        )
+        return outcome(Status.REVIEW, more)
     if positions is None or (extent := lot.extent) is None:
-        return outcome(Status.PASS, "Their spread over the lot is not measured.")
+        more = say("accuracy.points.spread-unknown", "Their spread over the lot is not measured.")
+        return outcome(Status.PASS, more)
+
     west, south, east, north = extent.bounds
     span = 100 * math.hypot(*np.ptp(positions, axis=0)) / math.hypot(east - west, north - south)
     wide = Range(low=limits.min_span_percent, unit="%")
     if not wide.holds(span):
-        return outcome(Status.REVIEW, f"They span only {wide.show(span)} of the lot's diagonal.")
+        more = say(
+            "accuracy.points.bunched",
+            "They span only {span} of the lot's diagonal.",
+            span=wide.amount(span),
+        )
+        return outcome(Status.REVIEW, more)
     return outcome(Status.PASS)
+
+
+def _in_use(count: int, left_out: int) -> Wording:
+    if left_out:
+        return plural(
+            "accuracy.points.some-in-use",
+            "{count} check point in use, and {left_out} left out.",
+            "{count} check points in use, and {left_out} left out.",
+            count,
+            left_out=left_out,
+        )
+    return plural(
+        "accuracy.points.in-use",
+        "{count} check point in use.",
+        "{count} check points in use.",
+        count,
+    )

@@ -1,9 +1,10 @@
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range
+from rules.messages import say
 from rules.prediction.flown import flown_design
 from rules.registry import Scope, rule
-from rules.wording import number
+from rules.wording import amount
 
 
 @rule("accuracy.predicted", scope=Scope.LOT, unit="m")
@@ -15,8 +16,11 @@ def predicted(lot: LotEvidence, limits: TargetLimits) -> Outcome:
     overlaps, the terrain model's error and the orientation's. [The formula](../prediction.md).
     """
     design = flown_design(lot)
-    more = (
-        f"The terrain model gives {number(design.from_terrain_m)} m, and the orientation "
-        f"{number(design.from_orientation_m)} m."
+    what = say("accuracy.predicted.error", "The prediction")
+    more = say(
+        "accuracy.predicted.parts",
+        "The terrain model gives {terrain}, and the orientation {orientation}.",
+        terrain=amount(design.from_terrain_m, "m"),
+        orientation=amount(design.from_orientation_m, "m"),
     )
-    return Range(high=limits.target_m, unit="m").judge(design.sigma_omax, "The prediction", more)
+    return Range(high=limits.target_m, unit="m").judge(design.sigma_omax, what, more)

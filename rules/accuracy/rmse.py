@@ -1,12 +1,14 @@
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint, residuals_of
 from rules.findings import LOT, Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import Number, plural, say, sentences, term
 from rules.registry import Scope, rule
 from rules.statistics import positional
-from rules.wording import counted, number
+from rules.wording import amount
 
 
 class RmseLimits(Limits):
@@ -15,7 +17,9 @@ class RmseLimits(Limits):
     strict: bool = False
     """Whether an RMSE equal to the limit fails."""
     relaxed_classes: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
-    """Points of these classes are judged apart, against twice the limit."""
+    """Points of these classes are judged apart, against a wider limit."""
+    relaxed_factor: Positive = 2.0
+    """How many times the limit those points are allowed."""
 
 
 @rule("accuracy.rmse", scope=Scope.LOT, unit="m")
@@ -32,20 +36,26 @@ def rmse(lot: LotEvidence, limits: RmseLimits) -> Iterator[Outcome]:
     Points matched against `--reference` are judged in the same way, and apart from surveyed ones.
     """
     relaxed_classes = {name.lower() for name in limits.relaxed_classes}
-    relaxed = tuple(p for p in lot.points.used if (p.category or "").lower() in relaxed_classes)
-    ordinary = tuple(
-        p for p in lot.points.used if (p.category or "").lower() not in relaxed_classes
-    )
+
+    def is_relaxed(point: CheckPoint) -> bool:
+        return (point.category or "").lower() in relaxed_classes
+
+    relaxed = tuple(point for point in lot.points.used if is_relaxed(point))
+    ordinary = tuple(point for point in lot.points.used if not is_relaxed(point))
     allowed = Range(high=limits.max_m, unit="m", strict=limits.strict)
     if ordinary:
         yield _judge(ordinary, allowed, LOT, lot.points.matched_percent)
     else:
-        yield Outcome(Status.NOT_RUN, "All points are of a relaxed class; add some on open ground.")
+        message = say(
+            "accuracy.rmse.all-relaxed",
+            "All points are of a relaxed class; add some on open ground.",
+        )
+        yield Outcome(Status.NOT_RUN, message)
     if relaxed:
-        doubled = Range(high=2 * limits.max_m, unit="m", strict=limits.strict)
-        yield _judge(relaxed, doubled, f"{' and '.join(limits.relaxed_classes)} points")
+        wider = replace(allowed, high=limits.relaxed_factor * limits.max_m)
+        yield _judge(relaxed, wider, f"{' and '.join(limits.relaxed_classes)} points")
     if lot.known_points and lot.reference and lot.reference.used:
-        yield _judge(lot.reference.used, allowed, "reference", lot.reference.matched_percent)
+        yield _judge(lot.reference.used, allowed, term("reference"), lot.reference.matched_percent)
 
 
 def _judge(
@@ -54,9 +64,31 @@ def _judge(
     residuals = residuals_of(points)
     x, y, planar = positional.rmse(residuals)
     low, high = positional.rmse_interval(planar, positional.planar_degrees(residuals))
-    more = f"X {number(x)} m, Y {number(y)} m; 95 % interval {number(low)} to {number(high)} m."
+    more = say(
+        "accuracy.rmse.axes",
+        "X {x}, Y {y}; 95 % interval {low} to {high}.",
+        x=amount(x, "m"),
+        y=amount(y, "m"),
+        low=amount(low),
+        high=amount(high, "m"),
+    )
     if allowed.holds(low) != allowed.holds(high):
-        more += " The limit lies inside the interval: more points could change the outcome."
+        doubt = say(
+            "accuracy.rmse.limit-in-interval",
+            "The limit lies inside the interval: more points could change the outcome.",
+        )
+        more = sentences(more, doubt)
     if matched is not None:
-        more += f" This is relative accuracy, on the {matched:.0f} % of the points that matched."
-    return allowed.judge(planar, f"The RMSE of {counted(len(points), 'point')}", more, subject)
+        relative = say(
+            "accuracy.rmse.relative",
+            "This is relative accuracy, on the {share} of the points that matched.",
+            share=Number(matched, ".0f", "%"),
+        )
+        more = sentences(more, relative)
+    what = plural(
+        "accuracy.rmse.of-points",
+        "The RMSE of {count} point",
+        "The RMSE of {count} points",
+        len(points),
+    )
+    return allowed.judge(planar, what, more, subject)

@@ -6,9 +6,9 @@ from pydantic import PositiveInt
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import Number, Wording, plural, say, sentences
 from rules.registry import Scope, rule
 from rules.statistics.terrain import terrain_accuracy
-from rules.wording import counted
 
 
 class TerrainLimits(Limits):
@@ -30,14 +30,30 @@ def terrain(lot: LotEvidence, limits: TerrainLimits) -> Iterator[Outcome]:
     allowed = Range(high=limits.max_m, unit="m")
     on_ground = next((f for f in terrain_accuracy(lot.height_errors) if f.category == "on"), None)
     if on_ground and on_ground.n >= limits.min_points:
-        what = f"The RMSE of {counted(on_ground.n, 'height')}"
-        yield allowed.judge(on_ground.rmse, what, f"The mean error is {on_ground.mean:+.3f} m.")
+        mean = Number(on_ground.mean, "+.3f", "m")
+        more = say("accuracy.terrain.mean", "The mean error is {mean}.", mean=mean)
+        yield allowed.judge(on_ground.rmse, _rmse_of(on_ground.n), more)
     elif on_ground and not allowed.holds(on_ground.rmse):
-        message = f"The RMSE of {counted(on_ground.n, 'height')} is {allowed.show(on_ground.rmse)}."
-        yield Outcome(Status.REVIEW, f"{message} That is too few.", on_ground.rmse, str(allowed))
+        more = say("accuracy.terrain.too-few", "That is too few.")
+        outcome = allowed.judge(on_ground.rmse, _rmse_of(on_ground.n), more)
+        yield replace(outcome, status=Status.REVIEW)
     elif lot.declared_dtm_error_m is not None:
-        outcome = allowed.judge(lot.declared_dtm_error_m, "The terrain model's accuracy")
-        yield replace(outcome, declared=True)
+        what = say("accuracy.terrain.declared", "The terrain model's accuracy")
+        yield replace(allowed.judge(lot.declared_dtm_error_m, what), declared=True)
     else:
-        remedy = f"Give --dtm with {limits.min_points} surveyed heights, or declare --dtm-error."
-        yield Outcome(Status.NOT_RUN, f"The terrain model's accuracy is unknown. {remedy}")
+        unknown = say("accuracy.terrain.unknown", "The terrain model's accuracy is unknown.")
+        remedy = say(
+            "accuracy.terrain.remedy",
+            "Give --dtm with {points} surveyed heights, or declare --dtm-error.",
+            points=limits.min_points,
+        )
+        yield Outcome(Status.NOT_RUN, sentences(unknown, remedy))
+
+
+def _rmse_of(count: int) -> Wording:
+    return plural(
+        "accuracy.terrain.of-heights",
+        "The RMSE of {count} height",
+        "The RMSE of {count} heights",
+        count,
+    )

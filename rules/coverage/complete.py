@@ -4,8 +4,9 @@ from rules.evidence.coverage import Coverage
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits, Percent, Positive
+from rules.messages import Number, Wording, plural, say, sentences
 from rules.registry import Scope, rule
-from rules.wording import counted, number
+from rules.wording import amount
 
 _MOST_PLACES = 50
 
@@ -35,35 +36,67 @@ def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     coverage = lot.coverage
     allowed = Range(high=limits.max_missing_percent, unit="%")
     if lot.area is None and limits.area_required:
-        return Outcome(Status.NOT_RUN, "The ordered area is unknown; give it with --area.")
+        message = say(
+            "coverage.complete.no-area", "The ordered area is unknown; give it with --area."
+        )
+        return Outcome(Status.NOT_RUN, message)
 
     wanted = lot.area if lot.area is not None else _closed(coverage, limits.sliver_px)
-    gaps = _wider_than(wanted - coverage.frames, limits.tolerance_px * coverage.pixel_span)
+    rounding = limits.tolerance_px * coverage.pixel_span
+    gaps = _wider_than(wanted - coverage.frames, rounding)
     if lot.area is not None and not lot.sampled:
         inner = lot.area.buffer(-coverage.pixel_span, join_style="mitre")
-        gaps += _wider_than(inner & coverage.collars, limits.tolerance_px * coverage.pixel_span)
+        gaps += _wider_than(inner & coverage.collars, rounding)
     gaps.sort(key=lambda gap: -gap.area)
     missing = 100 * sum(gap.area for gap in gaps) / wanted.area
-
     if not gaps:
-        message = "The tiles cover the ordered area."
-        if lot.area is None:
-            message = "No gaps between the tiles. Without --area the outer edge is not checked."
-        return Outcome(Status.PASS, message, 0.0, str(allowed))
+        return allowed.outcome(Status.PASS, _nothing_missing(lot), 0.0)
 
-    places = tuple(_place(gap, coverage.pixel_span) for gap in gaps[:_MOST_PLACES])
-    whole = "the ground between the tiles" if lot.area is None else "the ordered area"
-    message = (
-        f"{allowed.show(missing)} of {whole} is missing, in {counted(len(gaps), 'gap')}. "
-        f"The largest is a {places[0].label}."
+    places = [_place(gap, coverage.pixel_span) for gap in gaps[:_MOST_PLACES]]
+    message = sentences(
+        _missing(lot, allowed.amount(missing), len(gaps)),
+        say("coverage.complete.largest", "The largest is a {gap}.", gap=places[0].label),
     )
     # Any gap at all exceeds a limit of 0, however large the lot.
     status = Status.FAIL if missing > limits.max_missing_percent else Status.PASS
     unplaced = sum(tile.footprint is None for tile in lot.tiles)
     if status is Status.FAIL and unplaced:
         status = Status.NOT_RUN
-        message += f" It may lie under {counted(unplaced, 'tile')} that could not be placed."
-    return Outcome(status, message, missing, str(allowed), places=places)
+        doubt = plural(
+            "coverage.complete.unplaced",
+            "It may lie under {count} tile that could not be placed.",
+            "It may lie under {count} tiles that could not be placed.",
+            unplaced,
+        )
+        message = sentences(message, doubt)
+    return allowed.outcome(status, message, missing).at(places)
+
+
+def _nothing_missing(lot: LotEvidence) -> Wording:
+    if lot.area is not None:
+        return say("coverage.complete.covered", "The tiles cover the ordered area.")
+    return sentences(
+        say("coverage.complete.no-gaps", "No gaps between the tiles."),
+        say("coverage.complete.edge-unchecked", "Without --area the outer edge is not checked."),
+    )
+
+
+def _missing(lot: LotEvidence, share: Number, gaps: int) -> Wording:
+    if lot.area is not None:
+        return plural(
+            "coverage.complete.area-missing",
+            "{share} of the ordered area is missing, in {count} gap.",
+            "{share} of the ordered area is missing, in {count} gaps.",
+            gaps,
+            share=share,
+        )
+    return plural(
+        "coverage.complete.ground-missing",
+        "{share} of the ground between the tiles is missing, in {count} gap.",
+        "{share} of the ground between the tiles is missing, in {count} gaps.",
+        gaps,
+        share=share,
+    )
 
 
 def _closed(coverage: Coverage, sliver_px: float) -> shapely.Geometry:
@@ -82,7 +115,14 @@ def _wider_than(ground: shapely.Geometry, width: float) -> list[shapely.Geometry
 
 
 def _place(gap: shapely.Geometry, pixel_span: float) -> Place:
-    radius = shapely.maximum_inscribed_circle(gap, pixel_span / 100 + gap.area / gap.length / 100)
+    precision = pixel_span / 100 + gap.area / gap.length / 100
+    radius = shapely.maximum_inscribed_circle(gap, precision)
     x, y = radius.coords[0]
-    width = number(2 * radius.length / pixel_span, digits=2)
-    return Place(gap.bounds, f"gap {width} px wide at ({x:.10g}, {y:.10g})", (x, y))
+    label = say(
+        "place.gap",
+        "gap {width} wide at ({x}, {y})",
+        width=amount(2 * radius.length / pixel_span, "px", digits=2),
+        x=Number(x, ".10g"),
+        y=Number(y, ".10g"),
+    )
+    return Place(gap.bounds, label, (x, y))

@@ -7,8 +7,11 @@ from rules.evidence.pixels import Candidate
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import Number, say, sentences, term
 
-_MOST_PLACES, _MOST_UNKNOWN_PERCENT = 200, 1
+_MOST_PLACES = 200
+_NOISE_PERCENT = 1e-9
+_EXEMPT_GROUND = ("water", "snow")
 
 
 class CoverLimits(Limits):
@@ -16,6 +19,8 @@ class CoverLimits(Limits):
     """The largest share of the imagery."""
     accept_screening: bool = False
     """Whether the screening alone may pass the lot. What it marks still needs a person."""
+    max_unknown_percent: Percent = 1.0
+    """A person must decide when a mask has no value for a larger share of the imagery."""
 
 
 def candidates_of(
@@ -24,12 +29,13 @@ def candidates_of(
     """What the screening marked in a tile, less what lies on exempt water or snow."""
     found = []
     for candidate in tile.pixels.candidates:
+        if candidate.kind not in kinds:
+            continue
         box = tile.on_ground(shapely.box(*candidate.box))
-        exempt = (lot.exempt.get(name) for name in ("water", "snow") if name != candidate.kind)
-        if candidate.kind in kinds and not any(
-            ground and ground.contains(box.centroid) for ground in exempt
-        ):
-            found.append((candidate, Place(box.bounds, f"possible {candidate.kind}")))
+        exempt = (lot.exempt.get(name) for name in _EXEMPT_GROUND if name != candidate.kind)
+        if not any(ground and ground.contains(box.centroid) for ground in exempt):
+            label = say("place.candidate", "possible {kind}", kind=term(candidate.kind))
+            found.append((candidate, Place(box.bounds, label)))
     return found
 
 
@@ -37,40 +43,65 @@ def judge_cover(
     lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...], screened: float | None = None
 ) -> Outcome:
     """By the user's outlines if there are any, and else by the screening."""
-    allowed = Range(high=limits.max_percent, unit="%")
+    return _by_outlines(lot, limits, kinds) or _by_screening(lot, limits, kinds, screened)
+
+
+def _by_outlines(lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...]) -> Outcome | None:
+    """None if the outlines do not settle it."""
     given = lot.obscured or {}
     shapes = [cover[kind] for cover in (given, lot.outlined) for kind in kinds if kind in cover]
-    if shapes and (extent := lot.extent):
-        covered = shapely.union_all(shapes) & extent
-        share = 100 * covered.area / extent.area
-        parts = sorted(shapely.get_parts(covered), key=lambda part: -part.area)[:_MOST_PLACES]
-        places = tuple(Place(part.bounds, "outlined cover") for part in parts if part.area)
-        status = (
-            Status.PASS
-            if share <= limits.max_percent + 1e-9 * bool(limits.max_percent)
-            else Status.FAIL
-        )
-        unknown = 100 * (extent - given.get(SHOWN, extent)).area / extent.area
-        if status is Status.PASS and unknown > _MOST_UNKNOWN_PERCENT:
-            message = f"The mask says nothing of {unknown:.0f} % of the imagery."
-            return Outcome(Status.REVIEW, message, None, str(allowed), places=places)
-        # An inspector's outlines can fail a lot, but do not say that there is no more.
-        if given or status is Status.FAIL:
-            message = f"The outlined share is {allowed.show(share)}."
-            return Outcome(status, message, share, str(allowed), places=places)
+    if not (shapes and (extent := lot.extent)):
+        return None
+    allowed = Range(high=limits.max_percent, unit="%")
+    covered = shapely.union_all(shapes) & extent
+    share = 100 * covered.area / extent.area
+    parts = sorted(shapely.get_parts(covered), key=lambda part: -part.area)[:_MOST_PLACES]
+    label = say("place.outlined-cover", "outlined cover")
+    places = [Place(part.bounds, label) for part in parts if part.area]
 
+    # Any cover at all exceeds a limit of 0, however large the lot.
+    noise = _NOISE_PERCENT if limits.max_percent else 0.0
+    status = Status.PASS if share <= limits.max_percent + noise else Status.FAIL
+    unknown = 100 * (extent - given.get(SHOWN, extent)).area / extent.area
+    if status is Status.PASS and unknown > limits.max_unknown_percent:
+        message = say(
+            "defects.cover.mask-incomplete",
+            "The mask says nothing of {share} of the imagery.",
+            share=Number(unknown, ".0f", "%"),
+        )
+        return allowed.outcome(Status.REVIEW, message).at(places)
+    # An inspector's outlines can fail a lot, but do not say that there is no more.
+    if status is Status.PASS and not given:
+        return None
+    message = say(
+        "defects.cover.outlined", "The outlined share is {share}.", share=allowed.amount(share)
+    )
+    return allowed.outcome(status, message, share).at(places)
+
+
+def _by_screening(
+    lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...], share: float | None
+) -> Outcome:
+    allowed = Range(high=limits.max_percent, unit="%")
     marked = [found for tile in lot.measured for found in candidates_of(tile, lot, *kinds)]
-    share = (
-        100 * sum(c.pixels for c, _ in marked) / lot.block.intensity.total
-        if screened is None
-        else screened
+    if share is None:
+        share = 100 * sum(candidate.pixels for candidate, _ in marked) / lot.block.intensity.total
+    marked.sort(key=lambda pair: -pair[0].pixels)
+    places = [place for _, place in marked[:_MOST_PLACES]]
+    message = say(
+        "defects.cover.screened",
+        "The screening marks {share} of the imagery.",
+        share=allowed.amount(share),
     )
-    places = tuple(
-        place for _, place in sorted(marked, key=lambda pair: -pair[0].pixels)[:_MOST_PLACES]
-    )
-    message = f"The screening marks {allowed.show(share)} of the imagery."
     if limits.accept_screening and allowed.holds(share):
-        message += " The contract accepts the screening alone: no person has looked."
-        return Outcome(Status.PASS, message, share, str(allowed), places=places)
-    message += " A person must look, or outline the cover for --clouds."
-    return Outcome(Status.REVIEW, message, share, str(allowed), places=places)
+        status = Status.PASS
+        more = say(
+            "defects.cover.screening-accepted",
+            "The contract accepts the screening alone: no person has looked.",
+        )
+    else:
+        status = Status.REVIEW
+        more = say(
+            "defects.cover.needs-person", "A person must look, or outline the cover for --clouds."
+        )
+    return allowed.outcome(status, sentences(message, more), share).at(places)

@@ -5,6 +5,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import say
 
 
 class MarkLimits(Limits):
@@ -14,14 +15,17 @@ class MarkLimits(Limits):
 
 def judge_marks(tile: TileEvidence, lot: LotEvidence, limits: MarkLimits, kind: str) -> Outcome:
     """A screening cannot fail a tile. It can only ask for a person."""
-    marked, allowed = candidates_of(tile, lot, kind), Range(high=limits.review_percent, unit="%")
+    allowed = Range(high=limits.review_percent, unit="%")
+    marked = candidates_of(tile, lot, kind)
     if not marked:
-        return Outcome(Status.PASS, "The screening marks nothing.", 0, str(allowed))
-    share = (
-        100
-        * sum(candidate.pixels for candidate, _ in marked)
-        / (tile.header.width * tile.header.height)
-    )
+        message = say("defects.marks.none", "The screening marks nothing.")
+        return allowed.outcome(Status.PASS, message, 0)
+    pixels = sum(candidate.pixels for candidate, _ in marked)
+    share = 100 * pixels / (tile.header.width * tile.header.height)
     status = Status.WARN if allowed.holds(share) else Status.REVIEW
-    message = f"The screening marks {allowed.show(share)} of the tile."
-    return Outcome(status, message, share, str(allowed), places=tuple(place for _, place in marked))
+    message = say(
+        "defects.marks.found",
+        "The screening marks {share} of the tile.",
+        share=allowed.amount(share),
+    )
+    return allowed.outcome(status, message, share).at(place for _, place in marked)

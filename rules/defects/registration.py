@@ -2,6 +2,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -19,5 +20,9 @@ def registration(tile: TileEvidence, lot: LotEvidence, limits: RegistrationLimit
     of up to 5 px are found.
     """
     if (offset := tile.pixels.band_offset_px) is None:
-        return Outcome(Status.NOT_APPLICABLE, "The tile has one band, or too little detail.")
-    return Range(high=limits.max_px, unit="px").judge(offset, "The shift between bands")
+        message = say(
+            "defects.registration.unmeasurable", "The tile has one band, or too little detail."
+        )
+        return Outcome(Status.NOT_APPLICABLE, message)
+    what = say("defects.registration.shift", "The shift between bands")
+    return Range(high=limits.max_px, unit="px").judge(offset, what)

@@ -18,9 +18,8 @@ def shadow(lot: LotEvidence, limits: ShadowLimits) -> Outcome:
     exempt water.
     """
     block = lot.block
-    dark = (
-        block.on_land.percent_within(0, int(block.levels * limits.dark_percent / 100) - 1)
-        if block.on_land.total
-        else 0.0
-    )
+    dark = 0.0
+    if block.on_land.total:
+        opaque_levels = int(block.levels * limits.dark_percent / 100)
+        dark = block.on_land.percent_within(0, opaque_levels - 1)
     return judge_cover(lot, limits, ("shadow",), dark)

@@ -1,9 +1,9 @@
 from rules import sweden
-from rules.checklist import none_of
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome
+from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -13,8 +13,9 @@ def folder(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
 
     That is `ortofoto/67_6` for a south-west corner at N 6 725 000, E 615 000.
     """
-    wanted = "ortofoto", sweden.folder_of(*tile.own_bounds[:2])
-    wrong = tuple(part.lower() for part in lot.folders[tile.name]) != wanted
-    return none_of(
-        [f"The tile belongs in {'/'.join(wanted)}."] * wrong, "The folder fits the tile."
-    )
+    west, south, _, _ = tile.own_bounds
+    wanted = ["ortofoto", sweden.folder_of(west, south)]
+    if [part.lower() for part in lot.folders[tile.name]] == wanted:
+        return Outcome(Status.PASS, say("delivery.folder.fits", "The folder fits the tile."))
+    message = say("delivery.folder.wrong", "The tile belongs in {folder}.", folder="/".join(wanted))
+    return Outcome(Status.FAIL, message)

@@ -1,9 +1,11 @@
 import re
 
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.format.world_file import WorldFileLimits, compare_with_header
+from rules.messages import say, sentences
 from rules.registry import Scope, rule
 
 
@@ -14,16 +16,20 @@ def tab(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) -> Outcom
     As in GDAL, pixel (0, 0) of a `.tab` is the image's corner. Half a pixel of disagreement is
     named as such.
     """
-    found, transform = tile.tab, tile.header.transform
+    found = tile.tab
+    header = tile.header
     if found is None:
         status = Status.FAIL if limits.required else Status.NOT_APPLICABLE
-        return Outcome(status, "The tile has no .tab file.")
+        return Outcome(status, say("delivery.tab.missing", "The tile has no .tab file."))
     if found.transform is None:
-        return Outcome(Status.FAIL, f"{found.problem}")
-    if re.split(r"[/\\]", found.image or "")[-1].lower() != tile.name.rpartition("/")[2].lower():
-        return Outcome(Status.FAIL, f"{found.name} names another image.")
-    if transform is None:
-        return Outcome(Status.NOT_RUN, "The tile is not georeferenced; supply a world file.")
+        return Outcome(Status.FAIL, sentences(found.problem))
+    named = re.split(r"[/\\]", found.image or "")[-1]
+    own = tile.name.rpartition("/")[2]
+    if named.lower() != own.lower():
+        message = say("delivery.tab.other-image", "{file} names another image.", file=found.name)
+        return Outcome(Status.FAIL, message)
+    if header.transform is None:
+        return Outcome(Status.NOT_RUN, phrases.not_georeferenced())
     return compare_with_header(
-        found.name, found.transform, transform, tile.header, limits.tolerance_px
+        found.name, found.transform, header.transform, header, limits.tolerance_px
     )

@@ -9,13 +9,14 @@ import shapely
 from affine import Affine
 from shapely.affinity import affine_transform
 
+from rules import phrases
 from rules.errors import MissingEvidenceError
 from rules.evidence.documents import Document, Tab
 from rules.evidence.header import Header, apply
 from rules.evidence.pixels import Patch, PixelEvidence
 from rules.evidence.terrain import HeightEvidence
 from rules.findings import Place
-from rules.wording import counted
+from rules.messages import plural, say
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class TileEvidence:
     def own_bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north in the tile's own CRS."""
         if (t := self.header.transform) is None:
-            raise MissingEvidenceError("The tile is not georeferenced; supply a world file.")
+            raise MissingEvidenceError(phrases.not_georeferenced())
         xs, ys = zip(*(apply(t, *corner) for corner in self.header.corners), strict=True)
         return min(xs), min(ys), max(xs), max(ys)
 
@@ -61,20 +62,28 @@ class TileEvidence:
         """What the pass over a terrain tile found."""
         if self.known_heights is None:
             raise MissingEvidenceError(
-                "The file is not one readable band of signed or real heights."
+                say(
+                    "missing.heights",
+                    "The file is not one readable band of signed or real heights.",
+                )
             )
         return self.known_heights
 
     def cell(self, column: int, row: int, what: str) -> Place:
         """Where one pixel lies."""
         pixel = self.on_ground(shapely.box(column, row, column + 1, row + 1))
-        return Place(pixel.bounds, f"{what} at column {column}, row {row}")
+        label = say(
+            "place.cell", "{what} at column {column}, row {row}", what=what, column=column, row=row
+        )
+        return Place(pixel.bounds, label)
 
     @property
     def header(self) -> Header:
         """What the file says about itself."""
         if self.known_header is None:
-            raise MissingEvidenceError("The file could not be opened; see format.readable.")
+            raise MissingEvidenceError(
+                say("missing.header", "The file could not be opened; see format.readable.")
+            )
         return self.known_header
 
     @property
@@ -83,10 +92,16 @@ class TileEvidence:
         if self.known_pixels is not None:
             return self.known_pixels
         if self.failure:
-            raise MissingEvidenceError("The pixels could not be read; see format.readable.")
+            raise MissingEvidenceError(
+                say("missing.pixels", "The pixels could not be read; see format.readable.")
+            )
         if not self.inspected:
-            raise MissingEvidenceError("The tile is outside the sample.")
-        raise MissingEvidenceError("The pixel type cannot be measured; see format.bands.")
+            raise MissingEvidenceError(
+                say("missing.not-sampled", "The tile is outside the sample.")
+            )
+        raise MissingEvidenceError(
+            say("missing.pixel-type", "The pixel type cannot be measured; see format.bands.")
+        )
 
     @cached_property
     def footprint(self) -> shapely.Polygon | None:
@@ -107,13 +122,21 @@ class TileEvidence:
     def place(self, patch: Patch, what: str) -> Place:
         """Where a patch of this tile lies."""
         outline = patch.outline
-        column, row = (int(edge) for edge in outline.bounds[:2])
-        label = f"{what} of {counted(patch.pixels, 'pixel')} from column {column}, row {row}"
-        # A large patch is best seen where it meets the image, away from the tile's own edge.
-        size = self.header.width, self.header.height
-        rim = outline.boundary & shapely.box(0.5, 0.5, size[0] - 0.5, size[1] - 0.5)
-        middle = shapely.Point(size[0] / 2, size[1] / 2)
-        focus = (
-            middle if rim.is_empty else shapely.Point(shapely.shortest_line(rim, middle).coords[0])
+        left, top, _, _ = outline.bounds
+        label = plural(
+            "place.patch",
+            "{what} of {count} pixel from column {column}, row {row}",
+            "{what} of {count} pixels from column {column}, row {row}",
+            patch.pixels,
+            what=what,
+            column=int(left),
+            row=int(top),
         )
+        # A large patch is best seen where it meets the image, away from the tile's own edge.
+        width = self.header.width
+        height = self.header.height
+        rim = outline.boundary & shapely.box(0.5, 0.5, width - 0.5, height - 0.5)
+        focus = shapely.Point(width / 2, height / 2)
+        if not rim.is_empty:
+            focus = shapely.Point(shapely.shortest_line(rim, focus).coords[0])
         return Place(self.on_ground(outline).bounds, label, self.on_ground(focus).coords[0])

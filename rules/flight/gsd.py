@@ -1,9 +1,11 @@
 from dataclasses import replace
 
+from rules import phrases
 from rules.evidence.flight import Figure
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -22,9 +24,8 @@ def gsd(lot: LotEvidence, limits: GsdLimits) -> Outcome:
     if not figures and lot.product.gsd_m:
         figures = [Figure(lot.product.gsd_m, declared=True)]
     if not figures or lot.usual_pixel_m is None:
-        return Outcome(
-            Status.NOT_RUN, "The flying height is unknown; give --camera, --orientation and --dtm."
-        )
+        return Outcome(Status.NOT_RUN, phrases.no_flying_height())
     worst = max(figures, key=lambda figure: figure.value)
     allowed = Range(high=lot.usual_pixel_m * (1 + limits.tolerance_percent / 100), unit="m")
-    return replace(allowed.judge(worst.value, "The coarsest GSD"), declared=worst.declared)
+    outcome = allowed.judge(worst.value, say("flight.gsd.coarsest", "The coarsest GSD"))
+    return replace(outcome, declared=worst.declared)

@@ -1,20 +1,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Annotated
 
+from pydantic import Field
+
+from rules import phrases
 from rules.errors import MissingEvidenceError
 from rules.evidence.flight import Figure
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
-from rules.limits import Limits, Percent
+from rules.limits import Limits, Percent, Positive
+from rules.messages import Wording, say, term
 from rules.registry import Scope, rule
 
-# End and side lap by orthophoto type and lens (Geoforum 4.5).
-_TRUE_ORTHO = {
-    (3, "normal"): (60, 20),
-    (3, "wide"): (60, 20),
-    (4, "normal"): (60, 60),
-    (4, "wide"): (80, 60),
-}
+EndAndSide = Annotated[list[Percent], Field(min_length=2, max_length=2)]
 
 
 class LapLimits(Limits):
@@ -23,7 +22,17 @@ class LapLimits(Limits):
     side_percent: Percent = 20.0
     """The ordered overlap between strips."""
     tolerance_points: Percent = 5.0
-    """How far below the order a frame may fall. An end lap is never allowed under 20 % by this."""
+    """How far below the order a frame may fall."""
+    end_floor_percent: Percent = 20.0
+    """The tolerance never takes the end lap under this."""
+    type_3_percent: EndAndSide = [60.0, 20.0]  # noqa: RUF012 (pydantic copies defaults)
+    """The end and side lap that a type 3 orthophoto needs."""
+    type_4_percent: EndAndSide = [60.0, 60.0]  # noqa: RUF012
+    """The same for type 4, with a normal lens."""
+    type_4_wide_percent: EndAndSide = [80.0, 60.0]  # noqa: RUF012
+    """The same for type 4, with a wide-angle lens."""
+    wide_lens_ratio: Positive = 1.4
+    """A lens is wide if the format is more than this many focal lengths across (our reading)."""
 
 
 @rule("flight.overlap", scope=Scope.LOT, unit="%")
@@ -36,41 +45,61 @@ def overlap(lot: LotEvidence, limits: LapLimits) -> Iterator[Outcome]:
     tiles; a lens that is not declared counts as wide if it sees 70° across.
     """
     if lot.frames_missing:
-        raise MissingEvidenceError("The frames in --orientation do not cover the lot.")
-    product = lot.product
-    wide = any(f.format and f.format.across_mm > 1.4 * f.format.focal_mm for f in lot.exposures)
-    kind = product.type or max((header.ortho_type or 1 for header in lot.headers), default=1)
-    needed = _TRUE_ORTHO.get((kind or 1, product.lens or ("wide" if wide else "normal")), (0, 0))
-    end, side = max(limits.end_percent, needed[0]), max(limits.side_percent, needed[1])
-    measured = any(frame.height_m for frame in lot.exposures)
-    for subject, least, figures, stated in (
-        (
-            "end lap",
-            max(end - limits.tolerance_points, min(end, 20)),
-            [f.end_lap for f in lot.exposures],
-            product.end_lap,
-        ),
-        (
-            "side lap",
-            side - limits.tolerance_points,
-            [f.side_lap for f in lot.exposures],
-            product.side_lap,
-        ),
-    ):
-        known = [figure for figure in figures if figure]
-        if not known and measured:
-            yield Outcome(
-                Status.NOT_APPLICABLE, "No frame has a neighbour that way.", subject=subject
-            )
-        elif not known and stated is None:
-            yield Outcome(
-                Status.NOT_RUN,
-                "The flying height is unknown; give --camera, --orientation and --dtm.",
-                subject=subject,
-            )
-        else:
-            worst = min(known, key=lambda figure: figure.value, default=Figure(stated or 0, True))
-            outcome = Range(low=least, unit="%").judge(
-                worst.value, f"The least {subject}", subject=subject
-            )
-            yield replace(outcome, declared=worst.declared)
+        raise MissingEvidenceError(phrases.frames_missing())
+    end_for_type, side_for_type = _laps_for_type(lot, limits)
+
+    end = max(limits.end_percent, end_for_type)
+    floor = min(end, limits.end_floor_percent)
+    outcome = _judge(
+        lot,
+        say("flight.overlap.least-end", "The least end lap"),
+        least=max(end - limits.tolerance_points, floor),
+        laps=[frame.end_lap for frame in lot.exposures if frame.end_lap],
+        stated=lot.product.end_lap,
+    )
+    yield replace(outcome, subject=term("end lap"))
+
+    side = max(limits.side_percent, side_for_type)
+    outcome = _judge(
+        lot,
+        say("flight.overlap.least-side", "The least side lap"),
+        least=side - limits.tolerance_points,
+        laps=[frame.side_lap for frame in lot.exposures if frame.side_lap],
+        stated=lot.product.side_lap,
+    )
+    yield replace(outcome, subject=term("side lap"))
+
+
+def _laps_for_type(lot: LotEvidence, limits: LapLimits) -> list[float]:
+    """The end and side lap that the type of orthophoto needs, whatever was ordered."""
+    of_tiles = max((header.ortho_type or 1 for header in lot.headers), default=1)
+    ortho_type = lot.product.type or of_tiles
+    if ortho_type == 3:
+        return limits.type_3_percent
+    if ortho_type == 4 and _has_wide_lens(lot, limits.wide_lens_ratio):
+        return limits.type_4_wide_percent
+    if ortho_type == 4:
+        return limits.type_4_percent
+    return [0.0, 0.0]
+
+
+def _has_wide_lens(lot: LotEvidence, ratio: float) -> bool:
+    if lot.product.lens:
+        return lot.product.lens == "wide"
+    formats = [frame.format for frame in lot.exposures if frame.format]
+    return any(camera.across_mm > ratio * camera.focal_mm for camera in formats)
+
+
+def _judge(
+    lot: LotEvidence, what: Wording, least: float, laps: list[Figure], stated: float | None
+) -> Outcome:
+    if laps:
+        worst = min(laps, key=lambda lap: lap.value)
+    elif any(frame.height_m for frame in lot.exposures):
+        message = say("flight.overlap.no-neighbour", "No frame has a neighbour that way.")
+        return Outcome(Status.NOT_APPLICABLE, message)
+    elif stated is None:
+        return Outcome(Status.NOT_RUN, phrases.no_flying_height())
+    else:
+        worst = Figure(stated, declared=True)
+    return replace(Range(low=least, unit="%").judge(worst.value, what), declared=worst.declared)

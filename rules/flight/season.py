@@ -2,9 +2,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
 
 Day = Annotated[str, Field(pattern=r"^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$")]
@@ -26,17 +28,24 @@ def season(lot: LotEvidence, limits: SeasonLimits) -> Outcome:
     """
     days = [frame.time.date() for frame in lot.exposures if frame.time]
     declared = not days or len(days) < len(lot.exposures)
-    if declared and lot.product.period is None:
-        return Outcome(
-            Status.NOT_RUN,
-            "Not every frame has a time; give --orientation or --seamlines with times.",
-        )
-    days += (lot.product.period or ()) if declared else ()
+    if declared:
+        if lot.product.period is None:
+            return Outcome(Status.NOT_RUN, phrases.times_missing())
+        days += lot.product.period
 
-    def inside(day: str) -> bool:
-        after, before = day >= limits.first, day <= limits.last
-        return after and before if limits.first <= limits.last else after or before
+    in_season = all(_is_in_season(f"{day:%m-%d}", limits) for day in days)
+    status = Status.PASS if in_season else Status.FAIL
+    message = say(
+        "flight.season.period",
+        "The flight ran from {first} to {last}.",
+        first=min(days).isoformat(),
+        last=max(days).isoformat(),
+    )
+    limit = say("flight.season.limit", "{first} – {last}", first=limits.first, last=limits.last)
+    return Outcome(status, message, limit=limit, declared=declared)
 
-    status = Status.PASS if all(inside(f"{day:%m-%d}") for day in days) else Status.FAIL
-    message = f"The flight ran from {min(days)} to {max(days)}."
-    return Outcome(status, message, limit=f"{limits.first} – {limits.last}", declared=declared)
+
+def _is_in_season(day: str, limits: SeasonLimits) -> bool:
+    if limits.first <= limits.last:
+        return limits.first <= day <= limits.last
+    return day >= limits.first or day <= limits.last  # the season spans New Year

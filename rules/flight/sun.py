@@ -1,9 +1,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
+from rules import phrases
+from rules.evidence.flight import Exposure
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, NonNegative, Positive
+from rules.messages import Wording, say, sentences, term
 from rules.registry import Scope, rule
 
 
@@ -16,6 +20,18 @@ class SunLimits(Limits):
     """How far a declared elevation may be from the computed one."""
 
 
+class _Timed(NamedTuple):
+    """A frame whose time gives the sun's elevation."""
+
+    elevation: float
+    frame: Exposure
+
+    @property
+    def readings(self) -> tuple[float, ...]:
+        """The elevation by each way of reading the time."""
+        return (self.elevation, *self.frame.other_sun_elevations)
+
+
 @rule("flight.sun", scope=Scope.LOT, unit="°")
 def sun(lot: LotEvidence, limits: SunLimits) -> Iterator[Outcome]:
     """The sun stood high enough for every frame.
@@ -24,43 +40,70 @@ def sun(lot: LotEvidence, limits: SunLimits) -> Iterator[Outcome]:
     and place, and compared with any declared one. Times come from the orientation, the seam
     polygons or Swedish metadata.
     """
-    product = lot.product
-    film = limits.film_degrees if product.camera_type == "film" else None
-    allowed = Range(low=film or limits.min_degrees, unit="°")
-    timed = [(f.sun_elevation, f) for f in lot.exposures if f.sun_elevation is not None]
-    lowest = min(timed, key=lambda pair: pair[0], default=None)
-    declared = [f.declared_sun_elevation for f in lot.exposures] or [None]
-    certain = [e for e, f in timed if not any(map(allowed.holds, (e, *f.other_sun_elevations)))]
-    doubtful = [f for e, f in timed if not all(map(allowed.holds, (e, *f.other_sun_elevations)))]
-    if doubtful and not certain:
-        message = f"The time of {doubtful[0].id} has no zone, or the files disagree on it."
-        yield Outcome(Status.REVIEW, f"{message} The outcome depends on that.", limit=str(allowed))
-    elif lowest and not certain and lot.frames_missing:
-        yield Outcome(Status.NOT_RUN, "The frames in --orientation do not cover the lot.")
-    elif lowest and (len(timed) == len(lot.exposures) or certain):
-        yield allowed.judge(lowest[0], "The lowest sun", f"That is at {lowest[1].id}.")
-    elif (
-        stated := product.sun_elevation
-        if None in declared
-        else min(filter(None, declared), default=0)
-    ) is not None:
-        yield replace(allowed.judge(stated, "The lowest sun"), declared=True)
-    else:
-        yield Outcome(
-            Status.NOT_RUN,
-            "Not every frame has a time; give --orientation or --seamlines with times.",
-        )
-
-    gaps = [
-        (abs(e - f.declared_sun_elevation), f.id)
-        for e, f in timed
-        if f.declared_sun_elevation is not None
+    least = limits.min_degrees
+    if lot.product.camera_type == "film" and limits.film_degrees:
+        least = limits.film_degrees
+    timed = [
+        _Timed(frame.sun_elevation, frame)
+        for frame in lot.exposures
+        if frame.sun_elevation is not None
     ]
-    if lowest and product.sun_elevation is not None:
-        gaps.append((max(product.sun_elevation - lowest[0], 0), lowest[1].id))
-    if gaps:
-        gap, frame = max(gaps)
+    yield _judge_elevation(lot, timed, Range(low=least, unit="°"))
+
+    if errors := _declaration_errors(lot, timed):
+        error, frame = max(errors)
         close = Range(high=limits.tolerance_degrees, unit="°")
-        yield close.judge(
-            gap, "The largest error in a declared elevation", f"That is at {frame}.", "declared"
+        what = say("flight.sun.declared-error", "The largest error in a declared elevation")
+        yield close.judge(error, what, _at(frame), term("declared"))
+
+
+def _judge_elevation(lot: LotEvidence, timed: list[_Timed], allowed: Range) -> Outcome:
+    what = say("flight.sun.lowest", "The lowest sun")
+    surely_low = any(not any(map(allowed.holds, one.readings)) for one in timed)
+    maybe_low = [one for one in timed if not all(map(allowed.holds, one.readings))]
+    if maybe_low and not surely_low:
+        doubt = say(
+            "flight.sun.doubtful-time",
+            "The time of {frame} has no zone, or the files disagree on it.",
+            frame=maybe_low[0].frame.id,
         )
+        matters = say("flight.sun.doubt-matters", "The outcome depends on that.")
+        return allowed.outcome(Status.REVIEW, sentences(doubt, matters))
+    if timed and not surely_low and lot.frames_missing:
+        return Outcome(Status.NOT_RUN, phrases.frames_missing())
+    if timed and (surely_low or len(timed) == len(lot.exposures)):
+        lowest = _lowest(timed)
+        return allowed.judge(lowest.elevation, what, _at(lowest.frame.id))
+    if (stated := _lowest_declared(lot)) is not None:
+        return replace(allowed.judge(stated, what), declared=True)
+    return Outcome(Status.NOT_RUN, phrases.times_missing())
+
+
+def _lowest(timed: list[_Timed]) -> _Timed:
+    return min(timed, key=lambda one: one.elevation)
+
+
+def _lowest_declared(lot: LotEvidence) -> float | None:
+    """By the frames' own metadata if each has it, and else by the product's."""
+    declared = [frame.declared_sun_elevation for frame in lot.exposures]
+    if not declared or None in declared:
+        return lot.product.sun_elevation
+    return min(filter(None, declared), default=0)
+
+
+def _declaration_errors(lot: LotEvidence, timed: list[_Timed]) -> list[tuple[float, str]]:
+    """How far each declared elevation is from the computed one, and at which frame."""
+    errors = [
+        (abs(elevation - frame.declared_sun_elevation), frame.id)
+        for elevation, frame in timed
+        if frame.declared_sun_elevation is not None
+    ]
+    if timed and lot.product.sun_elevation is not None:
+        # The product declares a lower bound, so a higher sun is no error.
+        lowest = _lowest(timed)
+        errors.append((max(lot.product.sun_elevation - lowest.elevation, 0), lowest.frame.id))
+    return errors
+
+
+def _at(frame: str) -> Wording:
+    return say("flight.sun.at-frame", "That is at {frame}.", frame=frame)

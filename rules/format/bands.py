@@ -1,14 +1,16 @@
+from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
 
-from rules.evidence.header import BandLayout
+from rules.evidence.header import BandLayout, Bands
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
+from rules.findings import Outcome, Range, Status
 from rules.limits import Limits
+from rules.messages import joined, plural, say, sentences, term
 from rules.registry import Scope, rule
-from rules.wording import counted
+from rules.wording import either
 
 Depth = Annotated[int, Field(ge=1, le=16)]
 
@@ -32,33 +34,76 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: BandLimits) -> Outcome:
     colour table, with a warning.
     """
     found = tile.header.bands
-    limit = f"≥ {limits.min_bits} bit" + (
-        f"; {' or '.join(limits.allowed)}" if limits.allowed else ""
-    )
+    limit = Range(low=limits.min_bits, unit="bit").wording
+    if limits.allowed:
+        limit = joined([limit, either(limits.allowed)], "; ")
+    allowed = Range(limits.min_bits, limits.max_bits, "bit")
     if not found.measurable:
-        message = f"The pixels are {found.dtype}; an orthophoto has unsigned 8 or 16 bit integers."
-        return Outcome(Status.FAIL, message, limit=limit)
+        message = say(
+            "format.bands.pixel-type",
+            "The pixels are {type}; an orthophoto has unsigned 8 or 16 bit integers.",
+            type=found.dtype,
+        )
+        return Outcome(Status.FAIL, message, limit=limit, allowed=allowed)
 
-    bits = found.stored_bits
-    faults = [found.problem] if found.problem else []
-    if limits.allowed and found.layout not in limits.allowed:
-        faults.append("The spec does not allow this layout.")
-    if not limits.min_bits <= bits <= limits.max_bits:
-        faults.append(f"The depth must be {limits.min_bits} to {limits.max_bits} bit.")
-    if found.kind != lot.usual_bands:
-        faults.append(f"Most tiles are {lot.usual_bands}.")
-
-    warnings = []
-    if found.nir_tagged_alpha:
-        warnings.append("Band 4 is tagged as alpha but holds image data; it is read as NIR.")
-    if found.palette:
-        warnings.append("The image has a palette; it is read through its colour table.")
-    if found.unread:
-        warnings.append(f"{counted(found.unread, 'further band')} decoded but not measured.")
-
-    status = Status.FAIL if faults else Status.WARN if warnings else Status.PASS
-    if not faults and lot.known_block and lot.known_block.bits < limits.min_bits:
+    faults = list(_faults(found, lot, limits))
+    warnings = list(_warnings(found))
+    if faults:
+        status = Status.FAIL
+    elif lot.known_block and lot.known_block.bits < limits.min_bits:
         status = Status.REVIEW
-        warnings.append(f"But the block's values fill only {lot.known_block.bits} bits.")
-    message = " ".join([f"The bands are {', '.join(found.names)}; {bits} bit.", *faults, *warnings])
-    return Outcome(status, message, bits, limit)
+        bits = lot.known_block.bits
+        warnings.append(
+            say(
+                "format.bands.underfilled",
+                "But the block's values fill only {bits} bits.",
+                bits=bits,
+            )
+        )
+    elif warnings:
+        status = Status.WARN
+    else:
+        status = Status.PASS
+    facts = say(
+        "format.bands.found",
+        "The bands are {bands}; {bits} bit.",
+        bands=joined(map(term, found.names)),
+        bits=found.stored_bits,
+    )
+    message = sentences(facts, *faults, *warnings)
+    return Outcome(status, message, found.stored_bits, limit, allowed=allowed)
+
+
+def _faults(found: Bands, lot: LotEvidence, limits: BandLimits) -> Iterator[str]:
+    if found.problem:
+        yield found.problem
+    if limits.allowed and found.layout not in limits.allowed:
+        yield say("format.bands.layout-refused", "The spec does not allow this layout.")
+    if not limits.min_bits <= found.stored_bits <= limits.max_bits:
+        yield say(
+            "format.bands.depth-refused",
+            "The depth must be {least} to {most} bit.",
+            least=limits.min_bits,
+            most=limits.max_bits,
+        )
+    if found.kind != lot.usual_bands:
+        yield say("format.bands.unusual", "Most tiles are {usual}.", usual=str(lot.usual_bands))
+
+
+def _warnings(found: Bands) -> Iterator[str]:
+    if found.nir_tagged_alpha:
+        yield say(
+            "format.bands.nir-as-alpha",
+            "Band 4 is tagged as alpha but holds image data; it is read as NIR.",
+        )
+    if found.palette:
+        yield say(
+            "format.bands.palette", "The image has a palette; it is read through its colour table."
+        )
+    if found.unread:
+        yield plural(
+            "format.bands.unmeasured",
+            "{count} further band decoded but not measured.",
+            "{count} further bands decoded but not measured.",
+            found.unread,
+        )

@@ -1,10 +1,13 @@
 from typing import Literal
 
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import joined, say, sentences
 from rules.registry import Scope, rule
+from rules.wording import either
 
 Method = Literal[
     "none", "lzw", "deflate", "zstd", "lzma", "packbits", "lerc", "jpeg", "jpeg2000", "webp", "jxl"
@@ -27,11 +30,25 @@ def compression(tile: TileEvidence, lot: LotEvidence, limits: CompressionLimits)
     prescribes a method, so the rule applies once a contract does.
     """
     header = tile.header
-    message = f"Compression is {header.compression} ({'lossy' if header.lossy else 'lossless'})."
-    terms = [" or ".join(limits.allowed)] if limits.allowed else []
-    terms += ["lossless"] * limits.lossless
+    method = phrases.compression_method(header.compression)
+    if header.lossy:
+        message = say("format.compression.lossy", "Compression is {method} (lossy).", method=method)
+    else:
+        message = say(
+            "format.compression.lossless", "Compression is {method} (lossless).", method=method
+        )
+
+    terms = []
+    status = Status.PASS
+    if limits.allowed:
+        terms.append(either(map(phrases.compression_method, limits.allowed)))
+        if header.compression not in limits.allowed:
+            status = Status.FAIL
+    if limits.lossless:
+        terms.append(say("format.compression.limit", "lossless"))
+        if header.lossy:
+            status = Status.FAIL
     if not terms:
-        return Outcome(Status.NOT_APPLICABLE, f"{message} The spec prescribes no method.")
-    refused = bool(limits.allowed and header.compression not in limits.allowed)
-    failed = refused or (limits.lossless and header.lossy)
-    return Outcome(Status.FAIL if failed else Status.PASS, message, limit="; ".join(terms))
+        free = say("format.compression.free", "The spec prescribes no method.")
+        return Outcome(Status.NOT_APPLICABLE, sentences(message, free))
+    return Outcome(status, message, limit=joined(terms, "; "))

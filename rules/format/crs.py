@@ -2,11 +2,17 @@ from typing import Annotated
 
 from pydantic import Field
 
+from rules.evidence.header import Crs, Header
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import Wording, say, sentences
 from rules.registry import Scope, rule
+from rules.wording import either
+
+_MOST_LONGITUDE = 360
+_MOST_LATITUDE = 90
 
 
 class CrsLimits(Limits):
@@ -23,25 +29,71 @@ def crs(tile: TileEvidence, lot: LotEvidence, limits: CrsLimits) -> Outcome:
     `not_run` until `--crs` is given. A CRS in degrees gives a warning, since its pixels have no
     constant size on the ground.
     """
-    header = tile.header
-    expected = lot.stated_crs or (None if limits.allowed else lot.crs)
-    limit = " or ".join(limits.allowed) if limits.allowed else expected.id if expected else None
+    expected = lot.stated_crs
+    if expected is None and not limits.allowed:
+        expected = lot.crs
+    limit = None
+    if limits.allowed:
+        limit = either(limits.allowed)
+    elif expected:
+        limit = either([expected.id])
+    status, message = _assess(tile.header, lot, expected, limits)
+    return Outcome(status, message, limit=limit)
 
-    def outcome(status: Status, message: str) -> Outcome:
-        return Outcome(status, message, limit=limit)
 
+def _assess(
+    header: Header, lot: LotEvidence, expected: Crs | None, limits: CrsLimits
+) -> tuple[Status, Wording]:
     if header.crs is None:
         if header.own_transform is None and header.world_file:
-            return outcome(Status.NOT_RUN, "A world file names no CRS; give it with --crs.")
-        return outcome(Status.FAIL, "The file declares no CRS.")
+            message = say(
+                "format.crs.world-file-only", "A world file names no CRS; give it with --crs."
+            )
+            return Status.NOT_RUN, message
+        return Status.FAIL, say("format.crs.undeclared", "The file declares no CRS.")
+
+    name = str(header.crs)
     if limits.allowed and header.crs.id not in limits.allowed:
-        return outcome(Status.FAIL, f"The CRS is {header.crs}, which the spec does not allow.")
+        message = say(
+            "format.crs.refused", "The CRS is {crs}, which the spec does not allow.", crs=name
+        )
+        return Status.FAIL, message
     if expected and header.crs != expected:
-        whose = "the stated one" if lot.stated_crs else "that of the lot"
-        return outcome(Status.FAIL, f"The CRS is {header.crs}, but {whose} is {expected}.")
-    if header.crs.geographic and (t := header.transform) and (abs(t.c) > 360 or abs(t.f) > 90):
-        return outcome(Status.FAIL, f"The CRS is {header.crs}, but the coordinates are no degrees.")
+        return Status.FAIL, _differs(name, str(expected), stated=lot.stated_crs is not None)
+    if header.crs.geographic and _is_beyond_degrees(header):
+        message = say(
+            "format.crs.not-degrees",
+            "The CRS is {crs}, but the coordinates are no degrees.",
+            crs=name,
+        )
+        return Status.FAIL, message
     if header.crs.geographic and not limits.allowed:
-        return outcome(Status.WARN, f"The CRS, {header.crs}, is in degrees.")
-    source = " It is stated by the user, not by the file." if header.crs_source == "option" else ""
-    return outcome(Status.PASS, f"The CRS is {header.crs}.{source}")
+        return Status.WARN, say("format.crs.geographic", "The CRS, {crs}, is in degrees.", crs=name)
+
+    message = say("format.crs.found", "The CRS is {crs}.", crs=name)
+    if header.crs_source == "option":
+        source = say("format.crs.by-user", "It is stated by the user, not by the file.")
+        message = sentences(message, source)
+    return Status.PASS, message
+
+
+def _is_beyond_degrees(header: Header) -> bool:
+    if (t := header.transform) is None:
+        return False
+    return abs(t.c) > _MOST_LONGITUDE or abs(t.f) > _MOST_LATITUDE
+
+
+def _differs(crs: str, expected: str, stated: bool) -> Wording:
+    if stated:
+        return say(
+            "format.crs.not-the-stated",
+            "The CRS is {crs}, but the stated one is {expected}.",
+            crs=crs,
+            expected=expected,
+        )
+    return say(
+        "format.crs.not-the-lots",
+        "The CRS is {crs}, but that of the lot is {expected}.",
+        crs=crs,
+        expected=expected,
+    )

@@ -6,8 +6,12 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import Number, say
 from rules.registry import Scope, rule
-from rules.wording import number
+from rules.wording import amount
+
+# Grids whose pixels differ by a larger share are not compared. format.pixel-size tells of them.
+_SAME_PIXEL = 0.01
 
 
 class GridLimits(Limits):
@@ -27,31 +31,53 @@ def grid(tile: TileEvidence, lot: LotEvidence, limits: GridLimits) -> Outcome:
     """
     header = tile.header
     allowed = Range(high=limits.tolerance_px, unit="px")
-
-    def outcome(status: Status, message: str, value: float | None = None) -> Outcome:
-        return Outcome(status, message, value, str(allowed))
-
     if (t := header.transform) is None:
-        return outcome(Status.FAIL, "The tile has no georeferencing, in the file or beside it.")
-    lean_px = max(abs(t.b) * header.height, abs(t.d) * header.width) / abs(t.determinant) ** 0.5
-    if not allowed.holds(lean_px):
-        angle = number(math.degrees(math.atan2(t.d, t.a)))
-        return outcome(Status.FAIL, f"The grid is rotated ({angle}°) or sheared.", lean_px)
-    if not t.a > 0 > t.e:
-        return outcome(Status.FAIL, "The image is mirrored or upside down, not north-up.")
+        message = say(
+            "format.grid.none", "The tile has no georeferencing, in the file or beside it."
+        )
+        return allowed.outcome(Status.FAIL, message)
 
-    corner = f"The corner ({t.c:.12g}, {t.f:.12g})"
+    lean = max(abs(t.b) * header.height, abs(t.d) * header.width)
+    lean_px = lean / abs(t.determinant) ** 0.5
+    if not allowed.holds(lean_px):
+        angle = amount(math.degrees(math.atan2(t.d, t.a)))
+        message = say(
+            "format.grid.rotated", "The grid is rotated ({angle}°) or sheared.", angle=angle
+        )
+        return allowed.outcome(Status.FAIL, message, lean_px)
+    if not t.a > 0 > t.e:
+        message = say("format.grid.mirrored", "The image is mirrored or upside down, not north-up.")
+        return allowed.outcome(Status.FAIL, message)
+
     usual = lot.usual_grid
-    comparable = usual and header.crs == lot.crs and math.isclose(t.a, usual.a, rel_tol=0.01)
-    off_px = _distance_px(t, usual.c, usual.f) if usual and comparable else 0.0
+    off_px = 0.0
+    if usual and header.crs == lot.crs and math.isclose(t.a, usual.a, rel_tol=_SAME_PIXEL):
+        off_px = _distance_px(t, usual.c, usual.f)
+    x = Number(t.c, ".12g")
+    y = Number(t.f, ".12g")
     if not allowed.holds(off_px):
-        message = f"{corner} is {allowed.show(off_px)} off the grid of the other tiles."
-        return outcome(Status.FAIL, message, off_px)
+        message = say(
+            "format.grid.off-grid",
+            "The corner ({x}, {y}) is {distance} off the grid of the other tiles.",
+            x=x,
+            y=y,
+            distance=allowed.amount(off_px),
+        )
+        return allowed.outcome(Status.FAIL, message, off_px)
+
     unsnapped_px = _distance_px(t, 0, 0)
     if not allowed.holds(unsnapped_px):
-        message = f"{corner} is {allowed.show(unsnapped_px)} from a multiple of the pixel size."
-        return outcome(Status.FAIL if limits.snapped else Status.WARN, message, unsnapped_px)
-    return outcome(Status.PASS, "North-up, and on the grid.", round(off_px, 6))
+        message = say(
+            "format.grid.unsnapped",
+            "The corner ({x}, {y}) is {distance} from a multiple of the pixel size.",
+            x=x,
+            y=y,
+            distance=allowed.amount(unsnapped_px),
+        )
+        status = Status.FAIL if limits.snapped else Status.WARN
+        return allowed.outcome(status, message, unsnapped_px)
+    message = say("format.grid.aligned", "North-up, and on the grid.")
+    return allowed.outcome(Status.PASS, message, round(off_px, 6))
 
 
 def _distance_px(t: Affine, x: float, y: float) -> float:

@@ -1,9 +1,13 @@
+from collections.abc import Iterator
+
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
+from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent, Positive
+from rules.messages import Number, Wording, joined, say, sentences
 from rules.registry import Scope, rule
-from rules.wording import number
+from rules.wording import amount, either
 
 
 class PixelSizeLimits(Limits):
@@ -26,26 +30,49 @@ def pixel_size(tile: TileEvidence, lot: LotEvidence, limits: PixelSizeLimits) ->
     """
     header = tile.header
     if header.pixel_size_m is None:
-        return Outcome(Status.NOT_RUN, "The tile is not georeferenced; supply a world file.")
+        return Outcome(Status.NOT_RUN, phrases.not_georeferenced())
     short, size = sorted(header.pixel_size_m)
-    slack, uniform = limits.tolerance_percent / 100, limits.uniform_percent / 100
+    faults = list(_size_faults(size, limits))
+
+    uniform = limits.uniform_percent / 100
+    in_degrees = header.crs and header.crs.geographic
+    if size - short > size * uniform and not in_degrees:
+        side = amount(short, "m", size)
+        faults.append(
+            say(
+                "format.pixel-size.not-square",
+                "They are not square: the other side is {side}.",
+                side=side,
+            )
+        )
     usual = lot.usual_pixel_m or size
-    shown = number(size, limits.max_m, *limits.allowed_m or (), digits=5)
-
-    faults, terms = [], []
-    if limits.max_m is not None:
-        terms.append(f"≤ {limits.max_m:g} m")
-        if size > limits.max_m * (1 + slack):
-            faults.append("That is coarser than the limit.")
-    if limits.allowed_m:
-        terms.append(" or ".join(f"{allowed:g}" for allowed in limits.allowed_m) + " m")
-        if all(abs(size - allowed) > allowed * slack for allowed in limits.allowed_m):
-            faults.append("That is not a permitted size.")
-    if size - short > size * uniform and not (header.crs and header.crs.geographic):
-        faults.append(f"They are not square: the other side is {number(short, size)} m.")
     if abs(size - usual) > usual * uniform:
-        faults.append(f"Most tiles have {number(usual, size)} m.")
+        others = amount(usual, "m", size)
+        faults.append(say("format.pixel-size.unusual", "Most tiles have {size}.", size=others))
 
-    message = " ".join([f"Pixels measure {shown} m.", *faults])
+    shown = amount(size, "m", limits.max_m, *limits.allowed_m or (), digits=5)
+    facts = say("format.pixel-size.found", "Pixels measure {size}.", size=shown)
     status = Status.FAIL if faults else Status.PASS
-    return Outcome(status, message, size, "; ".join(terms) or "square, and uniform")
+    allowed = None if limits.max_m is None else Range(high=limits.max_m, unit="m")
+    return Outcome(status, sentences(facts, *faults), size, _limit(limits), allowed=allowed)
+
+
+def _size_faults(size: float, limits: PixelSizeLimits) -> Iterator[Wording]:
+    slack = limits.tolerance_percent / 100
+    if limits.max_m is not None and size > limits.max_m * (1 + slack):
+        yield say("format.pixel-size.too-coarse", "That is coarser than the limit.")
+    if limits.allowed_m and all(abs(size - one) > one * slack for one in limits.allowed_m):
+        yield say("format.pixel-size.refused", "That is not a permitted size.")
+
+
+def _limit(limits: PixelSizeLimits) -> Wording:
+    terms = []
+    if limits.max_m is not None:
+        most = Number(limits.max_m, unit="m")
+        terms.append(say("format.pixel-size.limit-most", "≤ {size}", size=most))
+    if limits.allowed_m:
+        sizes = either(Number(size) for size in limits.allowed_m)
+        terms.append(say("format.pixel-size.limit-sizes", "{sizes} m", sizes=sizes))
+    if not terms:
+        return say("format.pixel-size.limit-uniform", "square, and uniform")
+    return joined(terms, "; ")

@@ -2,6 +2,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -16,5 +17,6 @@ def readable(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     `not_run`: that says nothing about the delivery.
     """
     if tile.failure is None:
-        return Outcome(Status.PASS, "Every block of the full-size image decodes.")
+        message = say("format.readable.decodes", "Every block of the full-size image decodes.")
+        return Outcome(Status.PASS, message)
     return Outcome(Status.FAIL if tile.failure.damaged else Status.NOT_RUN, tile.failure.reason)

@@ -5,7 +5,10 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import say, sentences
 from rules.registry import Scope, rule
+
+_NEARLY_PX = 0.05  # how near to half a pixel a shift must be for the hint
 
 
 class WorldFileLimits(Limits):
@@ -23,15 +26,28 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
     pixel and a GeoTIFF its corner, so mixing them up gives half a pixel; that case is named. The
     value is the largest disagreement at the four corners, along either axis.
     """
-    header, world = tile.header, tile.header.world_file
+    header = tile.header
+    world = header.world_file
+    if world is None and (limits.required or header.own_transform is None):
+        message = say("format.world-file.missing", "The tile has no world file.")
+        return Outcome(
+            Status.FAIL, message, limit=say("format.world-file.limit-present", "present")
+        )
     if world is None:
-        if limits.required or header.own_transform is None:
-            return Outcome(Status.FAIL, "The tile has no world file.", limit="present")
-        return Outcome(Status.NOT_APPLICABLE, "There is no world file, and none is required.")
+        message = say(
+            "format.world-file.not-required", "There is no world file, and none is required."
+        )
+        return Outcome(Status.NOT_APPLICABLE, message)
     if world.transform is None:
-        return Outcome(Status.FAIL, f"{world.problem}", limit="readable")
+        limit = say("format.world-file.limit-readable", "readable")
+        return Outcome(Status.FAIL, sentences(world.problem), limit=limit)
     if header.own_transform is None:
-        return Outcome(Status.PASS, f"{world.name} is valid, and alone places the tile.")
+        message = say(
+            "format.world-file.alone",
+            "{file} is valid, and alone places the tile.",
+            file=world.name,
+        )
+        return Outcome(Status.PASS, message)
     return compare_with_header(
         world.name, world.transform, header.own_transform, header, limits.tolerance_px
     )
@@ -41,12 +57,19 @@ def compare_with_header(
     name: str, other: Affine, own: Affine, header: Header, tolerance_px: float
 ) -> Outcome:
     """How far a side file's transform puts the corners from where the tile's own does."""
-    allowed, shifts = Range(high=tolerance_px, unit="px"), []
+    shifts = []
     for corner in header.corners:
         column, row = apply(~own, *apply(other, *corner))
         shifts += [abs(column - corner[0]), abs(row - corner[1])]
     hint = ""
-    if all(abs(shift - 0.5) < 0.05 for shift in shifts):
-        hint = "That is half a pixel: one of them takes the pixel's corner for its centre."
-    what = f"The disagreement between {name} and the header"
-    return allowed.judge(round(max(shifts), 6), what, hint)
+    if all(abs(shift - 0.5) < _NEARLY_PX for shift in shifts):
+        hint = say(
+            "format.world-file.half-pixel",
+            "That is half a pixel: one of them takes the pixel's corner for its centre.",
+        )
+    what = say(
+        "format.world-file.disagreement",
+        "The disagreement between {file} and the header",
+        file=name,
+    )
+    return Range(high=tolerance_px, unit="px").judge(round(max(shifts), 6), what, hint)

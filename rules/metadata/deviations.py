@@ -1,10 +1,12 @@
 import math
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from rules import phrases
 from rules.checklist import none_of
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits, Percent, Positive
+from rules.messages import Number, say
 from rules.registry import Scope, rule
 
 
@@ -22,6 +24,8 @@ class DeviationLimits(Limits):
     """The recommended side lap."""
     seam_accuracy_px: Positive = 3.0
     """The recommended accuracy at seams."""
+    tolerance_percent: Percent = 0.5
+    """How far a value may be from the recommended one without being a departure."""
 
 
 @rule("metadata.deviations", scope=Scope.LOT)
@@ -32,15 +36,26 @@ def deviations(lot: LotEvidence, limits: DeviationLimits) -> Outcome:
     differs. That is the metadata's `deviations`.
     """
     if lot.metadata is None:
-        return Outcome(Status.NOT_RUN, "No product metadata; give it with --metadata.")
+        return Outcome(Status.NOT_RUN, phrases.no_product_metadata())
     product = lot.metadata.product
-    values: dict[str, Any] = {key: getattr(product, key) for key, _ in limits} | {
-        "pixel_size_m": lot.usual_pixel_m
-    }
-    faults = [
-        f"The {key} is {values[key]:g}, not {recommended:g}, and no deviation is declared."
-        for key, recommended in limits
-        if values[key] and not math.isclose(values[key], recommended, rel_tol=0.005)
-        if key not in (product.deviations or {})
-    ]
-    return none_of(faults, "No departure from the class is undeclared.")
+    faults = []
+    for key, value, recommended in (
+        ("pixel_size_m", lot.usual_pixel_m, limits.pixel_size_m),
+        ("accuracy_m", product.accuracy_m, limits.accuracy_m),
+        ("side_lap", product.side_lap, limits.side_lap),
+        ("seam_accuracy_px", product.seam_accuracy_px, limits.seam_accuracy_px),
+    ):
+        if not value or key in (product.deviations or {}):
+            continue
+        if not math.isclose(value, recommended, rel_tol=limits.tolerance_percent / 100):
+            fault = say(
+                "metadata.deviations.undeclared",
+                "The {key} is {value}, not {recommended}, and no deviation is declared.",
+                key=key,
+                value=Number(value),
+                recommended=Number(recommended),
+            )
+            faults.append(fault)
+    return none_of(
+        faults, say("metadata.deviations.none", "No departure from the class is undeclared.")
+    )

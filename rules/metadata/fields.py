@@ -1,16 +1,27 @@
 import re
 from collections.abc import Iterator
 
-from rules import sweden
+from rules import phrases, sweden
 from rules.checklist import none_of
-from rules.evidence.documents import Document, Item, plain_key
+from rules.evidence.documents import Item, plain_key
+from rules.evidence.header import Header
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome
 from rules.limits import Limits
+from rules.messages import Wording, joined, say
 from rules.registry import Scope, rule
 
 _YEARS_WITHOUT_FRAMES = range(2006, 2010)
+_PIXEL_ROUNDING_M = 1e-4
+_MOST_QUOTED = 60  # characters of a malformed value
+_FORMAT_WORDS = {"GTiff": "tif", "JPEG": "jp"}
+# A field, another that it must repeat, and which part of that one.
+_REPEATS = (
+    ("ortoidentitet", "ortonamn", slice(None)),
+    ("ortonamn", "gridreferens", slice(None)),
+    ("bildidentitet", "tidpunkt", slice(len("YYYY-MM-DD"))),
+)
 
 
 class FieldLimits(Limits):
@@ -29,55 +40,86 @@ def fields(tile: TileEvidence, lot: LotEvidence, limits: FieldLimits) -> Outcome
     For 2006 to 2009, `flygbild` may be empty.
     """
     kinds = ("terrain",) if limits.terrain else ("ortofoto", "flygbild", "uttag")
-    optional, name = set(map(plain_key, limits.optional)), sweden.parse_name(tile.stem)
-    faults = []
-    for kind in kinds:
-        document = tile.documents.get(kind)
-        if document is None or document.problem:
-            faults.append(
-                (document and document.problem) or f"The tile has no {kind} metadata file."
-            )
-        elif not document.items and not (
-            kind == "flygbild" and name and name.year in _YEARS_WITHOUT_FRAMES
-        ):
-            faults.append(f"{document.name} has no feature.")
-        else:
-            faults += (
-                f for item in document.items for f in _faults(document, item, kind, optional)
-            )
-            faults += _contradictions(document, tile) if kind == "uttag" else ()
-    return none_of(faults, "The metadata is complete and well formed.")
+    optional = {plain_key(key) for key in limits.optional}
+    faults = (fault for kind in kinds for fault in _file_faults(tile, kind, optional))
+    return none_of(
+        faults, say("metadata.fields.complete", "The metadata is complete and well formed.")
+    )
 
 
-def _faults(document: Document, item: Item, kind: str, optional: set[str]) -> Iterator[str]:
+def _file_faults(tile: TileEvidence, kind: str, optional: set[str]) -> Iterator[str]:
+    document = tile.documents.get(kind)
+    if document is None:
+        yield _no_file(kind)
+    elif document.problem:
+        yield document.problem
+    elif not document.items and not _may_be_empty(tile, kind):
+        yield say("metadata.fields.no-feature", "{file} has no feature.", file=document.name)
+    else:
+        for item in document.items:
+            yield from _item_faults(document.name, item, kind, optional)
+        if kind == "uttag":
+            for key in _contradicted(document.items[0], tile.header):
+                yield say(
+                    "metadata.fields.contradicts-tile",
+                    "In {file}, {field} disagrees with the tile.",
+                    file=document.name,
+                    field=key,
+                )
+
+
+def _no_file(kind: str) -> Wording:
+    if kind == "terrain":
+        return say("metadata.fields.no-terrain-file", "The tile has no terrain metadata file.")
+    return say("metadata.fields.no-file", "The tile has no {kind} metadata file.", kind=kind)
+
+
+def _may_be_empty(tile: TileEvidence, kind: str) -> bool:
+    name = sweden.parse_name(tile.stem)
+    return kind == "flygbild" and name is not None and name.year in _YEARS_WITHOUT_FRAMES
+
+
+def _item_faults(file: str, item: Item, kind: str, optional: set[str]) -> Iterator[str]:
     texts = {key: str(item.fields[key]) for key in sweden.FIELDS[kind] if key in item.fields}
     if missing := [key for key in sweden.FIELDS[kind] if key not in texts and key not in optional]:
-        yield f"{document.name} lacks {', '.join(missing)}."
-    wrong = [
-        k for k, text in texts.items() if not re.fullmatch(sweden.PATTERNS.get(k, "(?s).*"), text)
-    ]
-    yield from (f"{document.name} has the malformed {key} '{texts[key][:60]}'." for key in wrong)
-    texts = {key: text for key, text in texts.items() if key not in wrong}
-    for whole, key, part in (
-        ("ortoidentitet", "ortonamn", slice(None)),
-        ("ortonamn", "gridreferens", slice(None)),
-        ("bildidentitet", "tidpunkt", slice(10)),
-    ):
-        if whole in texts and key in texts and texts[key][part] not in texts[whole]:
-            yield f"In {document.name}, {whole} and {key} disagree."
+        yield phrases.lacks_fields(file, joined(missing))
+
+    sound = {}
+    for key, text in texts.items():
+        if key in sweden.PATTERNS and not re.fullmatch(sweden.PATTERNS[key], text):
+            yield say(
+                "metadata.fields.malformed",
+                "{file} has the malformed {field} '{text}'.",
+                file=file,
+                field=key,
+                text=text[:_MOST_QUOTED],
+            )
+        else:
+            sound[key] = text
+
+    for whole, key, part in _REPEATS:
+        if whole in sound and key in sound and sound[key][part] not in sound[whole]:
+            yield say(
+                "metadata.fields.inconsistent",
+                "In {file}, {first} and {second} disagree.",
+                file=file,
+                first=whole,
+                second=key,
+            )
 
 
-def _contradictions(document: Document, tile: TileEvidence) -> Iterator[str]:
-    header, [item, *_] = tile.header, document.items
-    code = re.findall(r"\d{4,5}", str(item.fields.get("projektion", "")))
-    if header.crs and code and f"EPSG:{code[-1]}" != header.crs.id:
-        yield f"In {document.name}, projektion disagrees with the tile."
-    stated, true = item.number("markupplosning"), header.pixel_size_m
-    if stated and true and abs(stated - max(true)) > 1e-4:
-        yield f"In {document.name}, markupplosning disagrees with the tile."
-    words = {"GTiff": "tif", "JPEG": "jp"}
+def _contradicted(item: Item, header: Header) -> Iterator[str]:
+    """The fields of `uttag` that the tile itself belies."""
+    codes = re.findall(r"\d{4,5}", str(item.fields.get("projektion", "")))
+    if header.crs and codes and f"EPSG:{codes[-1]}" != header.crs.id:
+        yield "projektion"
+    stated_m = item.number("markupplosning")
     if (
-        "format" in item.fields
-        and words.get(header.driver, "") not in str(item.fields["format"]).lower()
+        stated_m
+        and header.pixel_size_m
+        and abs(stated_m - max(header.pixel_size_m)) > _PIXEL_ROUNDING_M
     ):
-        yield f"In {document.name}, format disagrees with the tile."
+        yield "markupplosning"
+    word = _FORMAT_WORDS.get(header.driver, "")
+    if "format" in item.fields and word not in str(item.fields["format"]).lower():
+        yield "format"

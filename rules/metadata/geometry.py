@@ -2,12 +2,14 @@ from collections.abc import Iterator
 
 import shapely
 
+from rules import phrases
 from rules.checklist import none_of
 from rules.evidence.documents import Document
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits, Percent
+from rules.messages import Number, say
 from rules.registry import Scope, rule
 
 
@@ -22,38 +24,60 @@ def geometry(tile: TileEvidence, lot: LotEvidence, limits: GeometryLimits) -> Ou
 
     The polygon of `uttag` must also stay inside the tile.
     """
-    documents = {kind: d for kind, d in tile.documents.items() if d.items}
+    documents = {kind: document for kind, document in tile.documents.items() if document.items}
     if not documents or tile.footprint is None:
-        return Outcome(Status.NOT_RUN, "There is no readable metadata; see metadata.fields.")
-    edge = (
-        [*tile.pixels.voids.at_edge, *(c.patch for c in tile.pixels.voids.collars)]
-        if tile.known_heights is None
-        else []
-    )
-    image = tile.footprint - shapely.union_all(
-        [tile.on_ground(patch.outline) for patch in edge] or [shapely.Polygon()]
-    )
-    slack = limits.tolerance_percent / 100 * image.area + image.length * tile.pixel_span
-    faults = (f for kind, d in documents.items() for f in _faults(kind, d, tile, image, slack))
-    return none_of(faults, "The polygons fit the tile.")
+        return Outcome(Status.NOT_RUN, phrases.no_tile_metadata())
+    image = tile.footprint - _empty_rim(tile)
+    outline_steps = image.length * tile.pixel_span
+    slack = limits.tolerance_percent / 100 * image.area + outline_steps
+    faults: list[str] = []
+    for kind, document in documents.items():
+        faults += _faults(kind, document, tile, image, slack)
+    return none_of(faults, say("metadata.geometry.fits", "The polygons fit the tile."))
+
+
+def _empty_rim(tile: TileEvidence) -> shapely.Geometry:
+    """The ground at the tile's edge that holds no image. A terrain model has none."""
+    patches = []
+    if tile.known_heights is None:
+        voids = tile.pixels.voids
+        patches = [*voids.at_edge, *(collar.patch for collar in voids.collars)]
+    if not patches:
+        return shapely.Polygon()
+    return shapely.union_all([tile.on_ground(patch.outline) for patch in patches])
 
 
 def _faults(
     kind: str, document: Document, tile: TileEvidence, image: shapely.Geometry, slack: float
 ) -> Iterator[str]:
+    file = document.name
     shapes = [item.geometry for item in document.items]
     if not all(shape and shape.area and shape.is_valid for shape in shapes):
-        yield f"{document.name} has a feature without a valid polygon."
+        yield say(
+            "metadata.geometry.invalid", "{file} has a feature without a valid polygon.", file=file
+        )
         return
-    if tile.header.crs and document.crs not in (None, tile.header.crs.id):
-        yield f"{document.name} is in {document.crs}, not in the lot's CRS."
+    if tile.header.crs and document.crs is not None and document.crs != tile.header.crs.id:
+        yield phrases.in_other_crs(file, str(document.crs))
+
     ground = document.ground
-    if (bare := (image - ground).area) > slack:
-        yield f"The polygons of {document.name} miss {100 * bare / image.area:.1f} % of the image."
-    if (
-        kind == "flygbild"
-        and sum(shapely.area(shapely.intersection(shapes, image))) - (ground & image).area > slack
-    ):
-        yield f"The polygons of {document.name} overlap."
+    bare = (image - ground).area
+    if bare > slack:
+        yield say(
+            "metadata.geometry.bare",
+            "The polygons of {file} miss {share} of the image.",
+            file=file,
+            share=Number(100 * bare / image.area, ".1f", "%"),
+        )
+    if kind == "flygbild":
+        covered_twice = (
+            sum(shapely.area(shapely.intersection(shapes, image))) - (ground & image).area
+        )
+        if covered_twice > slack:
+            yield say("metadata.geometry.overlap", "The polygons of {file} overlap.", file=file)
     if kind == "uttag" and (ground - tile.footprint).area > slack:
-        yield f"The polygon of {document.name} reaches outside the tile."
+        yield say(
+            "metadata.geometry.outside",
+            "The polygon of {file} reaches outside the tile.",
+            file=file,
+        )

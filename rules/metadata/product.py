@@ -4,21 +4,34 @@ from statistics import median
 
 import shapely
 
+from rules import phrases
 from rules.checklist import none_of
 from rules.errors import MissingEvidenceError
 from rules.evidence.lot import LotEvidence, commonest
 from rules.evidence.product import Metadata
 from rules.findings import Outcome, Status
-from rules.limits import Limits
+from rules.limits import Limits, Percent
+from rules.messages import Number, Part, joined, say
 from rules.registry import Scope, rule
 from rules.statistics.positional import rmse
-from rules.wording import number
+from rules.wording import amount
 
 _FORMATS = {"GTiff": "GeoTIFF", "JP2OpenJPEG": "JPEG 2000"}
+_LEAST_SLACK = 1  # in the units of the CRS: an extent is often rounded to them
+
+# A key that is wrong, and what the data says.
+Clash = tuple[str, Part]
+
+
+class AgreementLimits(Limits):
+    pixel_tolerance_percent: Percent = 0.5
+    """How far the declared pixel size may be from that of the tiles."""
+    gsd_tolerance_percent: Percent = 10.0
+    """How far the declared GSD may be from the median of the frames."""
 
 
 @rule("metadata.product", scope=Scope.LOT)
-def product(lot: LotEvidence, limits: Limits) -> Outcome:
+def product(lot: LotEvidence, limits: AgreementLimits) -> Outcome:
     """Product and delivery metadata have every mandatory field, and agree with the data.
 
     The fields are those of Geoforum's tables 3.3 and 3.4, with the seam smoothing and visibility of
@@ -27,73 +40,111 @@ def product(lot: LotEvidence, limits: Limits) -> Outcome:
     the check points.
     """
     if (metadata := lot.metadata) is None:
-        return Outcome(Status.NOT_RUN, "No product metadata; give it with --metadata.")
-    missing = [
-        *metadata.product.missing(),
-        *(f"delivery.{key}" for key in metadata.delivery.missing()),
-    ]
-    faults = [
-        *metadata.problems,
-        *([f"{metadata.name} lacks {', '.join(missing)}."] if missing else []),
-    ]
-    faults += (
-        f"In {metadata.name}, {key} disagrees with the data: {true}."
-        for key, true in _clashes(metadata, lot)
+        return Outcome(Status.NOT_RUN, phrases.no_product_metadata())
+    faults = list(metadata.problems)
+    missing = metadata.product.missing()
+    missing += [f"delivery.{key}" for key in metadata.delivery.missing()]
+    if missing:
+        faults.append(phrases.lacks_fields(metadata.name, joined(missing)))
+    for key, true in (
+        *_against_headers(metadata, lot),
+        *_against_pixel_size(metadata, lot, limits),
+        *_against_coverage(metadata, lot),
+        *_against_flight(metadata, lot, limits),
+        *_against_points(metadata, lot),
+    ):
+        fault = say(
+            "metadata.product.disagrees",
+            "In {file}, {key} disagrees with the data: {true}.",
+            file=metadata.name,
+            key=key,
+            true=true,
+        )
+        faults.append(fault)
+    return none_of(
+        faults,
+        say("metadata.product.complete", "The metadata is complete, and agrees with the data."),
     )
-    return none_of(faults, "The metadata is complete, and agrees with the data.")
 
 
-def _clashes(metadata: Metadata, lot: LotEvidence) -> Iterator[tuple[str, str]]:
-    """Each key that is wrong, and what the data says."""
-    product, delivery = metadata.product, metadata.delivery
-    layout, driver = (
-        commonest(v)
-        for v in ((h.bands.layout for h in lot.headers), (h.driver for h in lot.headers))
-    )
-    # Three bands are read as true colour unless they are described or stated.
-    layouts = {layout, "cir"} if layout == "rgb" else {layout}
-    stored = commonest(header.bands.stored_bits for header in lot.headers)
+def _against_headers(metadata: Metadata, lot: LotEvidence) -> Iterator[Clash]:
+    product = metadata.product
+    delivery = metadata.delivery
+    layouts = {commonest(header.bands.layout for header in lot.headers)}
+    if "rgb" in layouts:
+        layouts.add(
+            "cir"
+        )  # three bands are read as true colour unless they are described or stated
+    delivered_layouts = {product.bands} if product.bands in layouts else layouts
+    depths = {commonest(header.bands.stored_bits for header in lot.headers)}
+    if lot.known_block:
+        depths.add(lot.known_block.bits)
+    driver = commonest(header.driver for header in lot.headers)
+
     for key, stated, true in (
         ("bands", product.bands, layouts),
-        (
-            "delivery.bands",
-            delivery.bands,
-            layouts if product.bands not in layouts else {product.bands},
-        ),
-        ("bits", product.bits, {stored, lot.known_block.bits if lot.known_block else stored}),
+        ("delivery.bands", delivery.bands, delivered_layouts),
+        ("bits", product.bits, depths),
         ("delivery.format", delivery.format, {_FORMATS.get(driver or "", driver)}),
         ("delivery.crs", delivery.crs and delivery.crs.upper(), {lot.crs.id if lot.crs else None}),
         ("delivery.product_title", delivery.product_title, {product.title}),
     ):
         if stated is not None and None not in true and stated not in true:
-            yield key, ", ".join(sorted(map(str, true)))
-    if (
-        product.pixel_size_m
-        and (pixel := lot.usual_pixel_m)
-        and abs(product.pixel_size_m / pixel - 1) > 0.005
-    ):
-        yield "pixel_size_m", f"{number(pixel)} m"
-    if coverage := lot.known_coverage:
-        imaged, slack = coverage.frames - coverage.collars, max(coverage.pixel_span, 1)
-        for key, extent in (("extent", product.extent), ("delivery.extent", delivery.extent)):
-            box = extent and shapely.box(*extent)
-            too_wide = (
-                box
-                and key != "extent"
-                and not coverage.frames.envelope.buffer(slack, 1).contains(box)
-            )
-            if box and (too_wide or not box.buffer(slack, 1).contains(imaged.envelope)):
-                yield key, ", ".join(f"{edge:.0f}" for edge in coverage.frames.bounds)
+            yield key, joined(sorted(map(str, true)))
+
+
+def _against_pixel_size(
+    metadata: Metadata, lot: LotEvidence, limits: AgreementLimits
+) -> Iterator[Clash]:
+    stated = metadata.product.pixel_size_m
+    true = lot.usual_pixel_m
+    if stated and true and _differs(stated, true, limits.pixel_tolerance_percent):
+        yield "pixel_size_m", amount(true, "m")
+
+
+def _against_coverage(metadata: Metadata, lot: LotEvidence) -> Iterator[Clash]:
+    """Both extents must hold the imagery. That of the delivery must also hold no more."""
+    if (coverage := lot.known_coverage) is None:
+        return
+    slack = max(coverage.pixel_span, _LEAST_SLACK)
+    imaged = (coverage.frames - coverage.collars).envelope
+
+    def holds(outer: shapely.Geometry, inner: shapely.Geometry) -> bool:
+        return outer.buffer(slack, quad_segs=1).contains(inner)
+
+    true = joined(Number(edge, ".0f") for edge in coverage.frames.bounds)
+    if metadata.product.extent and not holds(shapely.box(*metadata.product.extent), imaged):
+        yield "extent", true
+    if metadata.delivery.extent:
+        box = shapely.box(*metadata.delivery.extent)
+        if not (holds(box, imaged) and holds(coverage.frames.envelope, box)):
+            yield "delivery.extent", true
+
+
+def _against_flight(
+    metadata: Metadata, lot: LotEvidence, limits: AgreementLimits
+) -> Iterator[Clash]:
+    product = metadata.product
     days = [frame.time.date() for frame in lot.exposures if frame.time]
-    if (
-        product.period
-        and days
-        and not product.period[0] <= min(days) <= max(days) <= product.period[1]
-    ):
-        yield "period", f"{min(days)} – {max(days)}"
+    if product.period and days:
+        first, last = product.period
+        if min(days) < first or max(days) > last:
+            yield "period", f"{min(days)} – {max(days)}"
     sizes = [frame.gsd_m.value for frame in lot.exposures if frame.gsd_m]
-    if product.gsd_m and sizes and abs(product.gsd_m / median(sizes) - 1) > 0.1:
-        yield "gsd_m", f"{number(median(sizes))} m"
+    if product.gsd_m and sizes:
+        true = median(sizes)
+        if _differs(product.gsd_m, true, limits.gsd_tolerance_percent):
+            yield "gsd_m", amount(true, "m")
+
+
+def _against_points(metadata: Metadata, lot: LotEvidence) -> Iterator[Clash]:
+    if not (stated := metadata.product.accuracy_m):
+        return
     with suppress(MissingEvidenceError):
-        if product.accuracy_m and (measured := rmse(lot.points.residuals)[2]) > product.accuracy_m:
-            yield "accuracy_m", f"{number(measured, product.accuracy_m)} m"
+        measured = rmse(lot.points.residuals)[2]
+        if measured > stated:
+            yield "accuracy_m", amount(measured, "m", stated)
+
+
+def _differs(stated: float, true: float, tolerance_percent: float) -> bool:
+    return abs(stated / true - 1) > tolerance_percent / 100

@@ -1,12 +1,14 @@
 import re
+from collections.abc import Iterator
 
 import shapely
 
-from rules import sweden
+from rules import phrases, sweden
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import Number, say
 from rules.registry import Scope, rule
 
 _SOURCES = (
@@ -20,16 +22,20 @@ _SOURCES = (
 def flight_year(tile: TileEvidence) -> int | None:
     """The year of most of a tile, from the most detailed metadata that tells it."""
     for kind, key in _SOURCES:
-        parts = [
-            (int(found[0]), (shapely.make_valid(item.geometry) & tile.footprint).area)
-            for item in (tile.documents[kind].items if kind in tile.documents else ())
-            if item.geometry
-            and tile.footprint
-            and (found := re.match(r"\d{4}", str(item.fields.get(key))))
-        ]
+        parts = list(_dated_parts(tile, kind, key))
         if any(area for _, area in parts):
             return sweden.year_by_area(parts)
     return None
+
+
+def _dated_parts(tile: TileEvidence, kind: str, key: str) -> Iterator[tuple[int, float]]:
+    """The year of each feature that has one, and its area on the tile."""
+    if kind not in tile.documents or not tile.footprint:
+        return
+    for item in tile.documents[kind].items:
+        found = re.match(r"\d{4}", str(item.fields.get(key)))
+        if found and item.geometry:
+            yield int(found[0]), (shapely.make_valid(item.geometry) & tile.footprint).area
 
 
 @rule("metadata.year", scope=Scope.HEADER)
@@ -39,13 +45,19 @@ def year(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     The parts are the seam polygons with their times, or else the orthophotos that the tile was
     made from. On a tie the later year counts.
     """
-    extract, true = tile.documents.get("uttag"), flight_year(tile)
+    extract = tile.documents.get("uttag")
+    true = flight_year(tile)
     declared = extract.items[0].number("flygar") if extract and extract.items else None
     if extract is None or declared is None or true is None:
-        return Outcome(Status.NOT_RUN, "There is no readable metadata; see metadata.fields.")
+        return Outcome(Status.NOT_RUN, phrases.no_tile_metadata())
     if declared == true:
-        return Outcome(Status.PASS, f"The flight year is {true}.")
-    return Outcome(
-        Status.FAIL,
-        f"{extract.name} has flygar {declared:.0f}, but most of the tile is from {true}.",
+        message = say("metadata.year.agrees", "The flight year is {year}.", year=true)
+        return Outcome(Status.PASS, message)
+    message = say(
+        "metadata.year.differs",
+        "{file} has flygar {declared}, but most of the tile is from {year}.",
+        file=extract.name,
+        declared=Number(declared, ".0f"),
+        year=true,
     )
+    return Outcome(Status.FAIL, message)

@@ -1,9 +1,13 @@
+from collections.abc import Iterator
+
+from rules.evidence.header import Header
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Status
+from rules.findings import Outcome, Range, Status
 from rules.limits import Limits
+from rules.messages import Number, Wording, plural, say, sentences, term
 from rules.registry import Scope, rule
-from rules.wording import counted, number
+from rules.wording import amount, each
 
 
 class DeclaredLimits(Limits):
@@ -24,27 +28,74 @@ def declared(tile: TileEvidence, lot: LotEvidence, limits: DeclaredLimits) -> Ou
     need a mask. Collar and fringe are kept out of all statistics. The value is their share of the
     tile. [How a collar is recognised](../measuring.md#collars-and-holes).
     """
-    header, collars = tile.header, tile.pixels.voids.collars
-    if limits.jpeg_exempt and header.driver == "JPEG" and all(c.colour == "black" for c in collars):
-        return Outcome(Status.NOT_APPLICABLE, "A JPEG file cannot declare nodata.")
+    header = tile.header
+    collars = tile.pixels.voids.collars
+    colours = {collar.colour for collar in collars}
+    if limits.jpeg_exempt and header.driver == "JPEG" and colours <= {"black"}:
+        message = say("nodata.declared.jpeg", "A JPEG file cannot declare nodata.")
+        return Outcome(Status.NOT_APPLICABLE, message)
     undeclared = sum(collar.undeclared_pixels for collar in collars)
     fringe = sum(collar.fringe_pixels for collar in collars)
     share = 100 * (undeclared + fringe) / (header.width * header.height)
+    means = list(_means_of_declaring(header))
 
-    means = [f"nodata {header.nodata:g}"] if header.nodata is not None else []
-    means += ["an alpha band"] * bool(header.bands.alpha) + ["a mask"] * header.has_mask
-    facts = [f"The file declares {' and '.join(means) or 'no nodata value or mask'}."]
+    faults = []
     if undeclared:
-        colour = " and ".join(sorted({collar.colour for collar in collars}))
-        facts.append(f"An undeclared {colour} collar covers {number(share)} % of the tile.")
+        faults.append(
+            say(
+                "nodata.declared.collar",
+                "An undeclared {colour} collar covers {share} of the tile.",
+                colour=each(map(term, sorted(colours))),
+                share=amount(share, "%"),
+            )
+        )
     if fringe:
-        facts.append(f"Compression has left a fringe of {counted(fringe, 'pixel')} at the collar.")
+        faults.append(
+            plural(
+                "nodata.declared.fringe",
+                "Compression has left a fringe of {count} pixel at the collar.",
+                "Compression has left a fringe of {count} pixels at the collar.",
+                fringe,
+            )
+        )
     if limits.value is not None and header.nodata != limits.value:
-        facts.append(f"The nodata value must be {limits.value}.")
+        faults.append(
+            say(
+                "nodata.declared.wrong-value",
+                "The nodata value must be {value}.",
+                value=limits.value,
+            )
+        )
     elif limits.required and not means:
-        facts.append("One is required.")
+        faults.append(say("nodata.declared.required", "One is required."))
 
-    limit = "no undeclared collar" + ("" if limits.value is None else f"; nodata {limits.value}")
-    places = tuple(tile.place(collar.patch, f"{collar.colour} collar") for collar in collars)
-    status = Status.FAIL if len(facts) > 1 else Status.PASS
-    return Outcome(status, " ".join(facts), share, limit, places=places)
+    status = Status.FAIL if faults else Status.PASS
+    message = sentences(_declares(means), *faults)
+    outcome = Outcome(status, message, share, _limit(limits), allowed=Range(high=0, unit="%"))
+    return outcome.at(
+        tile.place(collar.patch, say("place.collar", "{colour} collar", colour=term(collar.colour)))
+        for collar in collars
+    )
+
+
+def _means_of_declaring(header: Header) -> Iterator[Wording]:
+    if header.nodata is not None:
+        yield say("nodata.declared.by-value", "nodata {value}", value=Number(header.nodata))
+    if header.bands.alpha:
+        yield say("nodata.declared.by-alpha", "an alpha band")
+    if header.has_mask:
+        yield say("nodata.declared.by-mask", "a mask")
+
+
+def _declares(means: list[Wording]) -> Wording:
+    if means:
+        return say("nodata.declared.means", "The file declares {means}.", means=each(means))
+    return say("nodata.declared.nothing", "The file declares no nodata value or mask.")
+
+
+def _limit(limits: DeclaredLimits) -> Wording:
+    if limits.value is None:
+        return say("nodata.declared.limit", "no undeclared collar")
+    return say(
+        "nodata.declared.limit-value", "no undeclared collar; nodata {value}", value=limits.value
+    )

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import shapely
 from pydantic import NonNegativeInt
 
@@ -6,12 +8,16 @@ from rules.evidence.coverage import EdgeVoids
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import Patch
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome, Range, Status
+from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits
+from rules.messages import Wording, plural, say, sentences
 from rules.registry import Scope, rule
-from rules.wording import counted
 
 _MOST_PLACES = 20
+# What `before_2010_exempt` covers (Lantmäteriet 2.1).
+_EXEMPT_BEFORE = 2010
+_EXEMPT_PIXEL_M = 0.5
+_UNFILLED_TYPE = 2  # Geoforum's type that leaves hidden ground empty
 
 
 class InsideLimits(Limits):
@@ -37,56 +43,81 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     type 2 orthophoto, which leaves hidden ground empty.
     """
     voids = tile.pixels.voids
-    name = sweden.parse_name(tile.stem) if limits.before_2010_exempt else None
-    if name and name.year < 2010 and round(max(tile.header.pixel_size_m or (0,)), 6) == 0.5:
-        return Outcome(
-            Status.NOT_APPLICABLE, "A 0.5 m tile from before 2010 may have nodata inside."
+    if limits.before_2010_exempt and _is_old_swedish(tile):
+        message = say(
+            "nodata.inside.exempt", "A 0.5 m tile from before 2010 may have nodata inside."
         )
-    edge = EdgeVoids()
-    if lot.known_coverage:
-        edge = lot.known_coverage.edge_voids.get(tile.name, edge)
-    elif voids.hole_count:
-        edge = EdgeVoids(tuple(patch for patch in voids.at_edge if patch.is_speck))
+        return Outcome(Status.NOT_APPLICABLE, message)
 
+    edge = _edge_voids(tile, lot)
+    holes = _ordered(voids.holes + edge.enclosed, tile, lot)
+    holes.sort(key=lambda patch: -patch.pixels)
+    # The totals include holes that are too many to list, so the listed ones are exchanged.
+    pixels = voids.hole_pixels - _pixels_in(voids.holes) + _pixels_in(holes)
+    count = voids.hole_count - len(voids.holes) + len(holes)
+    told = [_holes_found(pixels, count)]
+    places = _places(tile, holes, say("place.hole", "hole"))
+    if limits.any_band and voids.partial_pixels:
+        pixels += voids.partial_pixels
+        told.append(_partial_found(voids.partial_pixels))
+        what = say("place.partial-nodata", "nodata in some band")
+        places += [tile.cell(column, row, what) for column, row in voids.partial_samples]
+
+    allowed = Range(high=limits.max_pixels, unit="px")
+    status = Status.PASS if allowed.holds(pixels) else Status.FAIL
+    if status is Status.FAIL and (lot.product.type or tile.header.ortho_type) == _UNFILLED_TYPE:
+        status = Status.REVIEW
+        told.append(
+            say(
+                "nodata.inside.type-2",
+                "In a type 2 orthophoto, that may be ground that buildings hide.",
+            )
+        )
+    for patches, what, doubt in (
+        (voids.black_patches, say("place.black-patch", "black patch"), _black_found),
+        (edge.undecided, say("place.nodata", "nodata"), _undecided_found),
+    ):
+        doubtful = _ordered(patches, tile, lot)
+        more = _pixels_in(doubtful)
+        if status is not Status.FAIL and not allowed.holds(pixels + more):
+            status = Status.REVIEW
+            told.append(doubt(more))
+            places += _places(tile, doubtful, what)
+    return allowed.outcome(status, sentences(*told), pixels).at(places)
+
+
+def _is_old_swedish(tile: TileEvidence) -> bool:
+    name = sweden.parse_name(tile.stem)
+    if name is None or name.year >= _EXEMPT_BEFORE:
+        return False
+    return sweden.nominal_pixel_m(tile.header) == _EXEMPT_PIXEL_M
+
+
+def _edge_voids(tile: TileEvidence, lot: LotEvidence) -> EdgeVoids:
+    """The nodata at the tile's edge that is not plainly collar."""
+    voids = tile.pixels.voids
     if lot.sampled and lot.area is not None and tile.placement is not None:
         # Found only because the tile was drawn, so it counts against the sample.
         inner = lot.area.buffer(-tile.pixel_span)
         intruding = (p for p in voids.at_edge if (tile.on_ground(p.outline) & inner).area > 0)
-        edge = EdgeVoids(tuple(intruding))
+        return EdgeVoids(tuple(intruding))
+    if lot.known_coverage:
+        return lot.known_coverage.edge_voids.get(tile.name, EdgeVoids())
+    if voids.hole_count:
+        return EdgeVoids(tuple(patch for patch in voids.at_edge if patch.is_speck))
+    return EdgeVoids()
 
-    def ordered(patches: tuple[Patch, ...]) -> list[Patch]:
-        return [patch for patch in patches if _is_ordered(patch, tile, lot)]
 
-    holes = ordered(voids.holes + edge.enclosed)
-    pixels = voids.hole_pixels + sum(p.pixels for p in holes) - sum(p.pixels for p in voids.holes)
-    count = voids.hole_count + len(holes) - len(voids.holes)
-    holes.sort(key=lambda patch: -patch.pixels)
-    places = [tile.place(patch, "hole") for patch in holes[:_MOST_PLACES]]
-    message = "No nodata inside the coverage."
-    if pixels:
-        message = f"{counted(pixels, 'nodata pixel')} inside the coverage, in "
-        message += f"{counted(count, 'hole')}."
-    if limits.any_band and voids.partial_pixels:
-        pixels += voids.partial_pixels
-        message += f" {counted(voids.partial_pixels, 'pixel')} with the nodata value in some band."
-        places += [tile.cell(*sample, "nodata in some band") for sample in voids.partial_samples]
+def _pixels_in(patches: Sequence[Patch]) -> int:
+    return sum(patch.pixels for patch in patches)
 
-    allowed = Range(high=limits.max_pixels, unit="px")
-    status = Status.PASS if allowed.holds(pixels) else Status.FAIL
-    if status is Status.FAIL and (lot.product.type or tile.header.ortho_type) == 2:
-        status = Status.REVIEW
-        message += " In a type 2 orthophoto, that may be ground that buildings hide."
-    for patches, what, doubt in (
-        (voids.black_patches, "black patch", "is solid black: lost data, or a clipped shadow"),
-        (edge.undecided, "nodata", "is nodata that runs into an unread tile: a hole, or collar"),
-    ):
-        doubtful = ordered(patches)
-        more = sum(patch.pixels for patch in doubtful)
-        if status is not Status.FAIL and not allowed.holds(pixels + more):
-            status = Status.REVIEW
-            message += f" An area of {counted(more, 'pixel')} {doubt}."
-            places += [tile.place(patch, what) for patch in doubtful[:_MOST_PLACES]]
-    return Outcome(status, message, pixels, str(allowed), places=tuple(places))
+
+def _places(tile: TileEvidence, patches: list[Patch], what: Wording) -> list[Place]:
+    return [tile.place(patch, what) for patch in patches[:_MOST_PLACES]]
+
+
+def _ordered(patches: Sequence[Patch], tile: TileEvidence, lot: LotEvidence) -> list[Patch]:
+    return [patch for patch in patches if _is_ordered(patch, tile, lot)]
 
 
 def _is_ordered(patch: Patch, tile: TileEvidence, lot: LotEvidence) -> bool:
@@ -100,3 +131,42 @@ def _is_ordered(patch: Patch, tile: TileEvidence, lot: LotEvidence) -> bool:
 def _steps(outline: shapely.Geometry, tile: TileEvidence) -> float:
     """The area by which pixels cut along a smooth line can reach over that line."""
     return float(min(outline.length * tile.pixel_span / 4, outline.area / 2))
+
+
+def _holes_found(pixels: int, holes: int) -> Wording:
+    if not pixels:
+        return say("nodata.inside.none", "No nodata inside the coverage.")
+    return plural(
+        "nodata.inside.holes",
+        "{count} nodata pixel inside the coverage, in {holes}.",
+        "{count} nodata pixels inside the coverage, in {holes}.",
+        pixels,
+        holes=plural("count.holes", "{count} hole", "{count} holes", holes),
+    )
+
+
+def _partial_found(pixels: int) -> Wording:
+    return plural(
+        "nodata.inside.partial",
+        "{count} pixel with the nodata value in some band.",
+        "{count} pixels with the nodata value in some band.",
+        pixels,
+    )
+
+
+def _black_found(pixels: int) -> Wording:
+    return plural(
+        "nodata.inside.black",
+        "An area of {count} pixel is solid black: lost data, or a clipped shadow.",
+        "An area of {count} pixels is solid black: lost data, or a clipped shadow.",
+        pixels,
+    )
+
+
+def _undecided_found(pixels: int) -> Wording:
+    return plural(
+        "nodata.inside.undecided",
+        "An area of {count} pixel is nodata that runs into an unread tile: a hole, or collar.",
+        "An area of {count} pixels is nodata that runs into an unread tile: a hole, or collar.",
+        pixels,
+    )

@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+_RESECTION_STEPS = 3
+
 
 def rms_error(
     height_m: float, a_m: float, b_m: float, dtm_error_m: float, orientation_error_m: float
@@ -66,15 +68,18 @@ def resection_error(
         return (-focal_mm * turned[:, :2] / turned[:, 2:]).ravel()
 
     true = np.array([0, 0, height_m, 0, 0, 0], float)
-    control, probes = square(np.linspace(-1, 1, per_side)), square(np.linspace(-0.95, 0.95, 20))
+    control = square(np.linspace(-1, 1, per_side))
+    probes = square(np.linspace(-0.95, 0.95, 20))  # the middles of 20 by 20 cells
     slopes = np.column_stack(
         [project(true + e, control) - project(true, control) for e in np.eye(6)]
     )
-    solve, squares = np.linalg.pinv(slopes), 0.0
+    solve = np.linalg.pinv(slopes)
+    squares = 0.0
     for _ in range(rounds):
         marks = rng.normal(project(true, control), image_error_mm)
-        surveyed, pose = rng.normal(control, control_error_m), true
-        for _ in range(3):
+        surveyed = rng.normal(control, control_error_m)
+        pose = true
+        for _ in range(_RESECTION_STEPS):
             pose = pose + solve @ (marks - project(pose, surveyed))
         squares += 2 * np.mean((project(pose, probes) - project(true, probes)) ** 2)
     return math.sqrt(squares / rounds) * height_m / focal_mm

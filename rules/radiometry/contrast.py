@@ -1,6 +1,7 @@
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import Number, say
 from rules.registry import Scope, rule
 
 
@@ -20,7 +21,14 @@ def contrast(lot: LotEvidence, limits: ContrastLimits) -> Outcome:
     """
     block = lot.block
     if not block.on_land.total:
-        return Outcome(Status.NOT_APPLICABLE, "All of the imagery is exempt.")
+        message = say("radiometry.contrast.all-exempt", "All of the imagery is exempt.")
+        return Outcome(Status.NOT_APPLICABLE, message)
     allowed = Range(limits.min_percent, limits.max_percent, "%")
-    more = f"That is a standard deviation of {block.on_land.std:.1f} in {block.levels} levels."
-    return allowed.judge(100 * block.on_land.std / block.levels, "Contrast", more)
+    what = say("radiometry.contrast.contrast", "Contrast")
+    more = say(
+        "radiometry.contrast.deviation",
+        "That is a standard deviation of {deviation} in {levels} levels.",
+        deviation=Number(block.on_land.std, ".1f"),
+        levels=block.levels,
+    )
+    return allowed.judge(100 * block.on_land.std / block.levels, what, more)

@@ -5,10 +5,11 @@ from pydantic import PositiveInt
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import Wording, say, term
 from rules.registry import Scope, rule
-from rules.statistics.control import FEWEST_POINTS, PATTERNS
+from rules.statistics.control import FEWEST_POINTS, PATTERNS, ControlChart, Signal
 from rules.statistics.process import process_charts
-from rules.wording import number
+from rules.wording import amount
 
 
 class DriftLimits(Limits):
@@ -26,14 +27,31 @@ def drift(lot: LotEvidence, limits: DriftLimits) -> Iterator[Outcome]:
     """
     charts = process_charts(lot)
     if not charts:
-        yield Outcome(Status.NOT_RUN, f"A control chart needs {FEWEST_POINTS} tiles.")
+        message = say(
+            "radiometry.drift.too-few", "A control chart needs {tiles} tiles.", tiles=FEWEST_POINTS
+        )
+        yield Outcome(Status.NOT_RUN, message)
+    limit = say("radiometry.drift.limit", "no signal")
     for chart in charts:
-        status, message = Status.PASS, f"The {chart.name} is steady."
-        if chart.signals and chart.signals[-1].index >= len(chart.values) - limits.latest_tiles:
-            signal, status = chart.signals[-1], Status.FAIL
-            message = (
-                f"The {chart.name} shows {PATTERNS[signal.pattern]}, at "
-                f"{chart.tiles[signal.index]}: {number(chart.values[signal.index])} against a "
-                f"centre of {number(chart.centre)}."
+        first_of_latest = len(chart.values) - limits.latest_tiles
+        if chart.signals and chart.signals[-1].index >= first_of_latest:
+            status = Status.FAIL
+            message = _signalled(chart, chart.signals[-1])
+        else:
+            status = Status.PASS
+            message = say(
+                "radiometry.drift.steady", "The {chart} is steady.", chart=term(chart.name)
             )
-        yield Outcome(status, message, chart.values[-1], "no signal", chart.name)
+        yield Outcome(status, message, chart.values[-1], limit, chart.name)
+
+
+def _signalled(chart: ControlChart, signal: Signal) -> Wording:
+    return say(
+        "radiometry.drift.signal",
+        "The {chart} shows {pattern}, at {tile}: {value} against a centre of {centre}.",
+        chart=term(chart.name),
+        pattern=PATTERNS[signal.pattern],
+        tile=chart.tiles[signal.index],
+        value=amount(chart.values[signal.index]),
+        centre=amount(chart.centre),
+    )

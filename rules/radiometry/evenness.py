@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 import numpy as np
 
 from rules.evidence.header import apply
@@ -5,9 +7,10 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import TONE_CELLS
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import Number, say, sentences
 from rules.registry import Scope, rule
 
-_FEWEST_CELLS = 12
+_FEWEST_CELLS = 12  # twice the terms of the surface
 
 
 class EvennessLimits(Limits):
@@ -24,23 +27,39 @@ def evenness(lot: LotEvidence, limits: EvennessLimits) -> Outcome:
     surface's range. Land cover moves it too, the more so in a small lot, so the built-in limit is
     ours, and advisory.
     """
-    top, cells = lot.block.levels - 1, []
-    for tile in lot.measured:
-        for index, tone in enumerate(tile.pixels.tone_cells):
-            if tone is not None and tile.placement is not None:
-                row, column = divmod(index, TONE_CELLS)
-                x = (column + 0.5) * tile.header.width / TONE_CELLS
-                y = (row + 0.5) * tile.header.height / TONE_CELLS
-                cells.append((*apply(tile.placement, x, y), tone))
+    top = lot.block.levels - 1
+    cells = list(_cells(lot))
     if len(cells) < _FEWEST_CELLS:
-        return Outcome(Status.NOT_RUN, "There is too little georeferenced image to show a drift.")
+        message = say(
+            "radiometry.evenness.too-little",
+            "There is too little georeferenced image to show a drift.",
+        )
+        return Outcome(Status.NOT_RUN, message)
 
     table = np.array(cells)
     offsets = table[:, :2] - table[:, :2].mean(axis=0)
     x, y = (offsets / np.abs(offsets).max()).T
     terms = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
     surface = terms @ np.linalg.lstsq(terms, table[:, 2])[0]
-    more = f"The trend of intensity runs from {surface.min():.0f} to {surface.max():.0f}."
-    more += " Land cover can be the cause."
+
+    what = say("radiometry.evenness.drift", "The drift of tone")
+    trend = say(
+        "radiometry.evenness.trend",
+        "The trend of intensity runs from {low} to {high}.",
+        low=Number(surface.min(), ".0f"),
+        high=Number(surface.max(), ".0f"),
+    )
+    caveat = say("radiometry.evenness.land-cover", "Land cover can be the cause.")
     allowed = Range(high=limits.max_percent, unit="%")
-    return allowed.judge(100 * float(np.ptp(surface)) / top, "The drift of tone", more)
+    return allowed.judge(100 * float(np.ptp(surface)) / top, what, sentences(trend, caveat))
+
+
+def _cells(lot: LotEvidence) -> Iterator[tuple[float, float, float]]:
+    """Easting, northing and mean intensity."""
+    for tile in lot.measured:
+        for index, tone in enumerate(tile.pixels.tone_cells):
+            if tone is not None and tile.placement is not None:
+                row, column = divmod(index, TONE_CELLS)
+                x = (column + 0.5) * tile.header.width / TONE_CELLS
+                y = (row + 0.5) * tile.header.height / TONE_CELLS
+                yield (*apply(tile.placement, x, y), tone)

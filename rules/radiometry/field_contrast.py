@@ -4,6 +4,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits, Percent, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -25,22 +26,29 @@ def field_contrast(tile: TileEvidence, lot: LotEvidence, limits: BorderContrastL
     4 px of the border. Places in exempt water, snow or forest are left out.
     """
     if lot.field_contrasts is None:
-        return Outcome(Status.NOT_RUN, "No field parcels; give them with --parcels.")
+        message = say(
+            "radiometry.field-contrast.no-parcels", "No field parcels; give them with --parcels."
+        )
+        return Outcome(Status.NOT_RUN, message)
     tile.pixels  # noqa: B018 (a tile that could not be read is not_run)
     if not (places := lot.field_contrasts.get(tile.name)):
-        return Outcome(Status.NOT_APPLICABLE, "No field border crosses the tile.")
+        message = say("radiometry.field-contrast.no-border", "No field border crosses the tile.")
+        return Outcome(Status.NOT_APPLICABLE, message)
+
     poor = [(x, y) for x, y, step in places if lot.block.as_8_bit(step) <= limits.min_step]
-    share, allowed = (
-        100 * (1 - len(poor) / len(places)),
-        Range(low=limits.min_percent, unit="%", strict=True),
+    share = 100 * (1 - len(poor) / len(places))
+    allowed = Range(low=limits.min_percent, unit="%", strict=True)
+    if allowed.holds(share):
+        status = Status.PASS
+    elif len(places) >= limits.min_places:
+        status = Status.FAIL
+    else:
+        status = Status.REVIEW
+    message = say(
+        "radiometry.field-contrast.found",
+        "The border stands out at {clear} of {total} places.",
+        clear=len(places) - len(poor),
+        total=len(places),
     )
-    status = (
-        Status.PASS
-        if allowed.holds(share)
-        else Status.FAIL
-        if len(places) >= limits.min_places
-        else Status.REVIEW
-    )
-    message = f"The border stands out at {len(places) - len(poor)} of {len(places)} places."
-    marks = tuple(Place((x, y, x, y), "faint field border") for x, y in poor)
-    return Outcome(status, message, share, str(allowed), places=marks)
+    label = say("place.faint-border", "faint field border")
+    return allowed.outcome(status, message, share).at(Place((x, y, x, y), label) for x, y in poor)

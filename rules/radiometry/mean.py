@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome
+from rules.messages import Wording, say
 from rules.radiometry.targets import BandTargets
 from rules.registry import Scope, rule
 
@@ -14,4 +15,8 @@ def mean(lot: LotEvidence, limits: BandTargets) -> Iterator[Outcome]:
     band. Deeper imagery is scaled to 0 to 255. Colour targets do not apply to grey or
     colour-infrared imagery.
     """
-    return limits.judge(lot.block, "mean", lambda histogram: histogram.mean)
+    return limits.judge(lot.block, _mean_of, lambda histogram: histogram.mean)
+
+
+def _mean_of(band: Wording) -> Wording:
+    return say("radiometry.mean.of-band", "The mean of {band}", band=band)

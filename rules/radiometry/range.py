@@ -1,6 +1,7 @@
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import say, sentences
 from rules.registry import Scope, rule
 
 
@@ -21,18 +22,27 @@ def grey_range(lot: LotEvidence, limits: RangeLimits) -> Outcome:
     levels go to waste. The margins run from the ends of the scale to the 0.5 and 99.5 percentiles
     of intensity. The value is the smaller margin, or the larger one when that gives the warning.
     """
-    block, top = lot.block, lot.block.levels - 1
+    block = lot.block
+    top = block.levels - 1
     low = block.intensity.percentile(limits.tail_percent)
     high = block.intensity.percentile(100 - limits.tail_percent)
-    dark, bright = 100 * low / top, 100 * max(top - high, 0) / top
+    dark = 100 * low / top
+    bright = 100 * max(top - high, 0) / top
     wanted = Range(limits.min_margin_percent, limits.max_margin_percent, "%")
-    message = (
-        f"Intensity runs from {low} to {high} of {top}: a margin of {wanted.show(dark)} at the "
-        f"dark end and {wanted.show(bright)} at the bright end."
+    message = say(
+        "radiometry.range.margins",
+        "Intensity runs from {low} to {high} of {top}: a margin of {dark} at the dark end and "
+        "{bright} at the bright end.",
+        low=low,
+        high=high,
+        top=top,
+        dark=wanted.amount(dark),
+        bright=wanted.amount(bright),
     )
     narrow, wide = sorted((dark, bright))
     if not Range(low=limits.min_margin_percent).holds(narrow):
-        return Outcome(Status.FAIL, message, narrow, str(wanted))
+        return wanted.outcome(Status.FAIL, message, narrow)
     if not wanted.holds(wide):
-        return Outcome(Status.WARN, f"{message} Part of the range is unused.", wide, str(wanted))
-    return Outcome(Status.PASS, message, narrow, str(wanted))
+        unused = say("radiometry.range.unused", "Part of the range is unused.")
+        return wanted.outcome(Status.WARN, sentences(message, unused), wide)
+    return wanted.outcome(Status.PASS, message, narrow)

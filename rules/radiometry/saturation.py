@@ -5,10 +5,12 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import INTENSITY
 from rules.findings import Outcome, Range
 from rules.limits import Limits, Percent
+from rules.messages import Number, Wording, joined, say, sentences, term
 from rules.registry import Scope, rule
-from rules.wording import number
+from rules.wording import amount
 
-_TAIL_BINS = 5
+_TAIL_BINS = 5  # of 256, as in the JRC LPIS form
+_HIGHEST_VALUE = 65535
 
 
 class SaturationLimits(Limits):
@@ -27,20 +29,40 @@ def saturation(lot: LotEvidence, limits: SaturationLimits) -> Outcome:
     message gives all three measures, whichever one is judged.
     """
     block = lot.block
-    top, tail = block.levels - 1, max(_TAIL_BINS * block.levels // 256, 1)
 
     def at_ends(histogram: Histogram) -> float:
-        return histogram.percent_within(0, 0) + histogram.percent_within(top, 65535)
+        black = histogram.percent_within(0, 0)
+        burnt_out = histogram.percent_within(block.levels - 1, _HIGHEST_VALUE)
+        return black + burnt_out
 
-    bands = {name: at_ends(h) for name, h in block.histograms.items() if name != INTENSITY}
+    bands = {name: at_ends(band) for name, band in block.histograms.items() if name != INTENSITY}
+    tail = max(_TAIL_BINS * block.levels // 256, 1)
     dark = block.intensity.percent_within(0, tail - 1)
-    bright = block.intensity.percent_within(block.levels - tail, 65535)
-    value, what = {
-        "intensity": (at_ends(block.intensity), "The saturated share of intensity"),
-        "bands": (max(bands.values()), "The saturated share of the worst band"),
-        "tails": (max(dark, bright), "The share in the fuller 5-bin tail"),
-    }[limits.measure]
-    by_band = ", ".join(f"{name} {number(share, digits=2)} %" for name, share in bands.items())
-    tails = f"dark {number(dark, digits=2)} %, bright {number(bright, digits=2)} %"
-    more = f"By band: {by_band}. In the 5-bin tails: {tails}."
+    bright = block.intensity.percent_within(block.levels - tail, _HIGHEST_VALUE)
+    if limits.measure == "intensity":
+        value = at_ends(block.intensity)
+        what = say("radiometry.saturation.intensity", "The saturated share of intensity")
+    elif limits.measure == "bands":
+        value = max(bands.values())
+        what = say("radiometry.saturation.worst-band", "The saturated share of the worst band")
+    else:
+        value = max(dark, bright)
+        what = say("radiometry.saturation.fuller-tail", "The share in the fuller 5-bin tail")
+    more = _all_measures(bands, dark, bright)
     return Range(high=limits.max_percent, unit="%").judge(value, what, more)
+
+
+def _all_measures(bands: dict[str, float], dark: float, bright: float) -> Wording:
+    def percent(share: float) -> Number:
+        return amount(share, "%", digits=2)
+
+    shares = joined(joined([term(name), percent(share)], " ") for name, share in bands.items())
+    return sentences(
+        say("radiometry.saturation.by-band", "By band: {shares}.", shares=shares),
+        say(
+            "radiometry.saturation.tails",
+            "In the 5-bin tails: dark {dark}, bright {bright}.",
+            dark=percent(dark),
+            bright=percent(bright),
+        ),
+    )

@@ -2,6 +2,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -19,5 +20,9 @@ def sharpness(tile: TileEvidence, lot: LotEvidence, limits: SharpnessLimits) -> 
     """
     blur_px = tile.pixels.blur_px
     if blur_px is None:
-        return Outcome(Status.NOT_APPLICABLE, "The tile has too little detail to show its blur.")
-    return Range(high=limits.max_blur_px, unit="px").judge(blur_px, "Blur")
+        message = say(
+            "radiometry.sharpness.unmeasurable", "The tile has too little detail to show its blur."
+        )
+        return Outcome(Status.NOT_APPLICABLE, message)
+    what = say("radiometry.sharpness.blur", "Blur")
+    return Range(high=limits.max_blur_px, unit="px").judge(blur_px, what)

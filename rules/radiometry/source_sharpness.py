@@ -3,8 +3,9 @@ import math
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
-from rules.wording import number
+from rules.wording import amount
 
 
 class LossLimits(Limits):
@@ -20,8 +21,18 @@ def source_sharpness(lot: LotEvidence, limits: LossLimits) -> Outcome:
     The value is the Gaussian blur that would turn the one into the other. The limit is ours.
     """
     if lot.blur_against_sources is None:
-        return Outcome(Status.NOT_RUN, "No source shows the same detail; give --sources.")
+        message = say(
+            "radiometry.source-sharpness.no-source",
+            "No source shows the same detail; give --sources.",
+        )
+        return Outcome(Status.NOT_RUN, message)
     mosaic, source = lot.blur_against_sources
-    more = f"The mosaic has {number(mosaic)} px, and the sources {number(source)} px."
     added = math.sqrt(max(mosaic**2 - source**2, 0))
-    return Range(high=limits.max_added_px, unit="px").judge(added, "The added blur", more)
+    what = say("radiometry.source-sharpness.added", "The added blur")
+    more = say(
+        "radiometry.source-sharpness.both",
+        "The mosaic has {mosaic}, and the sources {sources}.",
+        mosaic=amount(mosaic, "px"),
+        sources=amount(source, "px"),
+    )
+    return Range(high=limits.max_added_px, unit="px").judge(added, what, more)

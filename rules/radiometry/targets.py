@@ -7,6 +7,7 @@ from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import INTENSITY
 from rules.findings import Outcome, Range, Status
 from rules.limits import Interval, Limits
+from rules.messages import Wording, say, term
 
 
 class BandTargets(Limits):
@@ -20,16 +21,20 @@ class BandTargets(Limits):
     """The same for blue."""
 
     def judge(
-        self, block: Block, what: str, figure: Callable[[Histogram], float]
+        self, block: Block, what: Callable[[Wording], Wording], figure: Callable[[Histogram], float]
     ) -> Iterator[Outcome]:
-        """One outcome for each band that has a target."""
+        """One outcome for each band that has a target. `what` names the figure of a band."""
         targets = self.model_dump(exclude_none=True)
         if not targets:
-            yield Outcome(Status.NOT_APPLICABLE, "The spec sets no target.")
+            message = say("radiometry.targets.none", "The spec sets no target.")
+            yield Outcome(Status.NOT_APPLICABLE, message)
         for name, (low, high) in targets.items():
             if block.true_colour or (name == INTENSITY and "pan" in block.histograms):
                 value = block.as_8_bit(figure(block.histograms[name]))
-                yield Range(low, high).judge(value, f"The {what} of {name}", subject=name)
+                yield Range(low, high).judge(value, what(term(name)), subject=name)
             else:
-                message = "The target is for true colour, which the imagery is not."
+                message = say(
+                    "radiometry.targets.not-true-colour",
+                    "The target is for true colour, which the imagery is not.",
+                )
                 yield Outcome(Status.NOT_APPLICABLE, message, subject=name)

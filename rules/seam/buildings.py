@@ -4,7 +4,10 @@ from pydantic import NonNegativeInt
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
+
+_MOST_PLACES = 200
 
 
 class BuildingLimits(Limits):
@@ -20,12 +23,18 @@ def buildings(lot: LotEvidence, limits: BuildingLimits) -> Outcome:
     of seams that are to be invisible. The footprints come from `--buildings`.
     """
     if lot.seams.buildings is None:
-        return Outcome(Status.NOT_RUN, "No building footprints; give them with --buildings.")
+        message = say(
+            "seam.buildings.missing", "No building footprints; give them with --buildings."
+        )
+        return Outcome(Status.NOT_RUN, message)
+    # A seam that runs along a wall, within half a pixel, cuts nothing.
     inner = shapely.buffer(list(lot.seams.buildings), -lot.coverage.pixel_span / 2)
     lines = [shapely.LineString(line) for seam in lot.seams.seams for line in seam.lines]
-    cut = (
-        sorted(set(shapely.STRtree(inner).query(lines, "intersects")[1].tolist())) if lines else []
-    )
-    outcome = Range(high=limits.max_buildings).judge(len(cut), "The number of buildings cut")
-    places = tuple(Place(inner[index].bounds, "building on a seam") for index in cut[:200])
-    return outcome.at(places)
+    cut = []
+    if lines:
+        _, crossed = shapely.STRtree(inner).query(lines, "intersects")
+        cut = sorted(set(crossed.tolist()))
+    what = say("seam.buildings.cut", "The number of buildings cut")
+    outcome = Range(high=limits.max_buildings).judge(len(cut), what)
+    label = say("place.cut-building", "building on a seam")
+    return outcome.at(Place(inner[index].bounds, label) for index in cut[:_MOST_PLACES])

@@ -1,8 +1,10 @@
 from collections.abc import Iterator
 
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits, Positive
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -19,10 +21,12 @@ def tone(lot: LotEvidence, limits: ToneLimits) -> Iterator[Outcome]:
     8 px from it on either side. A seam that follows the edge of a road or a field shows that edge's
     step as well.
     """
-    seams = [seam for seam in lot.seams.seams if seam.tone_step is not None]
-    if not seams:
-        yield Outcome(Status.NOT_APPLICABLE, "No seam crosses the inspected tiles.")
-    for seam in seams:
-        step, at = lot.block.as_8_bit(seam.tone_step or 0), seam.stations[len(seam.stations) // 2]
-        outcome = Range(high=limits.max_step).judge(step, "The grey step", subject=seam.name)
-        yield outcome.at([Place((*at.position, *at.position), "step")])
+    steps = [(seam, seam.tone_step) for seam in lot.seams.seams if seam.tone_step is not None]
+    if not steps:
+        yield Outcome(Status.NOT_APPLICABLE, phrases.no_seam())
+    allowed = Range(high=limits.max_step)
+    what = say("seam.tone.step", "The grey step")
+    for seam, step in steps:
+        middle = seam.stations[len(seam.stations) // 2].position
+        outcome = allowed.judge(lot.block.as_8_bit(step), what, subject=seam.name)
+        yield outcome.at([Place((*middle, *middle), phrases.step_label())])

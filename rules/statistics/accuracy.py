@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from rules.evidence.points import CheckPoint, CheckPoints, residuals_of
+from rules.messages import term
 from rules.statistics import positional
 
 INTERIOR_POINTS = 10  # an orthophoto needs more than this many (FGI 6.3)
 _SIGNIFICANCE = 0.05
-_WHOLE = "all points"
+_WHOLE = term("all points")
+_OUTLIER_FACTOR = 3
+_MICROMETRE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -68,19 +71,22 @@ def accuracy_of(points: CheckPoints, threshold_m: float | None = None) -> Accura
     Without a threshold, a point is flagged from three times the RMSE that the median error
     implies, which the outliers themselves cannot inflate.
     """
-    residuals, n = points.residuals, len(points.used)
+    residuals = points.residuals
+    n = len(points.used)
     errors = np.hypot(*residuals.T)
     mean_x, mean_y = (float(mean) for mean in residuals.mean(axis=0))
     rmse_x, rmse_y, rmse_xy = positional.rmse(residuals)
     sdev_x, sdev_y, sdev_xy = positional.sdev(residuals) if n > 1 else (None, None, None)
     if threshold_m is None:
-        threshold_m = 3 * (float(np.median(errors)) / math.sqrt(math.log(2)) or rmse_xy)
+        robust_rmse = float(np.median(errors)) / math.sqrt(math.log(2))
+        threshold_m = _OUTLIER_FACTOR * (robust_rmse or rmse_xy)
     flagged = tuple(p.id for p in points.used if p.error_m > 0 and is_outlier(p, threshold_m))
 
     tiles = tile_accuracies(points.used)
     interior = interior_accuracy(tiles)
     tested = [tile.shift_significant for tile in tiles if tile.shift_significant is not None]
-    ground, image = points.ground_sigma_m, points.image_sigma_m
+    ground = points.ground_sigma_m
+    image = points.image_sigma_m
     own = None
     if ground is not None or image is not None:
         own = positional.check_point_error(ground or 0, image or 0)
@@ -131,7 +137,7 @@ def accuracy_of(points: CheckPoints, threshold_m: float | None = None) -> Accura
 
 def is_outlier(point: CheckPoint, threshold_m: float) -> bool:
     """Whether an error reaches a threshold, to the micrometre."""
-    return point.error_m >= threshold_m - 1e-6
+    return point.error_m >= threshold_m - _MICROMETRE
 
 
 def tile_accuracies(points: tuple[CheckPoint, ...]) -> tuple[TileAccuracy, ...]:

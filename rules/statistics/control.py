@@ -7,19 +7,27 @@ from typing import Literal
 
 import numpy as np
 
+from rules.messages import Wording, say
+
 Pattern = Literal["beyond", "two of three", "run", "trend", "jump"]
 
 FEWEST_POINTS = 10
 BASELINE_POINTS = 20
-_D2, _D4 = 1.128, 3.267  # for ranges of two values
-_RUN, _TREND = 8, 6
+# The control chart constants for ranges of two values.
+_D2 = 1.128
+_D4 = 3.267
+_CONTROL_SIGMAS = 3
+_WARNING_SIGMAS = 2
+# How many values make each pattern.
+_RUN = 8
+_TREND = 6
 
-PATTERNS: dict[Pattern, str] = {
-    "beyond": "a value beyond three sigma",
-    "two of three": "two of three values beyond two sigma",
-    "run": f"{_RUN} values on one side of the centre",
-    "trend": f"{_TREND} values that rise or fall steadily",
-    "jump": "a jump beyond the moving range's limit",
+PATTERNS: dict[Pattern, Wording] = {
+    "beyond": say("control.beyond", "a value beyond three sigma"),
+    "two of three": say("control.two-of-three", "two of three values beyond two sigma"),
+    "run": say("control.run", "{values} values on one side of the centre", values=_RUN),
+    "trend": say("control.trend", "{values} values that rise or fall steadily", values=_TREND),
+    "jump": say("control.jump", "a jump beyond the moving range's limit"),
 }
 
 
@@ -56,7 +64,8 @@ def control_chart(
     baseline = series[:BASELINE_POINTS]
     centre = float(baseline.mean())
     sigma = max(float(np.abs(np.diff(baseline)).mean()) / _D2, least_sigma)
-    z, trifle = (series - centre) / sigma, least_sigma / sigma / 4
+    z = (series - centre) / sigma
+    trifle = least_sigma / sigma / 4
     signals = (Signal(i, pattern) for i in range(z.size) if (pattern := _pattern(z, i, trifle)))
     rounded = tuple(series.round(4).tolist())
     limit = _D4 * _D2 * sigma
@@ -67,9 +76,9 @@ def _pattern(z: np.ndarray, index: int, trifle: float) -> Pattern | None:
     recent = z[max(index + 1 - _RUN, 0) : index + 1].tolist()
     outward = [math.copysign(1, recent[-1]) * value for value in recent]
     steps = [b - a for a, b in zip(outward[-_TREND:], outward[-_TREND:][1:], strict=False)]
-    if outward[-1] > 3:
+    if outward[-1] > _CONTROL_SIGMAS:
         return "beyond"
-    if outward[-1] > 2 and any(value > 2 for value in outward[-3:-1]):
+    if outward[-1] > _WARNING_SIGMAS and any(value > _WARNING_SIGMAS for value in outward[-3:-1]):
         return "two of three"
     if len(outward) == _RUN and min(outward) > trifle:
         return "run"
@@ -82,4 +91,5 @@ def _pattern(z: np.ndarray, index: int, trifle: float) -> Pattern | None:
 def p_chart(sizes: Sequence[int], nonconforming: Sequence[int]) -> tuple[float, list[float]]:
     """The centre of a p chart, and each sample's upper limit, as fractions."""
     centre = sum(nonconforming) / sum(sizes)
-    return centre, [min(centre + 3 * math.sqrt(centre * (1 - centre) / n), 1) for n in sizes]
+    sigmas = [math.sqrt(centre * (1 - centre) / n) for n in sizes]
+    return centre, [min(centre + _CONTROL_SIGMAS * sigma, 1) for sigma in sigmas]

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 Residuals = NDArray[np.float64]
 
 # The radii that hold 90 and 95 % of a circular normal distribution, per sigma of one axis.
-_RADIUS_90, _RADIUS_95 = 2.146, 2.4477
+_RADIUS_90 = 2.146
+_RADIUS_95 = 2.4477
 _NSSDA_LEAST_RATIO = 0.6
 
 
@@ -52,7 +53,8 @@ def shift_p_value(residuals: Residuals) -> float | None:
     n = len(residuals)
     if n < 3:
         return None
-    means, errors = residuals.mean(axis=0), residuals.std(axis=0, ddof=1) / math.sqrt(n)
+    means = residuals.mean(axis=0)
+    errors = residuals.std(axis=0, ddof=1) / math.sqrt(n)
     t = max(abs(mean) / max(error, 1e-9) for mean, error in zip(means, errors, strict=True))
     return min(1.0, 4 * float(stdtr(n - 1, -t)))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import INTENSITY, PixelEvidence
+from rules.messages import term
 from rules.statistics.control import FEWEST_POINTS, ControlChart, control_chart
 
 
@@ -27,13 +28,20 @@ def process_charts(lot: LotEvidence) -> tuple[ControlChart, ...]:
     def saturation(pixels: PixelEvidence) -> float:
         return 100 * pixels.figures[INTENSITY].saturated(block.bits) / pixels.valid_pixels
 
+    def brightness(pixels: PixelEvidence) -> float:
+        return block.as_8_bit(pixels.figures[INTENSITY].mean)
+
+    def contrast(pixels: PixelEvidence) -> float:
+        return 100 * pixels.figures[INTENSITY].std / block.levels
+
+    # Name, unit, the least sigma in that unit, and the figure.
     figures: tuple[tuple[str, str, float, Callable[[PixelEvidence], float | None]], ...] = (
-        ("brightness", "of 255", 0.5, lambda p: block.as_8_bit(p.figures[INTENSITY].mean)),
-        ("contrast", "%", 0.2, lambda p: 100 * p.figures[INTENSITY].std / block.levels),
-        ("colour balance", "red − blue", 0.5, balance),
-        ("colour tint", "green − magenta", 0.5, tint),
-        ("saturation", "%", 0.03, saturation),
-        ("sharpness", "blur, px", 0.02, lambda p: p.blur_px),
+        (term("brightness"), term("of 255"), 0.5, brightness),
+        (term("contrast"), "%", 0.2, contrast),
+        (term("colour balance"), term("red − blue"), 0.5, balance),
+        (term("colour tint"), term("green − magenta"), 0.5, tint),
+        (term("saturation"), "%", 0.03, saturation),
+        (term("sharpness"), term("blur, px"), 0.02, lambda pixels: pixels.blur_px),
     )
     tiles = sorted(lot.measured, key=lambda tile: (tile.modified_ns, tile.name))
     charts = []

@@ -2,6 +2,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
+from rules.messages import Number, say
 from rules.registry import Scope, rule
 
 
@@ -17,10 +18,20 @@ def density(tile: TileEvidence, lot: LotEvidence, limits: DensityLimits) -> Outc
     The colours stand for ground points per square metre: blue over 1, green 0.5 to 1, yellow 0.25
     to 0.5, red under 0.25, and black none, as on water. The message gives the share of each.
     """
-    if not isinstance(shares := tile.density, dict):
-        return Outcome(Status.FAIL, shares or "The tile has no density image.")
-    more = "Blue {:.1f} %, green {:.1f} %, yellow {:.1f} %, red {:.1f} %, black {:.1f} %.".format(
-        *shares.values()
+    shares = tile.density
+    if not isinstance(shares, dict):
+        problem = shares or say("terrain.density.missing", "The tile has no density image.")
+        return Outcome(Status.FAIL, problem)
+    shown = {colour: Number(share, ".1f", "%") for colour, share in shares.items()}
+    more = say(
+        "terrain.density.colours",
+        "Blue {blue}, green {green}, yellow {yellow}, red {red}, black {black}.",
+        blue=shown["blue"],
+        green=shown["green"],
+        yellow=shown["yellow"],
+        red=shown["red"],
+        black=shown["black"],
     )
     sparse = shares["red"] + shares["black"]
-    return Range(high=limits.max_sparse_percent, unit="%").judge(sparse, "The sparse share", more)
+    what = say("terrain.density.sparse", "The sparse share")
+    return Range(high=limits.max_sparse_percent, unit="%").judge(sparse, what, more)

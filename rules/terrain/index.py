@@ -4,6 +4,7 @@ from rules.checklist import none_of
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Status
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
 from rules.wording import listed
 
@@ -14,18 +15,31 @@ def index(lot: LotEvidence, limits: Limits) -> Outcome:
 
     The product description names no fields for it, so tiles are matched by their outlines.
     """
-    if lot.index is None or lot.index.problem:
-        return Outcome(
-            Status.FAIL, (lot.index and lot.index.problem) or "There is no leverans.json."
-        )
+    if lot.index is None:
+        return Outcome(Status.FAIL, say("terrain.index.missing", "There is no leverans.json."))
+    if lot.index.problem:
+        return Outcome(Status.FAIL, lot.index.problem)
     outlines = [item.geometry for item in lot.index.items if item.geometry]
-    listing, frames = shapely.STRtree(outlines), lot.coverage.frames
+    frames = lot.coverage.frames
+    listing = shapely.STRtree(outlines)
     unlisted = [
-        t.name
-        for t in lot.tiles
-        if t.footprint and not listing.query(t.footprint.centroid, "intersects").size
+        tile.name
+        for tile in lot.tiles
+        if tile.footprint and not listing.query(tile.footprint.centroid, "intersects").size
     ]
     absent = sum(not frames.intersects(outline.centroid) for outline in outlines)
-    faults = [f"leverans.json lacks {listed(unlisted)}."] * bool(unlisted)
-    faults += [f"Tiles in leverans.json that are not delivered: {absent}."] * bool(absent)
-    return none_of(faults, "The index agrees with the tiles.")
+
+    faults = []
+    if unlisted:
+        faults.append(
+            say("terrain.index.lacks", "leverans.json lacks {tiles}.", tiles=listed(unlisted))
+        )
+    if absent:
+        faults.append(
+            say(
+                "terrain.index.undelivered",
+                "Tiles in leverans.json that are not delivered: {count}.",
+                count=absent,
+            )
+        )
+    return none_of(faults, say("terrain.index.agrees", "The index agrees with the tiles."))

@@ -6,6 +6,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -21,6 +22,11 @@ def spikes(tile: TileEvidence, lot: LotEvidence, limits: SpikeLimits) -> Outcome
     A bird or a multipath echo that was classed as ground gives one, and smears an orthophoto. A
     cliff does not, since each of its cells has neighbours at its own height.
     """
-    found, allowed = tile.heights.spikes, Range(high=limits.max_m, unit="m")
-    outcome = allowed.judge(found[0][2] if found else 0, "The largest spike")
-    return outcome.at(tile.cell(x, y, "spike") for x, y, size in found if not allowed.holds(size))
+    allowed = Range(high=limits.max_m, unit="m")
+    found = tile.heights.spikes  # the largest first
+    largest = found[0][2] if found else 0
+    outcome = allowed.judge(largest, say("terrain.spikes.largest", "The largest spike"))
+    what = say("place.spike", "spike")
+    return outcome.at(
+        tile.cell(column, row, what) for column, row, size in found if not allowed.holds(size)
+    )

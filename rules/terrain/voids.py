@@ -4,6 +4,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range
 from rules.limits import Limits
+from rules.messages import say
 from rules.registry import Scope, rule
 
 
@@ -20,5 +21,7 @@ def voids(tile: TileEvidence, lot: LotEvidence, limits: VoidLimits) -> Outcome:
     under -1,000 m or over 10,000 m, count. Raise the limit for tiles at the national border.
     """
     heights = tile.heights
-    outcome = Range(high=limits.max_cells).judge(heights.void_cells, "The number of void cells")
-    return outcome.at(tile.cell(column, row, "void") for column, row in heights.void_samples)
+    what = say("terrain.voids.count", "The number of void cells")
+    outcome = Range(high=limits.max_cells).judge(heights.void_cells, what)
+    void = say("place.void", "void")
+    return outcome.at(tile.cell(column, row, void) for column, row in heights.void_samples)

@@ -1,11 +1,12 @@
 import shapely
 
+from rules import phrases
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Status
 from rules.limits import Limits
+from rules.messages import joined, say, term
 from rules.registry import Scope, rule
-from rules.wording import counted
 
 
 class FactorLimits(Limits):
@@ -23,16 +24,19 @@ def factors(tile: TileEvidence, lot: LotEvidence, limits: FactorLimits) -> Outco
     """
     spoilt = lot.outlined.get("defect")
     parts = shapely.get_parts(spoilt & tile.footprint) if spoilt and tile.footprint else ()
-    places = tuple(Place(part.bounds, "outlined defect") for part in parts if part.area)
-    faults = [*lot.looks.get(tile.name, ()), *["outlined defect"] * bool(places)]
+    outlined = say("place.outlined-defect", "outlined defect")
+    places = tuple(Place(part.bounds, outlined) for part in parts if part.area)
+    faults = [term(factor) for factor in lot.looks.get(tile.name, ())]
     if places:  # the size makes a larger defect another finding, which no earlier waiver covers
         pixels = round(sum(part.area for part in parts) / tile.pixel_span**2)
-        faults.append(counted(pixels, "pixel"))
+        faults += [outlined, phrases.pixel_count(pixels)]
     if faults:
-        return Outcome(
-            Status.FAIL, f"The inspector found fault: {', '.join(faults)}.", places=places
+        message = say(
+            "visual.factors.faults", "The inspector found fault: {faults}.", faults=joined(faults)
         )
+        return Outcome(Status.FAIL, message, places=places)
     if tile.name in lot.looks:
-        return Outcome(Status.PASS, "The inspector found no fault.")
+        return Outcome(Status.PASS, say("visual.factors.no-fault", "The inspector found no fault."))
     status = Status.REVIEW if limits.every_tile else Status.NOT_APPLICABLE
-    return Outcome(status, "Nobody has looked at the tile in orthoqc review.")
+    message = say("visual.factors.unseen", "Nobody has looked at the tile in orthoqc review.")
+    return Outcome(status, message)

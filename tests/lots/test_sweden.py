@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qc
-from qc.formats.documents import read_tab
+from qc.formats.tab import read_tab
 from rules import sweden
 from tests.builders import failed_rules, only, ring_residuals, write_raster, write_world_file
 from tests.flights import Flight

@@ -7,8 +7,9 @@ from functools import cache, partial
 from pathlib import Path
 
 from qc.formats.delivery import TileFile
-from qc.formats.documents import read_document, read_tab
+from qc.formats.documents import read_document
 from qc.formats.raster import UnreadableError
+from qc.formats.tab import read_tab
 from qc.lot import Tile
 from qc.measure.pixels.heights import density_shares
 from qc.runtime.workers import Workers

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qc.formats.documents import read_metadata
+from qc.formats.product_metadata import read_metadata
 from qc.lot import Lot
 from rules.evidence.product import Metadata
 
