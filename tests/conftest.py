@@ -1,7 +1,4 @@
-import csv
-import os
 import signal
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -10,29 +7,10 @@ from hypothesis import settings
 from qc.cli.main import main
 from qc.measure.pixels import reading
 from tests.builders import Lot
+from tests.outside_data import data, oracle  # noqa: F401 (fixtures)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-
-
-def _shared(name):
-    root = os.environ.get("ORTHOQC_TEST_DATA", Path(__file__).parents[2] / "shared")
-    if not (folder := Path(root) / name).is_dir():
-        pytest.skip(f"no {name}/ folder: set ORTHOQC_TEST_DATA to the folder that holds it")
-    return folder
-
-
-@pytest.fixture(scope="session")
-def data():
-    """The folder of real imagery."""
-    return _shared("data")
-
-
-@pytest.fixture(scope="session")
-def oracle():
-    """A reader for the tables of published values."""
-    folder = _shared("oracles")
-    return lambda name: list(csv.DictReader((folder / name).read_text().splitlines()))
 
 
 @pytest.fixture

@@ -42,6 +42,19 @@ def test_the_terrain_model_is_judged_on_points_on_the_ground(lot, flown, error, 
     assert [(row.category, row.n) for row in result.terrain] == [("on", 10), ("below", 2)]
 
 
+def test_a_terrain_error_is_the_model_minus_the_survey(lot, flown):
+    """The model lies 0.3 m over the first point, and 1.5 m under the second."""
+    x = WEST + np.array([160, 170])
+    y = NORTH - np.array([170, 180])
+    rows = zip(x, y, hills(x, y) + np.array([-0.3, 1.5]), ["on", "above"], strict=True)
+    table = lot.root / "heights.csv"
+    table.write_text(
+        "easting,northing,height,class\n" + "".join("{},{},{},{}\n".format(*r) for r in rows)
+    )
+    means = {row.category: row.mean for row in flown(height_points=table).terrain}
+    assert means == pytest.approx({"on": 0.3, "above": -1.5}, abs=0.02)
+
+
 def test_a_declared_terrain_accuracy_is_marked_as_such(flown):
     assert only(flown(), "accuracy.terrain").status == "not_run"
     finding = only(flown(dtm_error_m=1.75), "accuracy.terrain")

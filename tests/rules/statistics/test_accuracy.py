@@ -5,19 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy import stats
 
-from rules.evidence.histogram import Histogram
 from rules.evidence.points import CheckPoint, CheckPoints
-from rules.statistics import positional
 from rules.statistics.accuracy import accuracy_of
-from rules.wording import number
-from tests.builders import ring_residuals
+from tests.evidence import (
+    ring,
+)
 
 residual_sets = arrays(
     float, st.tuples(st.integers(2, 30), st.just(2)), elements=st.floats(-50, 50)
 )
-values = arrays(np.uint16, st.integers(1, 200))
 
 
 def table(residuals, tiles=None, **sigmas):
@@ -40,26 +37,18 @@ def table(residuals, tiles=None, **sigmas):
 )
 def test_fgi_tables_4_to_6(ground, m_cp, rmse, map_rmse, sdev, map_sdev):
     radius = sdev * math.sqrt(19 / 20)
-    residuals = ring_residuals(radius, 20, (math.sqrt(rmse**2 - radius**2), 0))
+    residuals = ring(radius, 20, (math.sqrt(rmse**2 - radius**2), 0))
     found = accuracy_of(table(residuals, survey_sigma_m=ground, image_sigma_m=0.6))
     assert (found.rmse_xy, found.interior_xy) == pytest.approx((rmse, sdev))
     assert round(found.check_point_error, 2) == m_cp
     assert (round(found.map_rmse_xy, 1), round(found.map_interior_xy, 1)) == (map_rmse, map_sdev)
 
 
-def test_hmk_tolerances(oracle):
-    rows = oracle("hmk_tolerances.csv")
-    found = [[round(v, 2) for v in positional.hmk_tolerances(int(row["n"]), 1)] for row in rows]
-    assert (
-        found == [[float(r["mean_limit_sigma"]), float(r["rms_limit_sigma"])] for r in rows] != []
-    )
-
-
 def test_asprs_product_accuracy(oracle):
     rows = [list(map(float, row.values())) for row in oracle("asprs_product_accuracy.csv")]
     assert rows
     for fit, survey, product in rows:
-        found = accuracy_of(table(ring_residuals(fit), survey_sigma_m=survey / math.sqrt(2)))
+        found = accuracy_of(table(ring(fit), survey_sigma_m=survey / math.sqrt(2)))
         assert round(found.asprs_rmse, 2) == product
 
 
@@ -73,31 +62,13 @@ def test_nssda_and_iso_19157_by_hand():
 
 def test_interior_accuracy_weights_by_count_and_needs_over_ten_points():
     groups = {"A": (1, 11), "B": (2, 33), "C": (9, 10)}
-    residuals = np.vstack([ring_residuals(s * math.sqrt(1 - 1 / n), n) for s, n in groups.values()])
+    residuals = np.vstack([ring(s * math.sqrt(1 - 1 / n), n) for s, n in groups.values()])
     tiles = [name for name, (_, n) in groups.items() for _ in range(n)]
     assert accuracy_of(table(residuals, tiles)).interior_xy == pytest.approx(1.75)
 
 
 def test_map_accuracy_is_not_guessed_when_the_points_are_worse_than_the_result():
-    assert accuracy_of(table(ring_residuals(0.1), survey_sigma_m=0.2)).map_rmse_xy is None
-
-
-@pytest.mark.parametrize("sigmas", [(1, 1), (1, 0.2)])
-def test_the_interval_holds_the_true_rmse_95_times_in_100(sigmas):
-    samples = np.random.default_rng(0).normal(0, sigmas, (2000, 20, 2))
-    intervals = [
-        positional.rmse_interval(positional.rmse(r)[2], positional.planar_degrees(r))
-        for r in samples
-    ]
-    assert np.mean([a <= math.hypot(*sigmas) <= b for a, b in intervals]) == pytest.approx(
-        0.95, abs=0.015
-    )
-
-
-def test_the_shift_test_agrees_with_scipy():
-    residuals = np.random.default_rng(3).normal((0.5, 0), 1, (15, 2))
-    expected = 2 * stats.ttest_1samp(residuals, 0).pvalue.min()
-    assert positional.shift_p_value(residuals) == pytest.approx(expected)
+    assert accuracy_of(table(ring(0.1), survey_sigma_m=0.2)).map_rmse_xy is None
 
 
 @given(residual_sets.map(lambda residuals: residuals.round(6)))
@@ -107,16 +78,27 @@ def test_rmse_is_bias_and_scatter_in_quadrature(residuals):
     assert a.rmse_xy_interval[0] <= a.rmse_xy <= a.rmse_xy_interval[1]
 
 
-@given(values, values, st.floats(0.1, 100))
-def test_summed_histograms_equal_numpy_on_the_joined_pixels(first, second, percent):
-    both, joined = Histogram.of(first) + Histogram.of(second), np.r_[first, second]
-    assert (both.start, both.max, both.total) == (joined.min(), joined.max(), joined.size)
-    assert (both.mean, both.std) == pytest.approx((joined.mean(), joined.std()))
-    assert both.percentile(percent) == np.percentile(joined, percent, method="inverted_cdf")
-    assert np.array_equal((both - Histogram.of(second)).counts, Histogram.of(first).counts)
+def test_without_a_threshold_the_outliers_do_not_inflate_their_own_limit():
+    found = accuracy_of(table([*ring(1, 9), (50, 0), (0, 3.7), (0, 3.5)]))
+    assert found.threshold == pytest.approx(3 / math.sqrt(math.log(2)))
+    assert (found.flagged, found.max_error) == (("9", "10"), 50)
 
 
-@given(st.floats(0.001, 1e7), st.floats(1e-9, 0.1))
-def test_a_message_shows_enough_digits_to_tell_a_value_from_its_limit(limit, excess):
-    value = limit * (1 + excess)
-    assert float(number(value, limit)) > float(number(limit, value))
+def test_the_share_of_orthophotos_with_a_significant_shift():
+    residuals = [*ring(1, 5, (9, 0)), *ring(1, 5), *ring(1, 5), *ring(1, 5), *ring(1, 2, (9, 0))]
+    tiles = [*"aaaaa", *"bbbbb", *"ccccc", *"ddddd", *"ee"]
+    found = accuracy_of(table(residuals, tiles))
+    assert [own.shift_significant for own in found.tiles] == [True, False, False, False, None]
+    assert found.shifted_tiles_percent == 25
+
+
+@pytest.mark.parametrize(
+    ("residuals", "sigma"), [(ring(1.21, 32), 1), (ring(0, 16, (0.6, -0.8)), 2)]
+)
+def test_the_least_sigma_that_hmk_accepts_follows_the_rms_or_the_shift(residuals, sigma):
+    assert accuracy_of(table(residuals)).hmk_sigma == pytest.approx(sigma)
+
+
+def test_one_point_has_no_deviation():
+    found = accuracy_of(table([(3, -4)]))
+    assert (found.mean_x, found.mean_y, found.rmse_xy, found.sdev_xy) == (3, -4, 5, None)

@@ -1,0 +1,140 @@
+import pytest
+
+from tests.evidence import ground, lot_of, seam, seamed, spot
+from tests.judging import (
+    at_least,
+    at_most,
+    boxes,
+    by_subject,
+    finding_of,
+    findings_of,
+    graded,
+)
+
+RULE = "seam.offset"
+
+
+def judged(offsets, spec=None, **limits):
+    return finding_of(RULE, seamed(seam(offsets)), spec, **limits)
+
+
+@pytest.mark.parametrize(
+    ("size", "status"), [(2.9, "pass"), (3, "pass"), (3.04, "pass"), (3.06, "fail")]
+)
+def test_features_meet_within_3_px_to_the_nearest_tenth(size, status):
+    found = judged([(0.6 * size, -0.8 * size)] * 5, "orto2")
+    assert (graded(found), found.subject) == ((status, size), "f1 / f2")
+
+
+@pytest.mark.parametrize(
+    ("limits", "most_px"),
+    [
+        ({}, 3),
+        ({"max_px": 8}, 8),
+        ({"max_m": 5}, 10),
+        ({"max_px": 8, "max_m": 1}, 2),
+        ({"max_px": 1, "max_m": 5}, 1),
+    ],
+)
+@pytest.mark.parametrize(("more", "status"), [(0, "pass"), (0.1, "fail")])
+def test_the_stricter_of_two_limits_holds(limits, most_px, more, status):
+    assert graded(judged([most_px + more] * 5, **limits)) == (status, most_px + more)
+
+
+@at_most(10, step=0.1)
+def test_flpis_allows_5_m(value, status):
+    assert graded(judged([value] * 5, "flpis")) == (status, value)
+
+
+@pytest.mark.parametrize(
+    ("fault", "expected"),
+    [
+        ([6], ("pass", 0)),
+        ([6, 6], ("pass", 0)),
+        ([6, 6, 6], ("fail", 6)),
+        ([6, 0, 6, 6], ("fail", 6)),
+        ([6, 6, 0, 6], ("fail", 6)),
+        ([6, 0, 6, 0, 6], ("pass", 0)),
+        ([6, None, None, None, 6, None, None, None, 6], ("fail", 6)),
+        ([6, None, None, None, 6, None, None, None, None, 6], ("pass", 0)),
+        ([6, -6, 6], ("pass", 0)),
+    ],
+)
+@pytest.mark.parametrize("before", [0, 1, 4, 9])
+def test_three_neighbouring_stations_must_agree_and_one_between_may_dissent(
+    fault, expected, before
+):
+    assert graded(judged([0] * before + fault + [0] * (9 - before))) == expected
+
+
+@pytest.mark.parametrize(("count", "status"), [(2, "fail"), (4, "fail"), (5, "pass")])
+def test_a_contract_sets_how_many_must_agree(count, status):
+    fault = [6, None, None, None] * 4
+    assert judged([0] * 10 + fault, agreeing_stations=count).status == status
+
+
+@pytest.mark.parametrize(
+    ("run", "expected"),
+    [
+        ([6, 8, 10], ("fail", 8)),
+        ([6, 8, 10.1], ("pass", 0)),
+        ([(8, 0), (8, 0), (8, 2)], ("fail", 8)),
+        ([(8, 0), (8, 0), (8, 2.1)], ("pass", 0)),
+        ([2, 2, 3], ("pass", 2)),
+        ([2, 2, 3.1], ("pass", 0)),
+    ],
+)
+def test_stations_agree_within_a_pixel_or_a_quarter_of_the_offset(run, expected):
+    assert graded(judged([0] * 8 + run)) == expected
+
+
+def test_the_worst_place_is_the_value_and_is_shown():
+    found = judged([4, 4, 4, 0, 0, 9, 9, 9, 0, 0, 5, 5, 5])
+    assert (graded(found), boxes(found)) == (("fail", 9), [spot(50, 12) * 2])
+
+
+@pytest.mark.parametrize("offsets", [[None] * 9, [0, 0, None, None], [0, 2, -2]])
+def test_a_seam_without_agreement_goes_to_a_person(offsets):
+    assert graded(judged(offsets)) == ("review", None)
+
+
+@at_least(25, step=1, beyond="review")
+def test_a_quarter_of_the_stations_must_be_reliable_to_pass(value, status):
+    assert graded(judged([1] * value + [None] * (100 - value))) == (status, 1)
+
+
+def test_few_reliable_stations_can_still_fail():
+    assert graded(judged([5] * 3 + [None] * 97)) == ("fail", 5)
+
+
+@at_most(4, step=1, beyond="review")
+def test_over_a_third_beyond_the_limit_goes_to_a_person_even_if_they_disagree(value, status):
+    scattered = [(3.1, 0), (-3.1, 0), (0, 3.1), (0, -3.1), (9, 9)]
+    assert graded(judged([0] * (12 - value) + scattered[:value])) == (status, 0)
+
+
+@at_most(10, within="not_applicable", beyond="review")
+def test_stubs_are_passed_over_up_to_a_tenth_of_all_seams(value, status):
+    stubs = seam([9, 9], "a", length_px=4), seam([], "b", length_px=value - 4)
+    found = by_subject(findings_of(RULE, seamed(*stubs, seam([0] * 3, length_px=100 - value))))
+    assert found == {"a": (status, None), "b": (status, None), "f1 / f2": ("pass", 0)}
+
+
+@pytest.mark.parametrize(("right", "statuses"), [(95.1, ["pass"]), (94.9, ["review", "pass"])])
+def test_polygons_that_leave_out_2_percent_beyond_3_px_may_hide_seams(right, statuses):
+    lot = seamed(seam([0] * 3), pieces=[ground(-90, 0, 50, 100), ground(50, 0, right, 100)])
+    assert [found.status for found in findings_of(RULE, lot)] == statuses
+
+
+def test_a_doubt_on_the_seams_goes_to_a_person():
+    lot = seamed(seam([0] * 3), doubt="A source is missing.")
+    assert by_subject(findings_of(RULE, lot)) == {"lot": ("review", None), "f1 / f2": ("pass", 0)}
+
+
+def test_no_seam_is_not_the_same_as_unknown_seams():
+    assert finding_of(RULE, seamed()).status == "not_applicable"
+    assert finding_of(RULE, lot_of()).status == "not_run"
+
+
+def test_a_seam_measured_in_the_mosaic_alone_is_judged_alike():
+    assert graded(finding_of(RULE, seamed(seam([4] * 3, method="mosaic")))) == ("fail", 4)
