@@ -1,0 +1,271 @@
+"""Every rule, mode and limit of every built-in spec, with the rules' defaults filled in.
+
+The figures are typed in from the project's requirements, and `section` says from where:
+
+1. Geoforum, Specifikation for ortofotos (2011), chapter 4
+3. Measured accuracy: FGI, NSSDA, ASPRS and HMK
+4. Radiometry: JRC, Ordnance Survey, Statens kartverk and FGI
+6. Lantmäteriet's orthophotos
+7. Lantmäteriet's terrain model
+
+What the requirements do not give, or call our reading, is under `ours`. A rule without a section
+is ours altogether.
+"""
+
+import pytest
+
+from rules.inputs import Inputs
+from rules.specs.layer import builtin_names
+from tests.judging import builtin
+
+
+def applied(mode, section, ours, given):
+    assert section or not given, "a figure that is not ours needs its section"
+    return mode, given | (ours or {})
+
+
+def binding(section=None, ours=None, **given):
+    return applied("binding", section, ours, given)
+
+
+def advisory(section=None, ours=None, **given):
+    return applied("advisory", section, ours, given)
+
+
+ANY_PIXEL = {"max_m": None, "allowed_m": None, "tolerance_percent": 0.01, "uniform_percent": 1}
+SIDE_FILE = {"required": False, "tolerance_px": 0.05}
+HISTOGRAM = {"spike_ratio": 3, "spike_percent": 0.1}
+
+
+def pixel_size(section, **given):
+    return binding(
+        section, ours={key: ANY_PIXEL[key] for key in ANY_PIXEL if key not in given}, **given
+    )
+
+
+TILING = {
+    "format.readable": binding(),
+    "format.grid": binding(ours={"tolerance_px": 0.01, "snapped": False}),
+    "coverage.complete": binding(
+        ours={
+            "max_missing_percent": 0,
+            "tolerance_px": 0.05,
+            "sliver_px": 20,
+            "area_required": False,
+        }
+    ),
+    "coverage.overlap": binding(ours={"max_px": 0.05}),
+}
+BASIC = TILING | {
+    "format.crs": binding(ours={"allowed": None}),
+    "format.pixel-size": binding(ours=ANY_PIXEL),
+    "format.bands": binding(ours={"allowed": None, "min_bits": 8, "max_bits": 16}),
+    "format.compression": binding(ours={"allowed": None, "lossless": False}),
+    "format.world-file": binding(ours=SIDE_FILE),
+    "nodata.declared": binding(ours={"required": False, "value": None, "jpeg_exempt": False}),
+    "nodata.inside": binding(
+        ours={"max_pixels": 0, "any_band": False, "before_2010_exempt": False}
+    ),
+    "defects.flat": binding(ours={"review_percent": 5}),
+    "delivery.tab": binding(ours=SIDE_FILE),
+    "radiometry.blank": binding(),
+    "radiometry.saturation": advisory(4, max_percent=0.5, ours={"measure": "intensity"}),
+    "radiometry.histogram": advisory(4, max_spikes=0, ours=HISTOGRAM | {"max_gaps": 0}),
+    "radiometry.sharpness": advisory(ours={"max_blur_px": 1.2}),
+    "radiometry.tile-step": advisory(ours={"max_step": 10}),
+}
+SCREENING = {
+    "defects.smear": advisory(4, ours={"review_percent": 0}),
+    "defects.hot-spot": advisory(4, ours={"review_percent": 0}),
+    "defects.registration": advisory(4, ours={"max_px": 0.9}),
+}
+STATIONS = {"agreeing_stations": 3, "min_measured_percent": 25}
+SEAMS = {
+    "seam.offset": advisory(ours=STATIONS | {"max_px": None, "max_m": None}),
+    "seam.tone": advisory(4, max_step=15),
+    "seam.topology": advisory(ours={"tolerance_px": 1}),
+    "seam.buildings": advisory(ours={"max_buildings": 0}),
+}
+EU_RANGE = {"min_margin_percent": 5, "max_margin_percent": 10, "tail_percent": 0.5}
+OS_MEANS = {"intensity": [90, 141], "red": [94, 126], "green": [100, 136], "blue": [74, 110]}
+BY_A_PERSON = {"accept_screening": False}
+
+
+def check_points(target_m):
+    return {
+        "accuracy.points": binding(3, min_points=20, ours={"min_span_percent": 33}),
+        "accuracy.distribution": advisory(3, min_quadrant_percent=20, min_spacing_percent=10),
+        "accuracy.interior": advisory(3, ours={"target_m": target_m}),
+        "accuracy.bias": advisory(3, target_m=target_m, max_m=None),
+        "accuracy.outliers": advisory(
+            3, target_m=target_m, threshold_m=None, max_percent=0, strict=False
+        ),
+    }
+
+
+def sun(section, min_degrees, film_degrees=None):
+    return binding(
+        section, min_degrees=min_degrees, film_degrees=film_degrees, ours={"tolerance_degrees": 1}
+    )
+
+
+def orto(pixel_m, accuracy_m, terrain_m):
+    own = {
+        "format.pixel-size": pixel_size(1, max_m=pixel_m),
+        "accuracy.rmse": binding(
+            1, max_m=accuracy_m, strict=False, relaxed_classes=["forest", "uniform"]
+        ),
+        "accuracy.predicted": binding(1, target_m=accuracy_m),
+        "accuracy.terrain": binding(1, max_m=terrain_m, ours={"min_points": 10}),
+        "seam.offset": binding(1, max_px=3, max_m=None, ours=STATIONS),
+        "flight.gsd": binding(1, ours={"tolerance_percent": 2}),
+        "flight.sun": sun(1, min_degrees=25, film_degrees=30),
+        "flight.overlap": binding(1, end_percent=20, side_percent=20, tolerance_points=5),
+        "flight.season": binding(1, first="03-01", last="07-31"),
+        "defects.cloud": binding(1, max_percent=0, with_snow=False, ours=BY_A_PERSON),
+        "defects.cloud-shadow": binding(1, max_percent=3, ours=BY_A_PERSON),
+        "metadata.product": binding(1),
+        "metadata.deviations": binding(
+            1, pixel_size_m=pixel_m, accuracy_m=accuracy_m, side_lap=20, seam_accuracy_px=3
+        ),
+        # Section 1 makes the targets of section 4 advisory. The spread is that of town or mixed.
+        "radiometry.range": advisory(4, ours=EU_RANGE),
+        "radiometry.contrast": advisory(4, min_percent=10, max_percent=20),
+        "radiometry.mean": advisory(4, **OS_MEANS),
+        "radiometry.spread": advisory(
+            4, intensity=None, red=[20, 60], green=[20, 58], blue=[9, 53]
+        ),
+        "radiometry.evenness": advisory(ours={"max_percent": 25}),
+        "radiometry.source-sharpness": advisory(ours={"max_added_px": 0.8}),
+    }
+    return BASIC | SCREENING | SEAMS | check_points(accuracy_m) | own
+
+
+FLPIS = {
+    "format.pixel-size": binding(ours=ANY_PIXEL | {"max_m": 1}),  # the spec cites FGI 3.1
+    "accuracy.rmse": binding(3, max_m=2.5, strict=True, relaxed_classes=[]),
+    "accuracy.outliers": binding(3, target_m=2.5, threshold_m=7.5, max_percent=5, strict=True),
+    "seam.offset": binding(4, max_px=None, max_m=5, ours=STATIONS),
+    "radiometry.histogram": binding(4, max_spikes=0, ours=HISTOGRAM | {"max_gaps": 0}),
+    "radiometry.saturation": binding(4, ours={"max_percent": 0.1, "measure": "intensity"}),
+    "radiometry.range": advisory(
+        4, ours={"min_margin_percent": 0, "max_margin_percent": 20, "tail_percent": 0.5}
+    ),
+    "radiometry.field-contrast": binding(4, min_step=10, min_percent=70, ours={"min_places": 4}),
+    "defects.cloud": binding(ours=BY_A_PERSON | {"max_percent": 0, "with_snow": True}),  # FGI 4.2.1
+    "visual.factors": binding(4, ours={"every_tile": True}),
+}
+EU = {
+    "format.bands": binding(4, min_bits=8, ours={"allowed": None, "max_bits": 16}),
+    "radiometry.saturation": binding(4, max_percent=0.5, ours={"measure": "intensity"}),
+    "radiometry.range": binding(4, ours=EU_RANGE),
+    "radiometry.contrast": binding(4, min_percent=10, max_percent=20),
+    "defects.cloud": advisory(
+        4, ours={"max_percent": 0, "accept_screening": True, "with_snow": False}
+    ),
+    "defects.cloud-shadow": advisory(4, ours={"max_percent": 0, "accept_screening": True}),
+}
+ORDNANCE_SURVEY = (
+    BASIC
+    | SCREENING
+    | {
+        "format.bands": binding(4, min_bits=8, ours={"allowed": ["rgb", "rgbi"], "max_bits": 16}),
+        "radiometry.mean": binding(4, **OS_MEANS),
+        "flight.sun": sun(4, min_degrees=25),
+        "defects.cloud": binding(4, max_percent=3, with_snow=True, ours=BY_A_PERSON),
+        "defects.shadow": binding(4, max_percent=1, ours=BY_A_PERSON | {"dark_percent": 5}),
+    }
+)
+TOWN = {
+    "radiometry.spread": binding(4, intensity=None, red=[30, 60], green=[28, 58], blue=[15, 53])
+}
+MIXED = {
+    "radiometry.spread": binding(4, intensity=None, red=[20, 50], green=[20, 48], blue=[9, 43])
+}
+NORWAY = {
+    "format.pixel-size": pixel_size(4, allowed_m=[0.1, 0.2, 0.5]),
+    "flight.sun": sun(4, min_degrees=30),
+    "defects.cloud": binding(4, max_percent=0, with_snow=False, ours=BY_A_PERSON),
+    "defects.cloud-shadow": binding(4, max_percent=3, ours=BY_A_PERSON),
+    "radiometry.sharpness": advisory(4, ours={"max_blur_px": 1.2}),
+    "radiometry.evenness": advisory(4, ours={"max_percent": 25}),
+    "radiometry.source-sharpness": advisory(4, ours={"max_added_px": 0.8}),
+}
+SWEDISH = {
+    "format.crs": binding(6, allowed=[f"EPSG:{code}" for code in range(3006, 3019)]),
+    "delivery.name": binding(6, scheme="lantmateriet"),
+    "metadata.geometry": binding(6, ours={"tolerance_percent": 0.5}),
+}
+LANTMATERIET = {
+    "format.pixel-size": pixel_size(6, allowed_m=[0.16, 0.25, 0.4, 0.5, 1.0]),
+    "format.bands": binding(6, allowed=None, min_bits=8, max_bits=8),
+    "format.world-file": binding(6, required=True, ours={"tolerance_px": 0.05}),
+    "delivery.tab": binding(6, required=True, ours={"tolerance_px": 0.05}),
+    "nodata.declared": binding(6, value=0, jpeg_exempt=True, ours={"required": False}),
+    "nodata.inside": binding(6, max_pixels=0, any_band=True, before_2010_exempt=True),
+    "delivery.product": binding(6, terrain_tile_m=None, ours={"cut_outs": False}),
+    "delivery.folder": binding(6),
+    "delivery.vrt": binding(6),
+    "metadata.fields": binding(6, optional=[], terrain=False),
+    "metadata.year": binding(6),
+    "metadata.statistics": binding(6, ours={"tolerance": 0.51, "lossy_tolerance": 2}),
+    "accuracy.expected": advisory(6),
+    "flight.sun": advisory(ours={"min_degrees": 0, "film_degrees": None, "tolerance_degrees": 1}),
+    "flight.gsd": advisory(ours={"tolerance_percent": 2}),
+}
+TERRAIN_MODEL = {
+    "format.pixel-size": pixel_size(7, allowed_m=[1.0]),
+    "delivery.product": binding(7, terrain_tile_m=2500, ours={"cut_outs": False}),
+    "metadata.fields": binding(7, optional=[], terrain=True),
+    "terrain.index": binding(7),
+    "terrain.density": binding(7, ours={"max_sparse_percent": 100}),
+    "terrain.voids": binding(ours={"max_cells": 0}),
+    "terrain.spikes": binding(ours={"max_m": 5}),
+    "terrain.steps": binding(ours={"max_m": 0.3}),
+}
+
+SPECS = {
+    "basic": BASIC,
+    "orto3": orto(pixel_m=0.1, accuracy_m=0.3, terrain_m=0.25),
+    "orto2": orto(pixel_m=0.2, accuracy_m=0.6, terrain_m=0.6),
+    "orto1": orto(pixel_m=0.4, accuracy_m=1.6, terrain_m=1.75),
+    "flpis": BASIC | SCREENING | SEAMS | check_points(2.5) | FLPIS,
+    "eu": BASIC | SCREENING | EU,
+    "os-town": ORDNANCE_SURVEY | TOWN,
+    "os-mixed": ORDNANCE_SURVEY | MIXED,
+    "os-monotone": ORDNANCE_SURVEY,
+    "norway": BASIC | SCREENING | NORWAY,
+    "lantmateriet": BASIC | SEAMS | SWEDISH | LANTMATERIET,
+    "lantmateriet-dtm": TILING | SWEDISH | TERRAIN_MODEL,
+}
+# What a run lays under any spec: for an inspector's entries, and for `watch`.
+ANY_COVER = {"max_percent": 0, "accept_screening": True}
+BASES = {
+    "_visual": {
+        "visual.factors": binding(4, ours={"every_tile": False}),
+        "defects.cloud": advisory(ours=ANY_COVER | {"with_snow": True}),
+        "defects.cloud-shadow": advisory(ours=ANY_COVER),
+        "defects.shadow": advisory(ours=ANY_COVER | {"dark_percent": 5}),
+    },
+    "_watch": {"radiometry.drift": advisory(ours={"latest_tiles": 3})},
+}
+
+
+def test_every_builtin_spec_is_pinned():
+    assert sorted(SPECS) == builtin_names()
+
+
+@pytest.mark.parametrize("name", SPECS | BASES)
+def test_a_spec_has_exactly_these_rules_modes_and_limits(name):
+    found = {
+        id: (own.mode, own.limits.model_dump()) for id, own in builtin(name).requirements.items()
+    }
+    assert found == (SPECS | BASES)[name]
+
+
+@pytest.mark.parametrize("name", SPECS)
+def test_a_spec_inspects_every_tile_and_assumes_no_input(name):
+    spec = builtin(name)
+    assert spec.sampling.model_dump(exclude_none=True) == {}
+    assert spec.inputs == Inputs()
+    assert spec.terrain == (name == "lantmateriet-dtm")
