@@ -24,13 +24,18 @@ from tests import surface
 RELEASED = json.loads((Path(__file__).parent / "fixtures/surface-1.json").read_text())
 # A stored ruling has no method to match it with a finding; `rules.rulings.concerns` does that.
 GIVEN_UP = {"Result.decisions.entry.act.concerns is gone"}
+# The release parsed these as any number, and refused a negative one afterwards.
+CHECKED_LATER = ("--dtm-error", "--image-error")
 
 
 def assert_takes_the_same(parameter, released, where):
     assert set(released["choices"]) <= set(parameter["choices"]), where
     assert released["required"] or not parameter["required"], where
     any_case = released["type"] | {"case_sensitive": False}
-    assert parameter["type"] in (released["type"], any_case), where
+    if where in CHECKED_LATER and released["type"] == {"param_type": "Float"}:
+        assert (parameter["type"].get("min", 0), parameter["type"].get("max")) == (0, None), where
+    else:
+        assert parameter["type"] in (released["type"], any_case), where
     free = {"choices": None, "required": None, "type": None}
     assert parameter | free == released | free, where
 

@@ -84,3 +84,9 @@ def test_a_single_position_has_no_spacing():
 
 def test_residuals_alone_cannot_show_a_spread():
     assert graded(finding_of(RULE, surveyed(ring(1)))) == ("not_run", None)
+
+
+def test_a_contract_can_keep_the_full_spacing_for_more_points():
+    positions = spread(10, per_row=5, **dict.fromkeys(CORNERS, 20))
+    assert judged(positions).status == "pass"
+    assert judged(positions, {"spacing_points": 80}).status == "fail"

@@ -1,7 +1,7 @@
 import pytest
 
 from rules.evidence.points import CheckPoints
-from tests.evidence import check_points, lot_of, placed, ring, tile
+from tests.evidence import check_points, lot_of, placed, ring, surveyed, tile
 from tests.judging import at_most, finding_of, graded
 
 RULE = "accuracy.expected"
@@ -21,3 +21,9 @@ def test_the_limit_is_the_stated_error_with_hmks_allowance(pixel, sigma, value, 
 
 def test_no_error_is_stated_for_1_m_pixels():
     assert graded(judged(1.0, 9)) == ("not_applicable", None)
+
+
+@at_most(0.121)
+def test_a_contract_can_state_its_own_errors(value, status):
+    found = finding_of(RULE, surveyed(ring(value, 32)), standard_errors_m=[[1, 9], [0.5, 0.1]])
+    assert graded(found) == (status, value)

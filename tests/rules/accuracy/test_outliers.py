@@ -40,3 +40,8 @@ def test_no_outlier_passes_even_a_strict_limit_of_zero():
 def test_the_outliers_are_located_with_the_worst_first():
     lot = surveyed([(4, 0), (0, 0), (0, 6)], at=[(10, 20), (30, 40), (50, 60)])
     assert boxes(finding_of(RULE, lot, target_m=1)) == [spot(50, 60) * 2, spot(10, 20) * 2]
+
+
+@at_most(1, strict=True)
+def test_a_contract_sets_the_factor(value, status):
+    assert finding_of(RULE, surveyed([(value, 0)]), target_m=0.5, blunder_factor=2).status == status

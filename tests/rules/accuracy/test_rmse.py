@@ -104,3 +104,10 @@ def test_a_reference_that_matched_nowhere_adds_no_finding():
 )
 def test_without_usable_points_the_rule_does_not_run(known):
     assert graded(finding_of(RULE, lot_of(**known), "orto2")) == ("not_run", None)
+
+
+@at_most(0.75)
+def test_a_contract_sets_how_far_the_limit_is_relaxed(value, status):
+    lot = lot_of(known_points=CheckPoints(check_points(ring(value), category="bog")))
+    limits = {"max_m": 0.5, "relaxed_classes": ["bog"], "relaxed_factor": 1.5}
+    assert graded(finding_of(RULE, lot, on="bog points", **limits)) == (status, value)

@@ -43,3 +43,7 @@ def test_tiles_that_touch_or_stand_apart_do_not_overlap(gap_px):
 @pytest.mark.parametrize(("shift_px", "status"), [(0, "warn"), (0.049, "warn"), (0.051, "fail")])
 def test_two_files_of_the_same_frame_give_a_warning(shift_px, status):
     assert finding_of(RULE, lot_of(tile(), tile_at(shift_px))).status == status
+
+
+def test_a_contract_sets_how_alike_two_frames_must_be():
+    assert finding_of(RULE, lot_of(tile(), tile_at(0.02)), same_frame_px=0.01).status == "fail"

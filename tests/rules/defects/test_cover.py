@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from tests.evidence import candidate, ground, lot_of, pixels, tile, unopened
-from tests.judging import at_most, boxes, finding_of, graded
+from tests.judging import at_most, boxes, ends, finding_of, graded
 
 RULE = "defects.cloud"
 
@@ -22,6 +22,7 @@ def test_outlined_cover_is_a_share_of_the_imagery(value, status):
     found = finding_of(RULE, lot_of(obscured={"cloud": ground(-50, 0, value, 100)}), max_percent=3)
     assert graded(found) == (status, value)
     assert boxes(found) == [strip(value).bounds]
+    assert ends(found) == (None, 3)
 
 
 def test_the_smallest_cloud_exceeds_a_limit_of_zero():
@@ -100,3 +101,8 @@ def test_exempting_snow_does_not_excuse_snow(exempt, share):
 def test_without_pixels_nothing_is_screened():
     lot = lot_of(unopened(), known_block=None)
     assert finding_of(RULE, lot, max_percent=3, accept_screening=True).status == "not_run"
+
+
+def test_a_contract_can_ask_for_a_whole_mask():
+    lot = lot_of(obscured={"cloud": strip(2), "shown": strip(99.9)})
+    assert finding_of(RULE, lot, max_percent=3, max_unknown_percent=0).status == "review"

@@ -90,3 +90,8 @@ def test_the_letter_for_the_spectrum_fits_the_bands(layout, letters):
 def test_the_year_is_that_of_the_metadata(year, status):
     documents = {"ortofoto": document((swedish_tile().footprint, {"flygar": year}))}
     assert swedish("6725000_615000_2025.tif", documents=documents) == status
+
+
+def test_a_contract_sets_the_tolerance():
+    lot = lot_of(swedish_tile(corner=(615_000.2, 6_725_000)))
+    assert finding_of(RULE, lot, scheme="lantmateriet", tolerance_m=0.1).status == "fail"

@@ -1,4 +1,5 @@
 import pytest
+from affine import Affine
 
 from tests.evidence import bands, lot_of, swedish_tile
 from tests.judging import finding_of
@@ -73,3 +74,19 @@ def test_an_unlisted_pixel_size_is_left_to_its_own_rule():
 )
 def test_a_terrain_tile_is_a_geotiff_of_2_5_km(changes, status):
     assert status_of({"terrain_tile_m": 2500}, **{"pixel": 1, "side_m": 2500} | changes) == status
+
+
+@pytest.mark.parametrize(
+    ("changes", "stricter"),
+    [
+        ({}, {"tile_sides_m": [[0.5, 2500]]}),
+        ({"bands": bands("rgbi"), "pixel": 0.4}, {"four_bands_m": [0.16]}),
+        (
+            {"own_transform": Affine(0.5, 0, 615_000, 2e-5, -0.5, 6_730_000)},
+            {"side_tolerance_px": 0.3},
+        ),
+        ({"corner": (615_000.02, 6_725_000)}, {"corner_tolerance_px": 0.03}),
+    ],
+)
+def test_a_contract_can_be_stricter(changes, stricter):
+    assert (status_of(**changes), status_of(stricter, **changes)) == ("pass", "fail")

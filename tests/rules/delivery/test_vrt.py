@@ -41,3 +41,8 @@ def test_the_vrt_is_in_the_lots_crs(crs, status):
 @pytest.mark.parametrize("listing", [None, Listing("mosaik.vrt", "It is not XML.", TRUE)])
 def test_a_missing_or_broken_vrt_fails(listing):
     assert status_of(listing) == "fail"
+
+
+def test_a_contract_sets_the_tolerance():
+    listing = Listing("mosaik.vrt", tiles={"a.tif": ground(left=0.02).bounds})
+    assert finding_of(RULE, lot_of(listing=listing), tolerance_px=0.01).status == "fail"

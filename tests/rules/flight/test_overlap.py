@@ -74,6 +74,11 @@ def test_without_metadata_the_highest_type_among_the_tiles_counts():
         ({"type": 3, "lens": "wide"}, {"side_percent": 10}, [55, 15]),
         ({}, {"end_percent": 60, "tolerance_points": 2}, [58, 18]),
         ({}, {"end_percent": 22}, [20, 15]),
+        ({}, {"end_percent": 60, "end_floor_percent": 57}, [57, 15]),
+        ({"type": 3}, {"type_3_percent": [70, 30]}, [65, 25]),
+        ({"type": 4}, {"type_4_percent": [70, 65]}, [65, 60]),
+        ({"type": 4, "lens": "wide"}, {"type_4_wide_percent": [90, 70]}, [85, 65]),
+        ({"type": 4, "format": Format(100, 50, 121)}, {"wide_lens_ratio": 1.2}, [75, 55]),
         ({}, {"end_percent": 10, "side_percent": 0, "tolerance_points": 0}, [10, 0]),
     ],
 )

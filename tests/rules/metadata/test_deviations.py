@@ -35,3 +35,10 @@ def test_the_pixel_size_is_that_of_the_tiles_whatever_is_declared():
 
 def test_without_metadata_the_rule_does_not_run():
     assert finding_of(RULE, lot_of(), "orto2").status == "not_run"
+
+
+def test_a_contract_sets_the_tolerance_which_is_no_value_to_declare():
+    limits = {"pixel_size_m": 0.501, "accuracy_m": 1}
+    lot = lot_of(metadata=declaring())
+    assert finding_of(RULE, lot, **limits).status == "pass"
+    assert finding_of(RULE, lot, **limits, tolerance_percent=0.1).status == "fail"

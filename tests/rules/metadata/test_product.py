@@ -21,11 +21,11 @@ from tests.judging import at_most, finding_of
 RULE = "metadata.product"
 
 
-def status_of(product=None, delivery=None, tiles=(), problems=(), **known):
+def status_of(product=None, delivery=None, tiles=(), problems=(), limits=None, **known):
     own = Product(**PRODUCT | (product or {}))
     shipment = Shipment(**DELIVERY | (delivery or {}))
     metadata = Metadata("metadata.toml", own, shipment, problems)
-    return finding_of(RULE, lot_of(*tiles, metadata=metadata, **known)).status
+    return finding_of(RULE, lot_of(*tiles, metadata=metadata, **known), **limits or {}).status
 
 
 def test_the_mandatory_fields_are_enough():
@@ -124,3 +124,16 @@ def test_the_gsd_is_within_a_tenth_of_the_median_frames(gsd, status):
 def test_the_accuracy_is_no_better_than_the_check_points_show(value, status):
     residuals = [(0.375 * value / 0.625, 0.5 * value / 0.625)]
     assert status_of(known_points=CheckPoints(check_points(residuals))) == status
+
+
+@pytest.mark.parametrize(
+    ("product", "stricter"),
+    [
+        ({"pixel_size_m": 0.501}, {"pixel_tolerance_percent": 0.1}),
+        ({"gsd_m": 0.41}, {"gsd_tolerance_percent": 2}),
+    ],
+)
+def test_a_contract_can_be_stricter(product, stricter):
+    frames = (frame(gsd_m=Figure(0.4)),)
+    assert status_of(product, exposures=frames) == "pass"
+    assert status_of(product, exposures=frames, limits=stricter) == "fail"

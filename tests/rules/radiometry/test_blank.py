@@ -65,3 +65,17 @@ def test_a_tile_unlike_the_block_has_its_own_depth():
 def test_a_tile_outside_the_ordered_area_may_be_empty(left, status):
     lot = lot_of(tile(known_pixels=pixels(0)), area=ground(left, 0, 200, 100))
     assert finding_of(RULE, lot).status == status
+
+
+@pytest.mark.parametrize(
+    ("scan", "stricter", "status"),
+    [
+        ({"valid": 10, "every_band": ONE_COLOUR}, {"sliver_pixels": 10}, "fail"),
+        ({"every_band": figures(10)}, {"end_levels": 10}, "review"),
+        ({"every_band": figures(245)}, {"end_levels": 10}, "review"),
+        ({"every_band": figures(std=1)}, {"min_spread": 1.1}, "review"),
+    ],
+)
+def test_a_contract_can_be_stricter(scan, stricter, status):
+    assert status_of(**scan) == "pass"
+    assert finding_of(RULE, scanned(**scan), **stricter).status == status

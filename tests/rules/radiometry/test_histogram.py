@@ -75,3 +75,17 @@ def test_intensity_is_not_examined():
 def test_a_comb_finer_than_256_bins_is_no_fault():
     lot = lot_of(known_block=block(dict.fromkeys(range(800, 2400, 4), 100), bits=12))
     assert graded(finding_of(RULE, lot)) == ("pass", 0)
+
+
+@pytest.mark.parametrize(
+    ("counts", "stricter"),
+    [
+        (level(without=range(90, 99)), {"gap_bins": 9}),
+        (level(20, without=[90]), {"filled_pixels": 20}),
+        (level(without=[90], changes={0: 1_900_000}), {"filled_percent": 0.005}),
+        (level(changes={90: 201}), {"spike_ratio": 2}),
+        (level(changes={199: 1, 200: 5}), {"spike_percent": 0.04}),
+    ],
+)
+def test_a_contract_can_be_stricter(counts, stricter):
+    assert (judged(counts), judged(counts, **stricter)) == (("pass", 0), ("fail", 1))

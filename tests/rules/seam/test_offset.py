@@ -6,6 +6,7 @@ from tests.judging import (
     at_most,
     boxes,
     by_subject,
+    ends,
     finding_of,
     findings_of,
     graded,
@@ -24,12 +25,15 @@ def judged(offsets, spec=None, **limits):
 def test_features_meet_within_3_px_to_the_nearest_tenth(size, status):
     found = judged([(0.6 * size, -0.8 * size)] * 5, "orto2")
     assert (graded(found), found.subject) == ((status, size), "f1 / f2")
+    assert ends(found) == (None, 3)
 
 
 @pytest.mark.parametrize(
     ("limits", "most_px"),
     [
         ({}, 3),
+        ({"fallback_px": 2}, 2),
+        ({"fallback_px": 2, "max_px": 8}, 8),
         ({"max_px": 8}, 8),
         ({"max_m": 5}, 10),
         ({"max_px": 8, "max_m": 1}, 2),
@@ -138,3 +142,20 @@ def test_no_seam_is_not_the_same_as_unknown_seams():
 
 def test_a_seam_measured_in_the_mosaic_alone_is_judged_alike():
     assert graded(finding_of(RULE, seamed(seam([4] * 3, method="mosaic")))) == ("fail", 4)
+
+
+@pytest.mark.parametrize(
+    ("lot", "stricter"),
+    [
+        (seamed(seam([0] * 9 + [9])), {"over_limit_one_in": 11}),
+        (seamed(seam([0] * 9 + [None])), {"min_measured_percent": 91}),
+        (seamed(seam([0] * 3), pieces=[ground(right=96)]), {"min_covered_percent": 99.1}),
+        (
+            seamed(seam([0] * 3, length_px=95), seam([], "stub", length_px=5)),
+            {"max_stub_percent": 4.9},
+        ),
+    ],
+)
+def test_a_contract_can_send_more_seams_to_a_person(lot, stricter):
+    assert "review" not in [found.status for found in findings_of(RULE, lot)]
+    assert "review" in [found.status for found in findings_of(RULE, lot, **stricter)]

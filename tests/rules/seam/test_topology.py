@@ -57,3 +57,7 @@ def test_an_outline_that_crosses_itself_is_a_loop():
     assert faults(line(*corners)) == {"loops": 1}
     assert faults(line(*corners, (0, 0))) == {"loops": 1}
     assert faults(shapely.Polygon(line(*corners).coords))["loops"] == 1
+
+
+def test_a_contract_can_narrow_the_rim():
+    assert faults(ground(left=5), rim_px=3) == {"gaps": 1}

@@ -34,7 +34,14 @@ def advisory(section=None, ours=None, **given):
 
 ANY_PIXEL = {"max_m": None, "allowed_m": None, "tolerance_percent": 0.01, "uniform_percent": 1}
 SIDE_FILE = {"required": False, "tolerance_px": 0.05}
-HISTOGRAM = {"spike_ratio": 3, "spike_percent": 0.1}
+HISTOGRAM = {
+    "max_gaps": 0,
+    "spike_ratio": 3,
+    "spike_percent": 0.1,
+    "gap_bins": 8,
+    "filled_pixels": 30,
+    "filled_percent": 0.01,
+}
 
 
 def pixel_size(section, **given):
@@ -54,7 +61,7 @@ TILING = {
             "area_required": False,
         }
     ),
-    "coverage.overlap": binding(ours={"max_px": 0.05}),
+    "coverage.overlap": binding(ours={"max_px": 0.05, "same_frame_px": 0.05}),
 }
 BASIC = TILING | {
     "format.crs": binding(ours={"allowed": None}),
@@ -68,9 +75,9 @@ BASIC = TILING | {
     ),
     "defects.flat": binding(ours={"review_percent": 5}),
     "delivery.tab": binding(ours=SIDE_FILE),
-    "radiometry.blank": binding(),
+    "radiometry.blank": binding(ours={"sliver_pixels": 64, "end_levels": 4, "min_spread": 0.1}),
     "radiometry.saturation": advisory(4, max_percent=0.5, ours={"measure": "intensity"}),
-    "radiometry.histogram": advisory(4, max_spikes=0, ours=HISTOGRAM | {"max_gaps": 0}),
+    "radiometry.histogram": advisory(4, max_spikes=0, ours=HISTOGRAM),
     "radiometry.sharpness": advisory(ours={"max_blur_px": 1.2}),
     "radiometry.tile-step": advisory(ours={"max_step": 10}),
 }
@@ -79,26 +86,36 @@ SCREENING = {
     "defects.hot-spot": advisory(4, ours={"review_percent": 0}),
     "defects.registration": advisory(4, ours={"max_px": 0.9}),
 }
-STATIONS = {"agreeing_stations": 3, "min_measured_percent": 25}
+STATIONS = {
+    "agreeing_stations": 3,
+    "min_measured_percent": 25,
+    "over_limit_one_in": 3,
+    "min_covered_percent": 98,
+    "max_stub_percent": 10,
+    "fallback_px": 3,
+}
 SEAMS = {
     "seam.offset": advisory(ours=STATIONS | {"max_px": None, "max_m": None}),
     "seam.tone": advisory(4, max_step=15),
-    "seam.topology": advisory(ours={"tolerance_px": 1}),
+    "seam.topology": advisory(ours={"tolerance_px": 1, "rim_px": 8}),
     "seam.buildings": advisory(ours={"max_buildings": 0}),
 }
 EU_RANGE = {"min_margin_percent": 5, "max_margin_percent": 10, "tail_percent": 0.5}
 OS_MEANS = {"intensity": [90, 141], "red": [94, 126], "green": [100, 136], "blue": [74, 110]}
-BY_A_PERSON = {"accept_screening": False}
+BY_A_PERSON = {"accept_screening": False, "max_unknown_percent": 1}
+ANY_COVER = {"max_percent": 0, "accept_screening": True, "max_unknown_percent": 1}
 
 
 def check_points(target_m):
     return {
         "accuracy.points": binding(3, min_points=20, ours={"min_span_percent": 33}),
-        "accuracy.distribution": advisory(3, min_quadrant_percent=20, min_spacing_percent=10),
+        "accuracy.distribution": advisory(
+            3, min_quadrant_percent=20, min_spacing_percent=10, ours={"spacing_points": 20}
+        ),
         "accuracy.interior": advisory(3, ours={"target_m": target_m}),
         "accuracy.bias": advisory(3, target_m=target_m, max_m=None),
         "accuracy.outliers": advisory(
-            3, target_m=target_m, threshold_m=None, max_percent=0, strict=False
+            3, target_m=target_m, threshold_m=None, blunder_factor=3, max_percent=0, strict=False
         ),
     }
 
@@ -113,20 +130,41 @@ def orto(pixel_m, accuracy_m, terrain_m):
     own = {
         "format.pixel-size": pixel_size(1, max_m=pixel_m),
         "accuracy.rmse": binding(
-            1, max_m=accuracy_m, strict=False, relaxed_classes=["forest", "uniform"]
+            1,
+            max_m=accuracy_m,
+            strict=False,
+            relaxed_classes=["forest", "uniform"],
+            relaxed_factor=2,
         ),
         "accuracy.predicted": binding(1, target_m=accuracy_m),
         "accuracy.terrain": binding(1, max_m=terrain_m, ours={"min_points": 10}),
         "seam.offset": binding(1, max_px=3, max_m=None, ours=STATIONS),
         "flight.gsd": binding(1, ours={"tolerance_percent": 2}),
         "flight.sun": sun(1, min_degrees=25, film_degrees=30),
-        "flight.overlap": binding(1, end_percent=20, side_percent=20, tolerance_points=5),
+        "flight.overlap": binding(
+            1,
+            end_percent=20,
+            side_percent=20,
+            end_floor_percent=20,
+            type_3_percent=[60, 20],
+            type_4_percent=[60, 60],
+            type_4_wide_percent=[80, 60],
+            tolerance_points=5,  # given for the ordered side lap; using it on the others is ours
+            ours={"wide_lens_ratio": 1.4},
+        ),
         "flight.season": binding(1, first="03-01", last="07-31"),
         "defects.cloud": binding(1, max_percent=0, with_snow=False, ours=BY_A_PERSON),
         "defects.cloud-shadow": binding(1, max_percent=3, ours=BY_A_PERSON),
-        "metadata.product": binding(1),
+        "metadata.product": binding(
+            1, ours={"pixel_tolerance_percent": 0.5, "gsd_tolerance_percent": 10}
+        ),
         "metadata.deviations": binding(
-            1, pixel_size_m=pixel_m, accuracy_m=accuracy_m, side_lap=20, seam_accuracy_px=3
+            1,
+            pixel_size_m=pixel_m,
+            accuracy_m=accuracy_m,
+            side_lap=20,
+            seam_accuracy_px=3,
+            ours={"tolerance_percent": 0.5},
         ),
         # Section 1 makes the targets of section 4 advisory. The spread is that of town or mixed.
         "radiometry.range": advisory(4, ours=EU_RANGE),
@@ -143,10 +181,14 @@ def orto(pixel_m, accuracy_m, terrain_m):
 
 FLPIS = {
     "format.pixel-size": binding(ours=ANY_PIXEL | {"max_m": 1}),  # the spec cites FGI 3.1
-    "accuracy.rmse": binding(3, max_m=2.5, strict=True, relaxed_classes=[]),
-    "accuracy.outliers": binding(3, target_m=2.5, threshold_m=7.5, max_percent=5, strict=True),
+    "accuracy.rmse": binding(
+        3, max_m=2.5, strict=True, relaxed_classes=[], ours={"relaxed_factor": 2}
+    ),
+    "accuracy.outliers": binding(
+        3, target_m=2.5, threshold_m=7.5, blunder_factor=3, max_percent=5, strict=True
+    ),
     "seam.offset": binding(4, max_px=None, max_m=5, ours=STATIONS),
-    "radiometry.histogram": binding(4, max_spikes=0, ours=HISTOGRAM | {"max_gaps": 0}),
+    "radiometry.histogram": binding(4, max_spikes=0, ours=HISTOGRAM),
     "radiometry.saturation": binding(4, ours={"max_percent": 0.1, "measure": "intensity"}),
     "radiometry.range": advisory(
         4, ours={"min_margin_percent": 0, "max_margin_percent": 20, "tail_percent": 0.5}
@@ -160,10 +202,8 @@ EU = {
     "radiometry.saturation": binding(4, max_percent=0.5, ours={"measure": "intensity"}),
     "radiometry.range": binding(4, ours=EU_RANGE),
     "radiometry.contrast": binding(4, min_percent=10, max_percent=20),
-    "defects.cloud": advisory(
-        4, ours={"max_percent": 0, "accept_screening": True, "with_snow": False}
-    ),
-    "defects.cloud-shadow": advisory(4, ours={"max_percent": 0, "accept_screening": True}),
+    "defects.cloud": advisory(4, ours=ANY_COVER | {"with_snow": False}),
+    "defects.cloud-shadow": advisory(4, ours=ANY_COVER),
 }
 ORDNANCE_SURVEY = (
     BASIC
@@ -191,9 +231,14 @@ NORWAY = {
     "radiometry.evenness": advisory(4, ours={"max_percent": 25}),
     "radiometry.source-sharpness": advisory(4, ours={"max_added_px": 0.8}),
 }
+VARIANTS = {
+    "tile_sides_m": [[0.16, 2500], [0.25, 2500], [0.4, 5000], [0.5, 5000], [1.0, 5000]],
+    "four_bands_m": [0.16, 0.4],
+}
+CUTTING = {"cut_outs": False, "side_tolerance_px": 0.5, "corner_tolerance_px": 0.05}
 SWEDISH = {
     "format.crs": binding(6, allowed=[f"EPSG:{code}" for code in range(3006, 3019)]),
-    "delivery.name": binding(6, scheme="lantmateriet"),
+    "delivery.name": binding(6, scheme="lantmateriet", ours={"tolerance_m": 1}),
     "metadata.geometry": binding(6, ours={"tolerance_percent": 0.5}),
 }
 LANTMATERIET = {
@@ -203,19 +248,21 @@ LANTMATERIET = {
     "delivery.tab": binding(6, required=True, ours={"tolerance_px": 0.05}),
     "nodata.declared": binding(6, value=0, jpeg_exempt=True, ours={"required": False}),
     "nodata.inside": binding(6, max_pixels=0, any_band=True, before_2010_exempt=True),
-    "delivery.product": binding(6, terrain_tile_m=None, ours={"cut_outs": False}),
+    "delivery.product": binding(6, terrain_tile_m=None, **VARIANTS, ours=CUTTING),
     "delivery.folder": binding(6),
-    "delivery.vrt": binding(6),
+    "delivery.vrt": binding(6, ours={"tolerance_px": 0.05}),
     "metadata.fields": binding(6, optional=[], terrain=False),
     "metadata.year": binding(6),
     "metadata.statistics": binding(6, ours={"tolerance": 0.51, "lossy_tolerance": 2}),
-    "accuracy.expected": advisory(6),
+    "accuracy.expected": advisory(
+        6, standard_errors_m=[[0.16, 0.2], [0.25, 0.3], [0.4, 0.8], [0.5, 1.0]]
+    ),
     "flight.sun": advisory(ours={"min_degrees": 0, "film_degrees": None, "tolerance_degrees": 1}),
     "flight.gsd": advisory(ours={"tolerance_percent": 2}),
 }
 TERRAIN_MODEL = {
     "format.pixel-size": pixel_size(7, allowed_m=[1.0]),
-    "delivery.product": binding(7, terrain_tile_m=2500, ours={"cut_outs": False}),
+    "delivery.product": binding(7, terrain_tile_m=2500, **VARIANTS, ours=CUTTING),
     "metadata.fields": binding(7, optional=[], terrain=True),
     "terrain.index": binding(7),
     "terrain.density": binding(7, ours={"max_sparse_percent": 100}),
@@ -239,7 +286,6 @@ SPECS = {
     "lantmateriet-dtm": TILING | SWEDISH | TERRAIN_MODEL,
 }
 # What a run lays under any spec: for an inspector's entries, and for `watch`.
-ANY_COVER = {"max_percent": 0, "accept_screening": True}
 BASES = {
     "_visual": {
         "visual.factors": binding(4, ours={"every_tile": False}),
