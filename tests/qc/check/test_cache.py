@@ -1,12 +1,14 @@
 import os
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import rasterio
 
 from qc.measure.pixels import reading
-from qc.runtime import cache
-from tests.builders import at, only, scene
+from qc.runtime import cache, code_version
+from tests.builders import at, only, scene, write_world_file
 
 
 def comparable(result):
@@ -78,3 +80,22 @@ def test_an_interrupted_run_resumes(lot, decoded, monkeypatch):
     decoded.clear()
     assert lot.check(out=lot.out).verdict == "accepted"
     assert sorted(decoded) == ["2_0.tif", "3_0.tif"]
+
+
+def test_the_key_covers_every_module_that_a_check_loads(lot, cached):
+    ours = [module for name, module in sys.modules.items() if name.startswith(("qc.", "rules."))]
+    assert {Path(module.__file__) for module in ours} <= set(code_version.source_files())
+
+
+def test_other_code_measures_again(lot, cached, decoded, monkeypatch):
+    monkeypatch.setattr(cache, "evidence_version", lambda: "a later release")
+    assert comparable(lot.check(out=lot.out)) == comparable(cached)
+    assert len(decoded) == 3
+
+
+def test_a_mended_world_file_needs_no_new_scan(lot, decoded):
+    tile = lot.tile(crs=None, transform=None)
+    for column in (0, 1):
+        write_world_file(tile.with_suffix(".tfw"), at(column))
+        result = lot.check(out=lot.out, crs="EPSG:25832")
+    assert (decoded, result.tiles[0].corners[0][0]) == (["a.tif"], pytest.approx(at(1).c))
