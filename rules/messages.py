@@ -32,7 +32,7 @@ class Number:
     """A value, with the format and the unit that it is shown in."""
 
     value: Annotated[float, BeforeValidator(_null_as_nan)]
-    format: Annotated[str, Field(pattern=r"^\+?,?(\.\d\d?)?[fg]$")] = "g"
+    format: Annotated[str, Field(pattern=r"^\+?,?(\.\d{1,3})?[fg]$")] = "g"
     unit: str = ""
 
     def __post_init__(self) -> None:

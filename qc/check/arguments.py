@@ -10,17 +10,15 @@ from pydantic import BaseModel, ValidationError
 from qc.check.request import Request, StrPath, as_list, request_for
 from qc.formats import atomic
 from rules.errors import InputError
+from rules.inputs import declarations, type_of
 from rules.sampling.terms import Sampling
 from rules.specs.layer import builtin_names
-from rules.specs.model import InputSection
 from rules.text import read_json
 
 REQUEST = "request.json"
 _PATH_KEYS = {
-    key
-    for section in (InputSection, Sampling)
-    for key, field in section.model_fields.items()
-    if Path in get_args(field.annotation)
+    *(key for key in declarations() if type_of(key) is Path),
+    *(key for key, field in Sampling.model_fields.items() if Path in get_args(field.annotation)),
 }
 
 

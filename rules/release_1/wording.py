@@ -2,17 +2,26 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
 from rules.messages import Message, Number, Voice
 
 
+@dataclass(frozen=True)
+class ReleasedText:
+    """How the first release worded one message."""
+
+    forms: list[str]  # the text, or its singular and its plural
+    slots: dict[str, list[str]]  # what each may hold: "text", "number", "term", or a message's id
+
+
 @cache
-def templates() -> dict[str, list[str]]:
-    """By id: the text, or its singular and its plural."""
-    text = (files("rules.release_1") / "wording.json").read_text(encoding="utf-8")
-    return json.loads(text)
+def released_texts() -> dict[str, ReleasedText]:
+    """By the message's id."""
+    stored = (files("rules.release_1") / "wording.json").read_text(encoding="utf-8")
+    return {id: ReleasedText(**own) for id, own in json.loads(stored).items()}
 
 
 def words_of(messages: Sequence[Message]) -> str | None:
@@ -24,7 +33,7 @@ def words_of(messages: Sequence[Message]) -> str | None:
 
 
 def _template(message: Message) -> str:
-    forms = templates()[message.id]
+    forms = released_texts()[message.id].forms
     count = message.values.get("count")
     is_one = isinstance(count, Number) and count.value == 1
     return forms[0] if is_one else forms[-1]
