@@ -28,7 +28,9 @@ class MissingEvidenceError(Exception):
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists them all."""
+    from rules.messages import say  # not at the top: the command line starts without pydantic
+
     choices = sorted(known)
     if close := get_close_matches(word.lower(), choices, n=1):
-        return f"Did you mean '{close[0]}'?"
-    return f"Choose from: {', '.join(choices)}."
+        return say("hint.nearest", "Did you mean '{word}'?", word=close[0])
+    return say("hint.choices", "Choose from: {words}.", words=", ".join(choices))

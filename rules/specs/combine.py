@@ -20,6 +20,16 @@ from rules.specs.model import Change, Contract, InputSection, Requirement, Spec
 
 S = TypeVar("S", bound=BaseModel)
 
+# A built-in spec states these defaults to cite them. A contract's own value holds over them,
+# also when the contract is named first.
+_CITED_DEFAULTS = {
+    "accuracy.distribution": ("min_quadrant_percent", "min_spacing_percent"),
+    "flight.overlap": ("end_percent", "side_percent", "tolerance_points"),
+    "flight.season": ("first", "last"),
+    "metadata.deviations": ("side_lap", "seam_accuracy_px"),
+    "radiometry.field-contrast": ("min_step", "min_percent"),
+}
+
 
 @dataclass(frozen=True)
 class _Setting:
@@ -112,6 +122,8 @@ def _lay_over(
     changes = []
     for key, value in settings.items():
         before = entry.get(key)
+        if before and layer.builtin and key in _CITED_DEFAULTS.get(id, ()):
+            continue
         entry.pop(key, None)  # the key that was set last stands last
         entry[key] = _Setting(value, layer)
         if key == "clause" or (before and before.value == value):

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 
 from rules.errors import InputError, suggestion
 from rules.findings import Mode
+from rules.messages import say, sentences
 from rules.registry import all_rules
 from rules.specs.model import SpecFile
 from rules.text import read_text
@@ -83,12 +84,19 @@ def explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
         reason = problem["msg"].removeprefix("Value error, ")
         if isinstance(problem["input"], dict) and problem["type"] == "value_error":
             return f"{reason}."
-        return f"{name} cannot be {problem['input']!r}: {reason[0].lower()}{reason[1:]}."
+        return say(
+            "key.bad-value",
+            "{key} cannot be {value}: {cause}.",
+            key=name,
+            value=repr(problem["input"]),
+            cause=reason[0].lower() + reason[1:],
+        )
     *sections, unknown = problem["loc"]
     for section in sections:
         inner = model.model_fields[str(section)].annotation
         model = inner if isinstance(inner, type) and issubclass(inner, BaseModel) else model
-    return f"unknown key '{unknown}'. {suggestion(str(unknown), model.model_fields)}"
+    fault = say("key.unknown", "unknown key '{key}'.", key=str(unknown))
+    return sentences(fault, suggestion(str(unknown), model.model_fields))
 
 
 def _by_rule_id(tables: dict[str, Any]) -> dict[str, Any]:
