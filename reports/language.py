@@ -3,7 +3,7 @@
 English is the source text and needs no catalogue. Each other language is one file in `locale/`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +17,7 @@ class Language:
     """English, which shows every text as it is. Other languages override that."""
 
     code = "en"
+    terms: Collection[str] = ()  # those that it translates
 
     def retell(self, messages: Sequence[Message], names: frozenset[str]) -> str | None:
         """Some messages in this language, or None if their English text is to be shown.

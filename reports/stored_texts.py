@@ -6,6 +6,7 @@ from reports.language import Language
 from rules.evidence.points import CheckPoint
 from rules.findings import Finding
 from rules.messages import Message, term
+from rules.release_1.migration import Migration
 from rules.result import Result
 
 # A check point's reason and class are the user's own words, unless they are among these.
@@ -23,6 +24,7 @@ class StoredTexts:
     def __init__(self, result: Result, language: Language) -> None:
         self.language = language
         self._texts = result.texts
+        self._migration = Migration(language.terms)
         tiles = (tile.path for tile in result.tiles)
         seams = (seam.name for seam in result.seams)
         self._names = frozenset((*tiles, *seams))
@@ -64,5 +66,5 @@ class StoredTexts:
     def _tell(self, english: str, messages: Sequence[Message]) -> str:
         if not messages and self._texts is None:
             # The first release stored words alone. This is the one place that meets such a text.
-            return english
+            messages = self._migration.messages_in(english) if self.language.terms else ()
         return self.language.retell(messages, self._names) or english

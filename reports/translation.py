@@ -71,6 +71,7 @@ class Translation(Language):
         self._between_numbers = "; " if decimal == "," else COMMA
         self._page_texts: dict[str, Forms] = {}
         self._terms: dict[str, str] = {}
+        self.terms = self._terms.keys()
         self._entries: dict[str, _Entry] = {}
         for entry in catalogue:
             english = forms_of(entry.id)

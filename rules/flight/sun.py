@@ -85,10 +85,11 @@ def _lowest(timed: list[_Timed]) -> _Timed:
 
 def _lowest_declared(lot: LotEvidence) -> float | None:
     """By the frames' own metadata if each has it, and else by the product's."""
-    declared = [frame.declared_sun_elevation for frame in lot.exposures]
-    if not declared or None in declared:
+    stated = [frame.declared_sun_elevation for frame in lot.exposures]
+    known = [elevation for elevation in stated if elevation is not None]
+    if not known or len(known) < len(stated):
         return lot.product.sun_elevation
-    return min(filter(None, declared), default=0)
+    return min(known)
 
 
 def _declaration_errors(lot: LotEvidence, timed: list[_Timed]) -> list[tuple[float, str]]:

@@ -18,6 +18,7 @@ _NUMBER = re.compile(r"([+-]?\d[\d,]*(?:\.(\d+))?)(?: (m|px|%|°|bit|µm|D))?")
 _SENTENCE_END = re.compile(r"(?<=\.) ")
 _NEW_SENTENCE = re.compile(r"\. [A-Z]")
 _LISTS = ("list.more", "list.or", "list.and")  # their slots hold what the list itself may
+_CODE = "code"  # a single word in a limit, such as EPSG:25832 or lzw
 _LONGEST = 2000  # characters; the search must stay quick on any stored text
 
 
@@ -38,7 +39,7 @@ class Migration:
             return (_row(parts, ": "),)
         if told := self._sentences(english):
             return told
-        phrase = self._value(english, (TERM,))
+        phrase = self._value(english, (TERM, _CODE))
         return (phrase,) if isinstance(phrase, Message) else ()
 
     def _split(self, english: str) -> tuple[Message, ...]:
@@ -59,8 +60,7 @@ class Migration:
             slots = released_texts()[id].slots
             for texts in _fillings(english, pieces):
                 values = {
-                    name: self._value(text, kinds if id in _LISTS and name != "rest" else slots[name])
-                    for name, text in texts.items()
+                    name: self._value(own, slots[name] or kinds) for name, own in texts.items()
                 }
                 known = {name: value for name, value in values.items() if value is not None}
                 if len(known) == len(values):
@@ -82,7 +82,8 @@ class Migration:
                 parts = [self._value(text, kinds) for text in texts] if len(texts) > 1 else [None]
                 if None not in parts:
                     return _row([part for part in parts if part is not None], separator)
-        return english if "text" in kinds else None
+        is_code = _CODE in kinds and " " not in english
+        return english if is_code or "text" in kinds else None
 
 
 @cache

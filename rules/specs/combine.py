@@ -21,7 +21,7 @@ from rules.specs.model import Change, Contract, InputSection, Requirement, Spec
 S = TypeVar("S", bound=BaseModel)
 
 # A built-in spec states these defaults to cite them. A contract's own value holds over them,
-# also when the contract is named first.
+# also when the contract is named first, as it did in the first release.
 _CITED_DEFAULTS = {
     "accuracy.distribution": ("min_quadrant_percent", "min_spacing_percent"),
     "flight.overlap": ("end_percent", "side_percent", "tolerance_points"),

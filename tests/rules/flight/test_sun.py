@@ -72,6 +72,7 @@ def test_without_times_the_lowest_declared_sun_is_judged(value, status):
 
 def test_a_declared_sun_on_the_horizon_fails():
     assert graded(judged(under(None, 0))) == ("fail", 0)
+    assert graded(judged(under(None, 0), under(None, 40))) == ("fail", 0)
     assert graded(judged(sun_elevation=0)) == ("fail", 0)
 
 

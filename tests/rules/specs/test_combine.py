@@ -182,3 +182,10 @@ def test_an_aql_outside_the_series_is_refused_at_its_line(contract):
 def test_an_unknown_spec_is_refused(name):
     with pytest.raises(InputError, match=name):
         load_spec([name])
+
+
+def test_a_contract_that_is_named_first_keeps_its_season_but_not_its_accuracy(contract):
+    own = contract('[rules]\nflight.season.first = "05-01"\naccuracy.rmse.max_m = 9\n')
+    requirements = load_spec([own, "orto2"]).requirements
+    assert requirements["flight.season"].limits.first == "05-01"
+    assert requirements["accuracy.rmse"].limits.max_m == 0.6
