@@ -18,7 +18,7 @@ VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
 
 
 @dataclass(frozen=True)
-class Input:
+class Declare:
     """The declaration of one input."""
 
     help: str
@@ -38,7 +38,7 @@ class Inputs:
 
     checkpoints: Annotated[
         Path | None,
-        Input(
+        Declare(
             "A table of check points.",
             role="check points",
             found_as=(r"check[-_ ]?points", TABLE_SUFFIXES),
@@ -46,7 +46,7 @@ class Inputs:
     ] = None
     measured: Annotated[
         Path | None,
-        Input(
+        Declare(
             "The points as the image shows them, by id.",
             role="measured points",
             needs=("checkpoints",),
@@ -54,7 +54,7 @@ class Inputs:
     ] = None
     control: Annotated[
         Path | None,
-        Input(
+        Declare(
             "Ground control, which is no check point.",
             role="ground control",
             needs=("checkpoints",),
@@ -62,29 +62,29 @@ class Inputs:
     ] = None
     area: Annotated[
         Path | None,
-        Input(
+        Declare(
             "Polygons of the ordered area.",
             role="ordered area",
             found_as=(r"area|aoi", VECTOR_SUFFIXES),
         ),
     ] = None
-    crs: Annotated[str | None, Input("The tiles' CRS, such as EPSG:25832.", metavar="CRS")] = None
-    bands: Annotated[BandLayout | None, Input("What the bands hold. Default: from the files.")] = (
-        None
-    )
+    crs: Annotated[str | None, Declare("The tiles' CRS, such as EPSG:25832.", metavar="CRS")] = None
+    bands: Annotated[
+        BandLayout | None, Declare("What the bands hold. Default: from the files.")
+    ] = None
     bit_depth: Annotated[
         int | None,
-        Input("The real depth of 16-bit files. Default: from their values.", least=8, most=16),
+        Declare("The real depth of 16-bit files. Default: from their values.", least=8, most=16),
     ] = None
     points_crs: Annotated[
         str | None,
-        Input(
+        Declare(
             "The CRS of the check points.", needs=("checkpoints", "height_points"), metavar="CRS"
         ),
     ] = None
     survey_sigma_m: Annotated[
         float | None,
-        Input(
+        Declare(
             "The survey's standard error per coordinate.",
             needs=("checkpoints",),
             metavar="M",
@@ -93,7 +93,7 @@ class Inputs:
     ] = None
     image_sigma_m: Annotated[
         float | None,
-        Input(
+        Declare(
             "The standard error per coordinate of pointing in the image.",
             needs=("checkpoints",),
             metavar="M",
@@ -102,7 +102,7 @@ class Inputs:
     ] = None
     seamlines: Annotated[
         Path | None,
-        Input(
+        Declare(
             "Seam polygons or lines.",
             role="seamlines",
             found_as=(r"seam[-_ ]?lines", VECTOR_SUFFIXES),
@@ -110,11 +110,13 @@ class Inputs:
     ] = None
     sources: Annotated[
         Path | None,
-        Input("The per-frame orthophotos, or the frames.", role="sources", place="file or folder"),
+        Declare(
+            "The per-frame orthophotos, or the frames.", role="sources", place="file or folder"
+        ),
     ] = None
     buildings: Annotated[
         Path | None,
-        Input(
+        Declare(
             "Footprints that seams should not cross.",
             role="buildings",
             needs=("seamlines", "sources"),
@@ -122,27 +124,29 @@ class Inputs:
     ] = None
     reference: Annotated[
         Path | None,
-        Input(
+        Declare(
             "A more accurate orthophoto to match against.", role="reference", place="file or folder"
         ),
     ] = None
     camera: Annotated[
-        Path | None, Input("The camera calibration.", role="camera", needs=("orientation",))
+        Path | None, Declare("The camera calibration.", role="camera", needs=("orientation",))
     ] = None
     orientation: Annotated[
         Path | None,
-        Input("The frames' positions, rotations and times.", role="orientation", needs=("camera",)),
+        Declare(
+            "The frames' positions, rotations and times.", role="orientation", needs=("camera",)
+        ),
     ] = None
     angles: Annotated[
         Literal["degrees", "gon", "radians"] | None,
-        Input(
+        Declare(
             "The orientation table's unit. Default: from its header, or degrees.",
             needs=("orientation",),
         ),
     ] = None
     dtm: Annotated[
         Path | None,
-        Input(
+        Declare(
             "The terrain model: a file or a folder of tiles.",
             role="terrain model",
             place="file or folder",
@@ -150,38 +154,38 @@ class Inputs:
     ] = None
     height_points: Annotated[
         Path | None,
-        Input(
+        Declare(
             "Surveyed heights. Default: the check points'.", role="height points", needs=("dtm",)
         ),
     ] = None
     dtm_error_m: Annotated[
-        float | None, Input("The terrain model's declared error.", metavar="M", least=0)
+        float | None, Declare("The terrain model's declared error.", metavar="M", least=0)
     ] = None
     image_error_mm: Annotated[
         float | None,
-        Input(
+        Declare(
             "The orientation's error in the image.", needs=("orientation",), metavar="MM", least=0
         ),
     ] = None
     metadata: Annotated[
         Path | None,
-        Input(
+        Declare(
             "Product and delivery metadata (TOML).",
             role="product metadata",
             found_as=(r"metadata", (".toml",)),
         ),
     ] = None
     clouds: Annotated[
-        Path | None, Input("Polygons or a mask of cloud, shadow and snow.", role="outlined cover")
+        Path | None, Declare("Polygons or a mask of cloud, shadow and snow.", role="outlined cover")
     ] = None
     exempt: Annotated[
-        Path | None, Input("Polygons of water, snow and forest.", role="exempt ground")
+        Path | None, Declare("Polygons of water, snow and forest.", role="exempt ground")
     ] = None
     parcels: Annotated[
-        Path | None, Input("Field parcels, for the FGI contrast.", role="field parcels")
+        Path | None, Declare("Field parcels, for the FGI contrast.", role="field parcels")
     ] = None
     previous: Annotated[
-        Path | None, Input("An earlier result, to compare with.", place="folder")
+        Path | None, Declare("An earlier result, to compare with.", place="folder")
     ] = None
 
     def files(self) -> Iterator[tuple[str, Path, str]]:
@@ -198,7 +202,7 @@ def _annotations() -> dict[str, tuple[Any, ...]]:
     return {key: get_args(hint) for key, hint in hints.items()}
 
 
-def declarations() -> dict[str, Input]:
+def declarations() -> dict[str, Declare]:
     """Every input, by its key."""
     return {key: declared for key, (_, declared) in _annotations().items()}
 

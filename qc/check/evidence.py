@@ -12,7 +12,7 @@ from qc.measure.pixels.overview import Overview
 from qc.measure.pixels.totals import measure_pixels
 from qc.measure.points.clicked import with_clicks
 from qc.measure.points.matched import match_reference
-from qc.measure.seams.mosaic import measure_seams
+from qc.measure.seams.whole_lot import measure_seams
 from qc.runtime.run import Run
 from rules.evidence.lot import LotEvidence
 from rules.evidence.subjects import PointFacts, SampleFacts
