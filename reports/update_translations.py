@@ -16,7 +16,9 @@ from jinja2.ext import babel_extract
 
 from reports.language import LOCALE
 from reports.translation import Forms, forms_of, read_catalogue
+from rules.evidence.pixels import CandidateKind
 from rules.findings import LOT
+from rules.inputs import declarations
 from rules.inspection import Cover, Factor, Standing
 from rules.messages import TERM
 from rules.registry import all_rules
@@ -29,7 +31,7 @@ _ROOT = Path(__file__).parent.parent
 _PACKAGES = ("rules", "qc", "reports")
 # How many leading arguments of each function are texts.
 _KEYWORDS = {"say": 2, "plural": 3, "term": 1}
-_STORED_WORDS = (Cover, Factor, Standing, Progress, Severity)
+_STORED_WORDS = (CandidateKind, Cover, Factor, Standing, Progress, Severity)
 
 _HEADER = """\
 # The texts of orthoqc's report. The translations are model-made, and no native speaker has read
@@ -91,11 +93,12 @@ def _in_templates() -> Iterator[SourceText]:
 
 
 def _terms_in_data() -> Iterator[str]:
-    """The words that a result stores as they are: of rules, of specs and of fixed choices."""
+    """The words that a result stores as they are: of fixed choices, inputs, rules and specs."""
     yield LOT
     yield from map(str, Verdict)
     for choice in _STORED_WORDS:
         yield from get_args(choice)
+    yield from (declared.role for declared in declarations().values() if declared.role)
     for rule in all_rules().values():
         if rule.check.__module__.startswith("rules."):
             yield rule.requirement

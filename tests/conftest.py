@@ -6,6 +6,9 @@ from hypothesis import settings
 
 from qc.cli.main import main
 from qc.measure.pixels import reading
+from reports.language import language_of
+from rules import judge
+from rules.messages import VERBATIM, messages_of
 from tests.builders import Lot
 from tests.outside_data import data, oracle  # noqa: F401 (fixtures)
 
@@ -35,6 +38,37 @@ def decoded(monkeypatch):
 
     monkeypatch.setattr(reading, "scan_span", counting)
     return names
+
+
+@pytest.fixture(autouse=True)
+def _every_finding_can_be_translated(monkeypatch, request):
+    """Whatever a built-in rule says in any test must be made of messages that Danish has."""
+    danish = language_of("da")
+    findings = judge._findings
+    untold = set()
+
+    def planted(message, evidence):
+        """Whether these are words that the test itself put in the evidence, as a reader's fault."""
+        if message.id != VERBATIM:
+            return False
+        words = message.values["text"]
+        sources = (request.path, Path(__file__).with_name("evidence.py"))
+        written = any(words in source.read_text(encoding="utf-8") for source in sources)
+        return written and words in repr(evidence)
+
+    def checking(requirement, *evidence):
+        for finding in findings(requirement, *evidence):
+            if requirement.rule.check.__module__.startswith("rules."):
+                labels = (place.label for place in finding.places)
+                for text in filter(None, (finding.wording, finding.limit_wording, *labels)):
+                    ours = [one for one in messages_of(text) if not planted(one, evidence)]
+                    if danish.retell(ours, frozenset()) is None:
+                        untold.add(str(text))
+            yield finding
+
+    monkeypatch.setattr(judge, "_findings", checking)
+    yield
+    assert not untold, "make these with `say`, and see docs/translating.md"
 
 
 @pytest.fixture(scope="session", autouse=True)
