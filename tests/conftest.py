@@ -1,4 +1,5 @@
 import signal
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
