@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reports.language import Language
 from rules.evidence.points import CheckPoint
 from rules.findings import Finding
-from rules.messages import Message, term
+from rules.messages import Message, Number, nested, term
 from rules.release_1.migration import Migration
 from rules.result import Result
 
@@ -45,8 +45,11 @@ class StoredTexts:
 
     def text_or_term(self, english: str) -> str:
         """A clause or a role. It is a plain term, unless the run has added to it."""
-        told = self.text(english)
-        return self.language.term(english) if told == english else told
+        messages = self._messages(english, (self._texts or {}).get(english, ()))
+        # Neither holds a quantity. The migration may take a user's "Annex 4.2" for one.
+        if not messages or any(isinstance(value, Number) for value in nested(messages)):
+            return self.language.term(english)
+        return self._tell(english, messages)
 
     def subject(self, name: str) -> str:
         """What a finding is about. A tile or a seam keeps its name."""
@@ -63,8 +66,11 @@ class StoredTexts:
     def _if_ours(self, word: str, ours: Sequence[str]) -> str:
         return self.language.term(word) if word in ours else word
 
-    def _tell(self, english: str, messages: Sequence[Message]) -> str:
-        if not messages and self._texts is None:
+    def _tell(self, english: str, stored: Sequence[Message]) -> str:
+        return self.language.retell(self._messages(english, stored), self._names) or english
+
+    def _messages(self, english: str, stored: Sequence[Message]) -> Sequence[Message]:
+        if not stored and self._texts is None and self.language.terms:
             # The first release stored words alone. This is the one place that meets such a text.
-            messages = self._migration.messages_in(english) if self.language.terms else ()
-        return self.language.retell(messages, self._names) or english
+            return self._migration.messages_in(english)
+        return stored
