@@ -15,7 +15,8 @@ from qc.engine.sources import Source
 from qc.formats.image_reader import all_valid
 from qc.formats.pixels import Pixels, intensity_of
 
-_MOST_IDLE = 12
+_MOST_IDLE = 12  # sources that stay open while nobody reads them
+_TINY = 1e-12  # against division by zero
 
 
 class Imagery:
@@ -38,30 +39,47 @@ class Imagery:
         self, x: Coordinates, y: Coordinates, only: int | None = None
     ) -> tuple[Pixels, Pixels] | None:
         """The bands at a grid of ground points, and which are valid; from all sources or one."""
-        box = shapely.box(x.min(), y.min(), x.max(), y.max())
-        result = None
-        for index in (
-            sorted(self._tree.query(box, "intersects").tolist()) if only is None else [only]
-        ):
-            with self._using(index) as sampler:
-                found = sampler.points(x, y)
-            if found and result is None:
-                result = found[0], all_valid(*found) > 0
-            elif found and result and found[0].shape == result[0].shape:
-                new = (all_valid(*found) > 0) & ~result[1]
-                result[0][new], result[1][new] = found[0][new], True
-        return result
+        if only is None:
+            box = shapely.box(x.min(), y.min(), x.max(), y.max())
+            indices = sorted(self._tree.query(box, "intersects").tolist())
+        else:
+            indices = [only]
+        layers = self._layers(indices, x, y)
+        first = next(layers, None)
+        if first is None:
+            return None
+        # Later sources fill what the earlier ones lack.
+        bands, valid = first
+        for other_bands, other_valid in layers:
+            if other_bands.shape == bands.shape:
+                new = other_valid & ~valid
+                bands[new] = other_bands[new]
+                valid[new] = True
+        return bands, valid
 
     def grey(self, x: Coordinates, y: Coordinates, only: int | None = None) -> Pixels:
         """Intensity at a grid of ground points; NaN where there is no image."""
-        if (found := self.pixels(x, y, only)) is None:
+        found = self.pixels(x, y, only)
+        if found is None:
             return np.full(x.shape, np.nan, np.float32)
-        return np.where(found[1], intensity_of(found[0]), np.nan).astype(np.float32)
+        bands, valid = found
+        return np.where(valid, intensity_of(bands), np.nan).astype(np.float32)
 
     def close(self) -> None:
         """Free every source."""
         for sampler in self._samplers:
             sampler.close()
+
+    def _layers(
+        self, indices: Sequence[int], x: Coordinates, y: Coordinates
+    ) -> Iterator[tuple[Pixels, Pixels]]:
+        """The bands and the valid pixels of each source that shows any of the points."""
+        for index in indices:
+            with self._using(index) as sampler:
+                found = sampler.points(x, y)
+            if found:
+                bands, mask = found
+                yield bands, all_valid(bands, mask) > 0
 
     @contextmanager
     def _using(self, index: int) -> Iterator[Sampler]:
@@ -72,9 +90,13 @@ class Imagery:
         finally:
             with self._lock:
                 self._users[index] -= 1
-                for idle in [i for i, users in self._users.items() if not users][:-_MOST_IDLE]:
-                    self._samplers[idle].close()
-                    del self._users[idle]
+                self._close_longest_idle()
+
+    def _close_longest_idle(self) -> None:
+        idle = [index for index, users in self._users.items() if not users]
+        for index in idle[:-_MOST_IDLE]:
+            self._samplers[index].close()
+            del self._users[index]
 
 
 def square_about(x: float, y: float, side_px: int, span: float) -> tuple[Coordinates, Coordinates]:
@@ -82,3 +104,18 @@ def square_about(x: float, y: float, side_px: int, span: float) -> tuple[Coordin
     steps = (np.arange(side_px) - (side_px - 1) / 2) * span
     east, north = np.meshgrid(x + steps, y - steps)
     return east, north
+
+
+def strip_along(
+    points: Coordinates, normals: Coordinates, distances: Coordinates
+) -> tuple[Coordinates, Coordinates]:
+    """The same for a straightened strip: a column for each point, and a row for each distance."""
+    strip = points + distances[:, None, None] * normals
+    return strip[..., 0], strip[..., 1]
+
+
+def right_normals(directions: Coordinates) -> Coordinates:
+    """Unit vectors to the right of some directions, which are rows of east and north."""
+    east, north = directions.T
+    lengths = np.maximum(np.hypot(east, north), _TINY)
+    return np.column_stack([north, -east]) / lengths[:, None]

@@ -10,72 +10,106 @@ import numpy as np
 
 from qc.formats.pixels import Pixels
 
-SIDE, SEARCH = 64, 28
-_LEAST_SCORE = 0.22
-_RIVAL_SHARE, _RIVAL_DISTANCE = 0.78, 4  # the next best peak, and how far away it must be
+SIDE = 64  # of a patch, in pixels
+SEARCH = 28  # by which a scene is larger, on each side
+
+_RIM = 3  # pixels of a patch, whose gradients the smoothing has mixed with its border
+_SMOOTHING_PX = 1.0
+_WEAK_GRADIENT = 0.015  # over the mean grey value. Stronger edges all count about the same.
 _LEAST_DETAIL = 0.004  # RMS gradient over the mean grey value
+_LEAST_SCORE = 0.22
+_LEAST_QUARTERS = 2  # whose own best match agrees with that of the whole patch
+_AGREEMENT_PX = 2
+_RIVAL_SHARE = 0.78  # of the best score, which the next best peak must not exceed
+_RIVAL_DISTANCE = 4  # how far away that peak must be
 _LEAST_CURVATURE = 0.12  # of the peak's flatter direction to its sharper one
+
+# Against division by zero.
+_LEAST_MEAN = 1e-3
+_LEAST_ENERGY = 1e-6
 
 
 def match(patch: Pixels, scene: Pixels) -> tuple[float, float] | None:
     """How far right and down of a larger scene's middle a patch lies. NaN marks missing image."""
     if np.isnan(patch).any() or np.isfinite(scene).sum() < patch.size:
         return None
-    (template, detail), (field, _) = _edges(patch), _edges(scene)
+    template, detail = _edges(patch)
     if detail < _LEAST_DETAIL:
         return None
+    field, _ = _edges(scene)
+    products, energies = _correlate_quarters(template, field)
+    scores = products.sum(axis=0) / energies.sum(axis=0)
 
-    # Each quarter is matched alone too: a false match seldom convinces several of them.
-    half, rim = SIDE // 2, 3
-    rows, columns = (side - SIDE + 1 for side in scene.shape)
-    products, energies = [], []
-    for top in (rim, half):
-        for left in (rim, half):
-            part = template[top : top + half - rim, left : left + half - rim]
-            product = cv2.matchTemplate(field, part, cv2.TM_CCORR)
-            energy = cv2.boxFilter(
-                (field**2).sum(axis=2), -1, part.shape[:2], anchor=(0, 0), normalize=False
-            )
-            box = np.s_[top : top + rows, left : left + columns]
-            products.append(product[box])
-            energies.append(np.sqrt(np.maximum(energy[box] * (part**2).sum(), 1e-6)))
-    scores = np.sum(products, axis=0) / np.sum(energies, axis=0)
-    y, x = (int(at) for at in np.unravel_index(scores.argmax(), scores.shape))
-    if not (0 < y < rows - 1 and 0 < x < columns - 1) or scores[y, x] < _LEAST_SCORE:
+    rows, columns = scores.shape
+    y, x = divmod(int(scores.argmax()), columns)
+    inside_search = 0 < y < rows - 1 and 0 < x < columns - 1
+    if not inside_search or scores[y, x] < _LEAST_SCORE:
         return None
-    if np.isnan(scene[y + rim : y + SIDE - rim, x + rim : x + SIDE - rim]).any():
+    if np.isnan(scene[y + _RIM : y + SIDE - _RIM, x + _RIM : x + SIDE - _RIM]).any():
         return None
-
-    down, across = np.ogrid[-y : rows - y, -x : columns - x]
-    distance = np.hypot(down, across)
-    quarters = (product / energy for product, energy in zip(products, energies, strict=True))
-    convinced = sum(distance.flat[quarter.argmax()] <= 2 for quarter in quarters)
-    if convinced < 2 or scores[distance > _RIVAL_DISTANCE].max() > _RIVAL_SHARE * scores[y, x]:
+    if not _is_unambiguous(scores, products / energies, y, x):
         return None
     fraction = _peak(scores[y - 1 : y + 2, x - 1 : x + 2].astype(np.float64))
     if fraction is None:
         return None
-    return x + fraction[0] - (columns - 1) / 2, y + fraction[1] - (rows - 1) / 2
+    right, down = fraction
+    return x + right - (columns - 1) / 2, y + down - (rows - 1) / 2
 
 
 def _edges(image: Pixels) -> tuple[Pixels, float]:
     """Gradients with their strength evened out, and the image's relative amount of detail."""
     missing = np.isnan(image)
-    mean = max(float(image[~missing].mean()), 1e-3)
-    smooth = cv2.GaussianBlur(np.where(missing, mean, image).astype(np.float32) / mean, (0, 0), 1.0)
+    mean = max(float(image[~missing].mean()), _LEAST_MEAN)
+    relative = np.where(missing, mean, image).astype(np.float32) / mean
+    smooth = cv2.GaussianBlur(relative, (0, 0), _SMOOTHING_PX)
     gradient = np.dstack(np.gradient(smooth))
     if missing.any():
-        gradient[cv2.dilate(missing.view(np.uint8), np.ones((7, 7), np.uint8)) > 0] = 0
+        reach = np.ones((2 * _RIM + 1, 2 * _RIM + 1), np.uint8)
+        gradient[cv2.dilate(missing.view(np.uint8), reach) > 0] = 0
     strength = (gradient**2).sum(axis=2, keepdims=True)
-    return gradient / np.sqrt(strength + 0.015**2), float(np.sqrt(strength.mean()))
+    evened = gradient / np.sqrt(strength + _WEAK_GRADIENT**2)
+    return evened, float(np.sqrt(strength.mean()))
+
+
+def _correlate_quarters(template: Pixels, field: Pixels) -> tuple[Pixels, Pixels]:
+    """For each quarter of a patch and each shift: the correlation, and what normalises it."""
+    half = SIDE // 2
+    side = half - _RIM
+    rows = field.shape[0] - SIDE + 1
+    columns = field.shape[1] - SIDE + 1
+    strength = (field**2).sum(axis=2)
+    energy = cv2.boxFilter(strength, -1, (side, side), anchor=(0, 0), normalize=False)
+    products = []
+    energies = []
+    for top in (_RIM, half):
+        for left in (_RIM, half):
+            quarter = template[top : top + side, left : left + side]
+            shifts = np.s_[top : top + rows, left : left + columns]
+            products.append(cv2.matchTemplate(field, quarter, cv2.TM_CCORR)[shifts])
+            joint_energy = energy[shifts] * (quarter**2).sum()
+            energies.append(np.sqrt(np.maximum(joint_energy, _LEAST_ENERGY)))
+    return np.array(products), np.array(energies)
+
+
+def _is_unambiguous(scores: Pixels, quarter_scores: Pixels, y: int, x: int) -> bool:
+    """Whether a peak has no rival. A false one seldom convinces several quarters on their own."""
+    rows, columns = scores.shape
+    down, across = np.ogrid[-y : rows - y, -x : columns - x]
+    distance = np.hypot(down, across)
+    convinced = sum(distance.flat[own.argmax()] <= _AGREEMENT_PX for own in quarter_scores)
+    if convinced < _LEAST_QUARTERS:
+        return False
+    rival = scores[distance > _RIVAL_DISTANCE].max()
+    return bool(rival <= _RIVAL_SHARE * scores[y, x])
 
 
 def _peak(near: Pixels) -> tuple[float, float] | None:
     """The top of a quadratic through 3 x 3 scores. None on a ridge, such as a lone road gives."""
     slope = np.array([near[1, 2] - near[1, 0], near[2, 1] - near[0, 1]]) / 2
+    bend_across = near[1, 2] + near[1, 0] - 2 * near[1, 1]
+    bend_down = near[2, 1] + near[0, 1] - 2 * near[1, 1]
     twist = (near[2, 2] + near[0, 0] - near[0, 2] - near[2, 0]) / 4
-    bends = near[1, 2] + near[1, 0] - 2 * near[1, 1], near[2, 1] + near[0, 1] - 2 * near[1, 1]
-    curvature = -np.array([[bends[0], twist], [twist, bends[1]]])
+    curvature = -np.array([[bend_across, twist], [twist, bend_down]])
     flat, sharp = np.linalg.eigvalsh(curvature)
     if flat <= _LEAST_CURVATURE * sharp:
         return None

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from datetime import datetime
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,12 @@ from rules.wording import counted, listed, number
 
 Image = tuple[TileFile, Header]
 
+_MOST_PROBLEMS = 20
+_UNIT_TOLERANCE = 0.01  # by which a CRS's unit may differ from a metre
+_FOCAL_TOLERANCE_MM = 0.05  # between the orientation's focal length and the camera's
+_BASELINE_M = 100  # over which the turn and scale between two CRSs are found
+_NOTABLE_OFF_TERRAIN_PERCENT = 1
+
 
 @dataclass(frozen=True)
 class Geometry:
@@ -51,47 +58,84 @@ class Flight:
     crs: Crs
     notes: tuple[str, ...]
 
+    @cached_property
+    def footprint(self) -> shapely.Geometry:
+        """The ground that any source shows."""
+        return shapely.union_all([source.footprint for source in self.sources])
+
+
+@dataclass(frozen=True)
+class _PosedImage:
+    """A frame whose camera and pose are known, but not yet its ground."""
+
+    path: Path
+    header: Header
+    frame: Frame
+    time: datetime | None
+
+    def place_on(self, terrain: Terrain) -> Source | None:
+        return place_frame(self.path.stem, self.path, self.header, self.frame, terrain, self.time)
+
 
 def refuse(problems: Sequence[str]) -> None:
     """Raise all the problems at once, so that they can be mended at once."""
-    if problems:
-        more = [f"And {len(problems) - 20} more."] if len(problems) > 20 else []
-        raise InputError("\n".join([*problems[:20], *more]))
+    if not problems:
+        return
+    lines = list(problems[:_MOST_PROBLEMS])
+    if len(problems) > _MOST_PROBLEMS:
+        lines.append(f"And {len(problems) - _MOST_PROBLEMS} more.")
+    raise InputError("\n".join(lines))
 
 
 def find_images(
     paths: Sequence[Path], bands: BandLayout | None, out: Path | None, workers: Workers
 ) -> list[Image]:
     """The images under some paths, with their headers. Heights found in a folder are left out."""
-
-    def opened(file: TileFile) -> Image | str:
-        try:
-            return file, read_header(file, bands)
-        except UnreadableError as error:
-            return f"{file.path}: {error.failure.reason}"
-
-    found = list(workers.run(partial(opened, file) for file in discover(paths, out).files))
-    problems = [item for item in found if isinstance(item, str)]
-    images = [i for i in found if not isinstance(i, str) and (i[1].bands.measurable or i[0].named)]
-    usual = commonest(header.bands.kind for _, header in images)
-    names: dict[str, Path] = {}
-    for file, header in images:
-        if not header.bands.measurable:
-            problems.append(f"{file.path} is {header.bands.dtype}, not unsigned 8 or 16 bit.")
-        elif header.bands.problem or header.bands.kind != usual:
-            cause = header.bands.problem or f"It is {header.bands.kind}, but most are {usual}."
-            problems.append(f"{file.path}: {cause}")
-        if (twin := names.setdefault(frame_key(file.path.name), file.path)) != file.path:
-            problems.append(f"{file.path} and {twin} have the same name.")
-    refuse(problems or [f"No images found in {listed(map(str, paths))}."] * (not images))
+    files = discover(paths, out).files
+    headers = workers.run(partial(_header_or_problem, file, bands) for file in files)
+    images = []
+    problems = []
+    for file, header in zip(files, headers, strict=True):
+        if isinstance(header, str):
+            problems.append(header)
+        elif header.bands.measurable or file.named:
+            images.append((file, header))
+    refuse([*problems, *_misfits(images)])
+    if not images:
+        raise InputError(f"No images found in {listed(map(str, paths))}.")
     return images
+
+
+def _header_or_problem(file: TileFile, bands: BandLayout | None) -> Header | str:
+    try:
+        return read_header(file, bands)
+    except UnreadableError as error:
+        return f"{file.path}: {error.failure.reason}"
+
+
+def _misfits(images: Sequence[Image]) -> list[str]:
+    """What keeps images from being used together."""
+    usual = commonest(header.bands.kind for _, header in images)
+    first_with_name: dict[str, Path] = {}
+    problems = []
+    for file, header in images:
+        bands = header.bands
+        if not bands.measurable:
+            problems.append(f"{file.path} is {bands.dtype}, not unsigned 8 or 16 bit.")
+        elif bands.problem:
+            problems.append(f"{file.path}: {bands.problem}")
+        elif bands.kind != usual:
+            problems.append(f"{file.path}: It is {bands.kind}, but most are {usual}.")
+        twin = first_with_name.setdefault(frame_key(file.path.name), file.path)
+        if twin != file.path:
+            problems.append(f"{file.path} and {twin} have the same name.")
+    return problems
 
 
 def load_flight(images: Sequence[Image], geometry: Geometry, workers: Workers) -> Flight:
     """Frames if a camera is given, and else ready orthophotos."""
     stated = parse_crs(geometry.crs) if geometry.crs else None
-    given = [geometry.camera, geometry.orientation, geometry.dtm]
-    if not any(given):
+    if not (geometry.camera or geometry.orientation or geometry.dtm):
         return _ready_orthophotos(images, stated, workers)
     if not (geometry.camera and geometry.orientation and geometry.dtm):
         raise InputError("Frames need all of --camera, --orientation and --dtm.")
@@ -99,30 +143,40 @@ def load_flight(images: Sequence[Image], geometry: Geometry, workers: Workers) -
     orientation = read_orientation(geometry.orientation, geometry.angles)
     terrain = Terrain.open(geometry.dtm, stated or orientation.crs)
     _refuse_other_units(terrain.crs)
-    origin = "--crs" if stated else "the orientation" if orientation.crs else "the terrain model"
-    notes = [*orientation.notes, f"The CRS is {terrain.crs}, from {origin}."]
 
-    problems: list[str] = []
-    jobs = []
+    posed = []
+    problems = []
     for file, header in images:
         try:
             pose = pose_of(file.path, orientation)
             camera = camera_of(pose, cameras, geometry.camera, (header.width, header.height))
             frame = frame_in(terrain.crs, pose, camera, orientation.crs)
-            frame = replace(frame, curvature=geometry.curvature, refraction=geometry.refraction)
-            jobs.append((file.path.stem, file.path, header, frame, terrain, pose.time))
         except InputError as error:
             problems.append(f"{file.path.name}: {error}")
-    placed = list(workers.run(partial(place_frame, *job) for job in jobs))
-    if lost := [job for job, source in zip(jobs, placed, strict=True) if source is None]:
-        problems.append(_missed([job[0] for job in lost], [job[3] for job in lost], terrain))
+            continue
+        frame = replace(frame, curvature=geometry.curvature, refraction=geometry.refraction)
+        posed.append(_PosedImage(file.path, header, frame, pose.time))
+
+    placed = list(workers.run(partial(image.place_on, terrain) for image in posed))
+    lost = [image for image, source in zip(posed, placed, strict=True) if source is None]
+    if lost:
+        problems.append(_missed(lost, terrain))
     refuse(problems)
     sources = tuple(source for source in placed if source)
-    return Flight(sources, terrain.crs, (*notes, *_terrain_notes(sources)))
+    crs_note = f"The CRS is {terrain.crs}, from {_crs_origin(stated, orientation)}."
+    return Flight(sources, terrain.crs, (*orientation.notes, crs_note, *_terrain_notes(sources)))
+
+
+def _crs_origin(stated: Crs | None, orientation: Orientation) -> str:
+    if stated:
+        return "--crs"
+    if orientation.crs:
+        return "the orientation"
+    return "the terrain model"
 
 
 def _refuse_other_units(crs: Crs) -> None:
-    if crs.geographic or abs(metres_per_unit(crs, 0, 0)[0] - 1) > 0.01:
+    if crs.geographic or abs(metres_per_unit(crs, 0, 0)[0] - 1) > _UNIT_TOLERANCE:
         raise InputError(f"Production needs a CRS in metres, not {crs}; give one with --crs.")
 
 
@@ -133,7 +187,8 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
     if crs is None:
         raise InputError("The orthophotos declare no CRS; give it with --crs.")
     _refuse_other_units(crs)
-    sources = tuple(workers.run(partial(place_ortho, f.path, header, crs) for f, header in images))
+    tasks = (partial(place_ortho, file.path, header, crs) for file, header in images)
+    sources = tuple(workers.run(tasks))
     refuse([f"{source.path} holds no image." for source in sources if source.footprint.is_empty])
     notes = ["The images are taken as ready orthophotos, since no camera is given."]
     if any(source.nodata == 0 and source.header.nodata is None for source in sources):
@@ -160,7 +215,8 @@ def pose_of(path: Path, orientation: Orientation) -> Pose:
     """A frame's pose: by its name, or else by the number that its name ends with."""
     key = frame_key(path.name)
     poses = [pose for pose in orientation.poses if frame_key(pose.name) == key]
-    if not poses and (ending := re.search(r"\d+$", key)):
+    ending = re.search(r"\d+$", key)
+    if ending and not poses:
         numbered = (pose for pose in orientation.poses if pose.name.isdecimal())
         poses = [pose for pose in numbered if int(pose.name) == int(ending[0])]
     if len(poses) != 1:
@@ -181,47 +237,71 @@ def camera_of(
     if folds_inside(camera):
         raise InputError(f"the distortion in {path} folds the image over; check its unit.")
     if size and size != camera.size:
-        sizes = [f"{width} × {height} px" for width, height in (size, camera.size)]
-        raise InputError(f"its size is {sizes[0]}, but the camera in {path} has {sizes[1]}.")
-    if pose.focal_mm and camera.focal_mm and abs(pose.focal_mm - camera.focal_mm) > 0.05:
-        lengths = f"{pose.focal_mm:g} mm, but the camera in {path} has {camera.focal_mm:g} mm"
-        raise InputError(f"its orientation has a focal length of {lengths}.")
+        raise InputError(
+            f"its size is {_size_text(size)}, "
+            f"but the camera in {path} has {_size_text(camera.size)}."
+        )
+    if (
+        pose.focal_mm
+        and camera.focal_mm
+        and abs(pose.focal_mm - camera.focal_mm) > _FOCAL_TOLERANCE_MM
+    ):
+        raise InputError(
+            f"its orientation has a focal length of {pose.focal_mm:g} mm, "
+            f"but the camera in {path} has {camera.focal_mm:g} mm."
+        )
     return camera
+
+
+def _size_text(size: tuple[int, int]) -> str:
+    width, height = size
+    return f"{width} × {height} px"
 
 
 def frame_in(crs: Crs | None, pose: Pose, camera: Camera, pose_crs: Crs | None) -> Frame:
     """A frame in our CRS. The turn and scale between two CRSs are taken at the camera."""
-    (x, y, z), to_camera = pose.position, pose.rotation.T
-    if crs and pose_crs and pose_crs != crs:
-        _refuse_other_units(pose_crs)
-        east, north = transformer(pose_crs, crs).transform([x, x + 100, x], [y, y, y + 100])
-        plane = np.eye(3)
-        plane[:2, :2] = np.array([east[1:], north[1:]]) - np.array([east[:1], north[:1]])
-        plane[:2, :2] /= 100
-        (x, y), to_camera = (east[0], north[0]), to_camera @ np.linalg.inv(plane)
-    return Frame(camera, (x, y, z), to_camera)
+    x, y, z = pose.position
+    to_camera = pose.rotation.T
+    if not crs or not pose_crs or pose_crs == crs:
+        return Frame(camera, (x, y, z), to_camera)
+    _refuse_other_units(pose_crs)
+    # The camera, a point east of it and a point north of it.
+    eastings, northings = transformer(pose_crs, crs).transform(
+        [x, x + _BASELINE_M, x], [y, y, y + _BASELINE_M]
+    )
+    moved = np.array([eastings, northings])
+    to_our_crs = np.eye(3)
+    to_our_crs[:2, :2] = (moved[:, 1:] - moved[:, :1]) / _BASELINE_M
+    return Frame(camera, (eastings[0], northings[0], z), to_camera @ np.linalg.inv(to_our_crs))
 
 
-def _missed(names: list[str], frames: list[Frame], terrain: Terrain) -> str:
-    views = [shapely.box(*view_bounds(frame, 0)) for frame in frames]
-    spans = extent_text(tuple(shapely.total_bounds(views))), extent_text(terrain.extent.bounds)
+def _missed(images: Sequence[_PosedImage], terrain: Terrain) -> str:
+    names = [image.path.stem for image in images]
+    views = [shapely.box(*view_bounds(image.frame, 0)) for image in images]
     cause = "Check the CRS, and that the easting comes first."
     if shapely.intersects(views, terrain.extent).all():
         cause = "The cameras may lie below the terrain or look upwards, or the model be void there."
     return (
         f"The terrain model {terrain.path} misses {counted(len(names), 'frame')} ({listed(names)})."
-        f" The frames span {spans[0]}, and the model {spans[1]}. {cause}"
+        f" The frames span {extent_text(tuple(shapely.total_bounds(views)))},"
+        f" and the model {extent_text(terrain.extent.bounds)}. {cause}"
     )
 
 
 def _terrain_notes(sources: Sequence[Source]) -> list[str]:
     notes = ["Camera heights and the terrain model are taken to have the same height datum."]
-    if voids := [
-        f"{s.id} ({number(s.void_percent, digits=2)} %)" for s in sources if s.void_percent
-    ]:
-        notes.append(f"Voids in the terrain model are interpolated under {listed(voids)}.")
-    if cut := [
-        f"{s.id} ({s.off_terrain_percent:.0f} %)" for s in sources if s.off_terrain_percent > 1
-    ]:
+    over_voids = [
+        f"{source.id} ({number(source.void_percent, digits=2)} %)"
+        for source in sources
+        if source.void_percent
+    ]
+    if over_voids:
+        notes.append(f"Voids in the terrain model are interpolated under {listed(over_voids)}.")
+    cut = [
+        f"{source.id} ({source.off_terrain_percent:.0f} %)"
+        for source in sources
+        if source.off_terrain_percent > _NOTABLE_OFF_TERRAIN_PERCENT
+    ]
+    if cut:
         notes.append(f"The terrain model ends inside {listed(cut)}; that part is left out.")
     return notes

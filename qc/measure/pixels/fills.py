@@ -4,6 +4,7 @@ Whether a flat area is a collar is only known when the whole tile has been seen.
 carries the histograms of its own pixels and of its fringe, to be subtracted then.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -23,10 +24,23 @@ FillColour = Literal["black", "white"]
 
 _LOSSY_NOISE = 2  # grey levels by which compression moves a flat area
 _FRINGE_LEVELS = 20  # and by which it rings beside an edge
-_FRINGE_REACH = 16  # pixels: a JPEG block
-_ABRUPT_LEVELS = 28  # the least mean distance from the fill, just outside it
+FRINGE_REACH_PX = 16  # a JPEG block
 _LEAST_RUN = 12  # pixels in a row or column, without which a chunk holds no fill
 LEAST_PATCH = 400
+
+# The rim is the ordinary image just outside a fill, beyond the nearest of its fringe.
+_RIM_GAP_PX = 3
+_RIM_WIDTH_PX = 2
+_LEAST_RIM_SHARE = 0.25  # of the ring, for the rim to tell anything
+_ABRUPT_LEVELS = 28  # the least mean distance of the rim from the fill
+
+# A collar runs along the tile's edge for a share of its shorter side, or fills a corner.
+_EDGE_SHARE = 0.25
+_LONG_EDGE_PX = 1000  # enough on any tile
+_LEAST_CORNER_PIXELS = 100
+
+_FRAY_PX = 4  # gaps of up to twice this are closed in the outline of a collar that rings
+_OUTLINE_TOLERANCE_PX = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,51 +59,82 @@ def find_fill(
     chunk: Chunk, intensity: Histogram, valid: Mask | None, level: int, lossy: bool
 ) -> tuple[ChunkRegions[Surround], Mask] | None:
     """The flat areas of one level in a chunk, and their mask; None if it has none of any size."""
-
-    def within(levels: int) -> tuple[int, int]:
-        return (0, levels) if level == 0 else (level - levels, level)
-
-    low, high = within(_LOSSY_NOISE if lossy else 0)
+    low, high = _levels_near(level, _LOSSY_NOISE if lossy else 0)
     if valid is None and intensity.percent_within(low, high) * intensity.total < 100 * _LEAST_RUN:
         return None
     flat = chunk.where_all_bands(low, high)
-    if not any(
-        cv2.countNonZero(cv2.erode(flat, np.ones(run, np.uint8), borderValue=(0,)))
-        for run in ((1, _LEAST_RUN), (_LEAST_RUN, 1))
-    ):
+    if not _has_run(flat):
         return None
-    is_valid = np.ones(flat.shape, bool) if valid is None else valid > 0
-    others = is_valid & (flat == 0)
-    unclaimed = others & (chunk.where_all_bands(*within(_FRINGE_LEVELS)) > 0)
+    surround = _Surroundings(chunk, flat, valid, level)
+    least = LEAST_PATCH if level == 0 else flat.size  # white inside a tile is just a bright roof
+    return find_regions(flat, chunk.row, chunk.column, surround.of_piece, least), flat
 
-    def surround(labels: Labels, label: int, box: Box) -> Surround:
-        pad = _FRINGE_REACH + 3
-        rows, columns = (slice(max(side.start - pad, 0), side.stop + pad) for side in box)
-        around = rows, columns
+
+def _levels_near(level: int, tolerance: int) -> tuple[int, int]:
+    """The lowest and the highest value that pass for black, or for white."""
+    if level == 0:
+        return 0, tolerance
+    return level - tolerance, level
+
+
+def _has_run(mask: Mask) -> bool:
+    for shape in ((1, _LEAST_RUN), (_LEAST_RUN, 1)):
+        if cv2.countNonZero(cv2.erode(mask, np.ones(shape, np.uint8), borderValue=(0,))):
+            return True
+    return False
+
+
+class _Surroundings:
+    """Describes the pieces of fill in a chunk. A pixel is the fringe of the first one only."""
+
+    def __init__(self, chunk: Chunk, flat: Mask, valid: Mask | None, level: int) -> None:
+        self._chunk = chunk
+        self._level = level
+        self._valid = np.ones(flat.shape, bool) if valid is None else valid > 0
+        self._image = self._valid & (flat == 0)
+        near_level = chunk.where_all_bands(*_levels_near(level, _FRINGE_LEVELS)) > 0
+        self._unclaimed = self._image & near_level
+
+    def of_piece(self, labels: Labels, label: int, box: Box) -> Surround:
+        around = _padded(box, FRINGE_REACH_PX + _RIM_GAP_PX)
+        image = self._image[around]
         core = labels[around] == label
-        fringe = _grown(core, _FRINGE_REACH) & unclaimed[around]
-        ring = _grown(core, 1) & others[around]
+        fringe = _grown(core, FRINGE_REACH_PX) & self._unclaimed[around]
+        self._unclaimed[around] &= ~fringe
+
+        ring = _grown(core, 1) & image
+        ring_pixels = int(np.count_nonzero(ring))
         ring_in_fringe = int(np.count_nonzero(ring & fringe))
-        unclaimed[around] &= ~fringe
-        rim = _grown(core | (fringe & _grown(core, 3)), 2) & others[around]
-        rim &= ~fringe if 2 * ring_in_fringe >= np.count_nonzero(ring) else rim
-        rim_values = np.array([band[around][rim] for band in chunk.bands], np.int64)
-        layers = [*chunk.bands, chunk.intensity]
+        near_fringe = fringe & _grown(core, _RIM_GAP_PX)
+        rim = _grown(core | near_fringe, _RIM_WIDTH_PX) & image
+        if 2 * ring_in_fringe >= ring_pixels:
+            rim &= ~fringe
+        rim_values = np.array([band[around][rim] for band in self._chunk.bands], np.int64)
         return Surround(
-            core=tuple(Histogram.of(layer[around][core & is_valid[around]]) for layer in layers),
-            fringe=tuple(Histogram.of(layer[around][fringe]) for layer in layers),
-            ring=int(np.count_nonzero(ring)),
+            core=self._histograms(around, core & self._valid[around]),
+            fringe=self._histograms(around, fringe),
+            ring=ring_pixels,
             ring_in_fringe=ring_in_fringe,
             rim=rim_values.shape[1],
-            rim_distance=int(np.abs(rim_values - level).max(axis=0).sum()),
+            rim_distance=int(np.abs(rim_values - self._level).max(axis=0).sum()),
         )
 
-    least = LEAST_PATCH if level == 0 else flat.size  # white inside a tile is just a bright roof
-    return find_regions(flat, chunk.row, chunk.column, surround, least), flat
+    def _histograms(self, box: Box, chosen: NDArray[np.bool_]) -> tuple[Histogram, ...]:
+        layers = [*self._chunk.bands, self._chunk.intensity]
+        return tuple(Histogram.of(layer[box][chosen]) for layer in layers)
+
+
+def _padded(box: Box, pixels: int) -> Box:
+    rows, columns = box
+    return (
+        slice(max(rows.start - pixels, 0), rows.stop + pixels),
+        slice(max(columns.start - pixels, 0), columns.stop + pixels),
+    )
 
 
 def _grown(mask: NDArray[np.bool_], pixels: int) -> NDArray[np.bool_]:
-    kernel = np.ones((2 * pixels + 1,) * 2, np.uint8)
+    side = 2 * pixels + 1
+    kernel = np.ones((side, side), np.uint8)
     return cv2.dilate(mask.view(np.uint8), kernel).view(np.bool_)
 
 
@@ -98,7 +143,7 @@ def is_abrupt(region: Region[Surround]) -> bool:
     rim = sum(piece.detail.rim for piece in region.pieces)
     distance = sum(piece.detail.rim_distance for piece in region.pieces)
     ring = sum(piece.detail.ring for piece in region.pieces)
-    return 4 * rim >= ring and distance >= _ABRUPT_LEVELS * rim
+    return rim >= _LEAST_RIM_SHARE * ring and distance >= _ABRUPT_LEVELS * rim
 
 
 def undeclared_pixels(region: Region[Surround]) -> int:
@@ -110,21 +155,37 @@ def as_collar(
     region: Region[Surround], colour: FillColour, shorter_side: int
 ) -> tuple[Collar, list[Histogram]] | None:
     """A region at the tile's edge as an undeclared collar, with the histograms to subtract."""
-    along_edge = region.edge_pixels >= min(shorter_side / 4, 1000)
-    in_corner = colour == "black" and region.takes_corner and region.pixels >= 100
-    if not (along_edge or in_corner) or not is_abrupt(region):
+    if not (_lies_like_a_collar(region, colour, shorter_side) and is_abrupt(region)):
         return None
-    details = [piece.detail for piece in region.pieces]
-    # Ringing lines the whole boundary. Shadows that happen to touch it do not.
-    ringing = 2 * sum(d.ring_in_fringe for d in details) > sum(d.ring for d in details)
-    fringe = sum(d.fringe[-1].total for d in details) if ringing else 0
+    surrounds = [piece.detail for piece in region.pieces]
+    cores = [surround.core for surround in surrounds]
+    fringes = [surround.fringe for surround in surrounds] if _rings(surrounds) else []
     undeclared = undeclared_pixels(region)
-    if not (undeclared or fringe):
+    fringe_pixels = sum(fringe[-1].total for fringe in fringes)
+    if not (undeclared or fringe_pixels):
         return None
-    parts = [d.core for d in details] + [d.fringe for d in details if ringing]
-    histograms = [reduce(add, layer) for layer in zip(*parts, strict=True)]
+    histograms = [reduce(add, layer) for layer in zip(*cores, *fringes, strict=True)]
     patch = region.patch()
-    if fringe:  # ringing frays the outline into specks, which would each count as a gap
-        whole = patch.outline.buffer(4, join_style="mitre").buffer(-4, join_style="mitre")
-        patch = Patch(patch.pixels, whole.simplify(0.5).wkb_hex)
-    return Collar(colour, patch, undeclared, fringe), histograms
+    if fringe_pixels:
+        patch = _unfrayed(patch)
+    return Collar(colour, patch, undeclared, fringe_pixels), histograms
+
+
+def _lies_like_a_collar(region: Region[Surround], colour: FillColour, shorter_side: int) -> bool:
+    if region.edge_pixels >= min(_EDGE_SHARE * shorter_side, _LONG_EDGE_PX):
+        return True
+    return colour == "black" and region.takes_corner and region.pixels >= _LEAST_CORNER_PIXELS
+
+
+def _rings(surrounds: Sequence[Surround]) -> bool:
+    """Ringing lines most of the boundary. Shadows that happen to touch it do not."""
+    ring = sum(surround.ring for surround in surrounds)
+    in_fringe = sum(surround.ring_in_fringe for surround in surrounds)
+    return 2 * in_fringe > ring
+
+
+def _unfrayed(patch: Patch) -> Patch:
+    """Ringing frays the outline into specks, which would each count as a gap."""
+    grown = patch.outline.buffer(_FRAY_PX, join_style="mitre")
+    closed = grown.buffer(-_FRAY_PX, join_style="mitre")
+    return Patch(patch.pixels, closed.simplify(_OUTLINE_TOLERANCE_PX).wkb_hex)

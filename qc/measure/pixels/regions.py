@@ -4,6 +4,7 @@ import heapq
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Generic, TypeVar
 
 import cv2
@@ -21,6 +22,9 @@ Labels = NDArray[np.int32]
 Box = tuple[slice, slice]
 
 LISTED = 20  # closed regions that are kept whole; the others are only counted
+
+_NO_REGION = -1
+_FASTEST_COMPRESSION = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,8 +64,8 @@ class Region(Generic[D]):
 
     def patch(self) -> Patch:
         """Its size and outline, as evidence."""
-        outline = shapely.union_all([p for piece in self.pieces for p in piece.polygons()])
-        return Patch(self.pixels, outline.wkb_hex)
+        polygons = [polygon for piece in self.pieces for polygon in piece.polygons()]
+        return Patch(self.pixels, shapely.union_all(polygons).wkb_hex)
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class ChunkRegions(Generic[D]):
     row: int
     column: int
     open: list[Piece[D]]
-    # Top, bottom, left and right: each pixel's position in `open`, or -1.
+    # Top, bottom, left and right: each pixel's position in `open`, or _NO_REGION.
     borders: tuple[Labels, Labels, Labels, Labels]
     closed: list[Piece[D]]
     closed_count: int
@@ -90,30 +94,35 @@ def find_regions(
     labels = np.asarray(found, np.int32)
 
     def piece(label: int) -> Piece[D]:
-        x, y, width, height, pixels = (int(value) for value in stats[label])
-        box = slice(y, y + height), slice(x, x + width)
+        x, y, width, height, pixels = stats[label].tolist()
+        box = (slice(y, y + height), slice(x, x + width))
         packed = None
         if pixels < width * height:
-            packed = zlib.compress(np.packbits(labels[box] == label).tobytes(), 1)
+            packed = zlib.compress(
+                np.packbits(labels[box] == label).tobytes(), _FASTEST_COMPRESSION
+            )
         detail = describe(labels, label, box)
         return Piece(row + y, column + x, (height, width), pixels, packed, detail)
 
-    top, bottom, left, right = labels[0], labels[-1], labels[:, 0], labels[:, -1]
+    top = labels[0]
+    bottom = labels[-1]
+    left = labels[:, 0]
+    right = labels[:, -1]
     touching = np.unique(np.concatenate([top, bottom, left, right]))
-    touching = touching[touching > 0]
-    position = np.full(count, -1, np.int32)
+    touching = touching[touching > 0]  # label 0 is the background
+    position = np.full(count, _NO_REGION, np.int32)
     position[touching] = np.arange(touching.size)
-    sizes = np.where(position < 0, stats[:, cv2.CC_STAT_AREA], 0)
-    sizes[0] = 0
-    largest = np.argsort(-sizes, kind="stable")[:LISTED]
+    closed_sizes = np.where(position == _NO_REGION, stats[:, cv2.CC_STAT_AREA], 0)
+    closed_sizes[0] = 0
+    largest = np.argsort(-closed_sizes, kind="stable")[:LISTED]
     return ChunkRegions(
         row=row,
         column=column,
         open=[piece(int(label)) for label in touching],
         borders=(position[top], position[bottom], position[left], position[right]),
-        closed=[piece(int(label)) for label in largest if sizes[label] >= least_closed],
-        closed_count=int(np.count_nonzero(sizes)),
-        closed_pixels=int(sizes.sum()),
+        closed=[piece(int(label)) for label in largest if closed_sizes[label] >= least_closed],
+        closed_count=int(np.count_nonzero(closed_sizes)),
+        closed_pixels=int(closed_sizes.sum()),
     )
 
 
@@ -131,49 +140,50 @@ class RegionJoiner(Generic[D]):
     """Joins the regions of a tile's chunks, which must arrive row by row, with a union-find."""
 
     def __init__(self, width: int, height: int) -> None:
-        self._width, self._height = width, height
+        self._width = width
+        self._height = height
         self._regions: list[Region[D]] = []
         self._parents: list[int] = []
         self._found: TileRegions[D] = TileRegions()
         # The last pixel row of the chunks above and of the present ones, with a pixel of padding.
-        self._above = self._below = np.full(width + 2, -1, np.int32)
-        self._row = self._next_row = -1
-        self._left: tuple[int, Labels] | None = None  # the column that comes next, and its border
+        self._above = self._empty_row()
+        self._below = self._empty_row()
+        self._row: int | None = None  # where the present chunks begin
+        self._next_row: int | None = None
+        # The right border of the last chunk, and the column that follows it.
+        self._last_right: Labels | None = None
+        self._next_column = 0
 
     def add(self, chunk: ChunkRegions[D]) -> None:
         """Take the next chunk that has any region."""
         first = len(self._regions)
         self._regions += [Region([piece]) for piece in chunk.open]
         self._parents += range(first, len(self._regions))
-        top, bottom, left, right = (np.where(b < 0, -1, b + first) for b in chunk.borders)
-        x, width, height = chunk.column, top.size, left.size
+        top, bottom, left, right = (
+            np.where(border == _NO_REGION, _NO_REGION, border + first) for border in chunk.borders
+        )
+        end_column = chunk.column + top.size
+        end_row = chunk.row + left.size
 
         if chunk.row != self._row:
-            empty = np.full(self._width + 2, -1, np.int32)
-            self._above = self._below if chunk.row == self._next_row else empty.copy()
-            self._below, self._left = empty, None
-            self._row, self._next_row = chunk.row, chunk.row + height
-        self._join(top, self._above[x : x + width + 2])
-        if self._left and self._left[0] == x:
-            self._join(left, np.pad(self._left[1], 1, constant_values=-1))
-        self._below[x + 1 : x + width + 1] = bottom
-        self._left = x + width, right
+            self._begin_row(chunk.row, end_row)
+        self._join(top, self._above[chunk.column : end_column + 2])
+        if self._last_right is not None and self._next_column == chunk.column:
+            self._join(left, np.pad(self._last_right, 1, constant_values=_NO_REGION))
+        self._below[chunk.column + 1 : end_column + 1] = bottom
+        self._last_right = right
+        self._next_column = end_column
 
-        at_left, at_right = x == 0, x + width == self._width
-        for border, on_edge, corners in (
-            (top, chunk.row == 0, (at_left, at_right)),
-            (bottom, chunk.row + height == self._height, (at_left, at_right)),
-            (left, at_left, (False, False)),
-            (right, at_right, (False, False)),
-        ):
-            if on_edge:
-                for id, count in zip(
-                    *np.unique(border[border >= 0], return_counts=True), strict=True
-                ):
-                    self._regions[id].edge_pixels += int(count)
-                for id, is_corner in zip(border[[0, -1]], corners, strict=True):
-                    if is_corner and id >= 0:
-                        self._regions[id].takes_corner = True
+        at_left = chunk.column == 0
+        at_right = end_column == self._width
+        if chunk.row == 0:
+            self._count_edge(top, starts_in_corner=at_left, ends_in_corner=at_right)
+        if end_row == self._height:
+            self._count_edge(bottom, starts_in_corner=at_left, ends_in_corner=at_right)
+        if at_left:
+            self._count_edge(left)
+        if at_right:
+            self._count_edge(right)
 
         self._found.inside_count += chunk.closed_count
         self._found.inside_pixels += chunk.closed_pixels
@@ -197,16 +207,39 @@ class RegionJoiner(Generic[D]):
         self._list_inside(inside)
         return self._found
 
+    def _empty_row(self) -> Labels:
+        return np.full(self._width + 2, _NO_REGION, np.int32)
+
+    def _begin_row(self, row: int, end_row: int) -> None:
+        """Go on to another row of chunks. Rows without any region are skipped."""
+        self._above = self._below if row == self._next_row else self._empty_row()
+        self._below = self._empty_row()
+        self._last_right = None
+        self._row = row
+        self._next_row = end_row
+
+    def _count_edge(
+        self, border: Labels, starts_in_corner: bool = False, ends_in_corner: bool = False
+    ) -> None:
+        """Credit the regions on a border that lies on the tile's edge."""
+        ids, counts = np.unique(border[border != _NO_REGION], return_counts=True)
+        for id, count in zip(ids.tolist(), counts.tolist(), strict=True):
+            self._regions[id].edge_pixels += count
+        if starts_in_corner and border[0] != _NO_REGION:
+            self._regions[border[0]].takes_corner = True
+        if ends_in_corner and border[-1] != _NO_REGION:
+            self._regions[border[-1]].takes_corner = True
+
     def _list_inside(self, regions: Iterable[Region[D]]) -> None:
         candidates = [*self._found.largest_inside, *regions]
-        self._found.largest_inside = heapq.nlargest(LISTED, candidates, key=lambda r: r.pixels)
+        self._found.largest_inside = heapq.nlargest(LISTED, candidates, key=attrgetter("pixels"))
 
     def _join(self, border: Labels, padded_neighbour: Labels) -> None:
-        for shift in range(3):
+        for shift in range(3):  # each pixel touches three across the border
             beside = padded_neighbour[shift : shift + border.size]
-            both = (border >= 0) & (beside >= 0)
-            for a, b in set(zip(border[both].tolist(), beside[both].tolist(), strict=True)):
-                self._parents[self._root(a)] = self._root(b)
+            both = (border != _NO_REGION) & (beside != _NO_REGION)
+            for own, other in set(zip(border[both].tolist(), beside[both].tolist(), strict=True)):
+                self._parents[self._root(own)] = self._root(other)
 
     def _root(self, id: int) -> int:
         while self._parents[id] != id:
