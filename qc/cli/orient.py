@@ -46,10 +46,11 @@ _POSITIVE = Number(1e-6, 1e4)
 @json_option
 def command(frames: tuple[Path, ...], out: Path, as_json: bool, **options: Any) -> None:
     """Orient frames from ground control. Marks that are not control are tie points."""
-    from qc.produce.orient import Observations, orient
+    from qc.produce.orient.observations import OrientOptions
+    from qc.produce.orient.solve import orient
     from reports.terminal import columns, printable
 
-    record = orient(frames, take(Observations, options), out, options["overwrite"])
+    record = orient(frames, take(OrientOptions, options), out, options["overwrite"])
     for note in record["notes"]:
         click.echo(printable(f"Warning: {note}"), err=True)
     if as_json:

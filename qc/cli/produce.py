@@ -51,9 +51,8 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
     With --spec the mosaic is checked too, and the exit code is the verdict.
     """
     from qc.measure.flight.frames import Geometry
-    from qc.produce.block_plan import Mosaicking
     from qc.produce.mosaic import SEAMLINES, produce
-    from qc.produce.output import Output
+    from qc.produce.options import MosaicOptions, OrthoOptions
     from qc.runtime.workers import thread_pool
     from rules.specs.combine import load_spec
     from rules.wording import counted
@@ -63,7 +62,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
     if spec:
         load_spec(spec)  # a misspelt contract should not wait for the mosaic
     options["type"] = options["type"] or (3 if options["dsm"] else 1)
-    records = take(Geometry, options), take(Output, options), take(Mosaicking, options)
+    records = take(Geometry, options), take(OrthoOptions, options), take(MosaicOptions, options)
     with thread_pool(options["workers"], options["progress"], options["scheduler"]) as workers:
         made = produce(frames, out, *records, options["overwrite"], workers)
     for note in made.remarks():

@@ -15,13 +15,13 @@ from qc.cli.options import work_options
 def command(frames: tuple[Path, ...], out: Path, **options: Any) -> None:
     """Make one orthophoto of each frame."""
     from qc.measure.flight.frames import Geometry
-    from qc.produce.output import Output
+    from qc.produce.options import OrthoOptions
     from qc.produce.rectify import rectify
     from qc.runtime.workers import thread_pool
 
     if not options["camera"]:
         raise click.UsageError("Give --camera, --orientation and --dtm.")
-    geometry, output = take(Geometry, options), take(Output, options)
+    geometry, output = take(Geometry, options), take(OrthoOptions, options)
     with thread_pool(options["workers"], options["progress"]) as workers:
         made = rectify(frames, out, geometry, output, options["overwrite"], workers)
     for note in made.remarks():

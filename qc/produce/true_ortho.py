@@ -1,6 +1,6 @@
 """What `produce` adds for the orthophoto types: the surface, and the ground that no frame saw."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,85 +18,99 @@ from qc.formats.ortho_writer import BLOCK
 from qc.formats.pixels import Pixels
 from qc.formats.raster import open_raster
 from qc.measure.flight.frames import Flight
-from qc.produce.block_plan import Mosaicking
+from qc.produce.options import MosaicOptions
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.wording import number
 
 UNSEEN = "unseen.gpkg"
 
+Outlines = dict[Grid, list[shapely.Geometry]]  # the nodata of each block
 
-def surface_for(flight: Flight, options: Mosaicking) -> Surface | None:
+_RIM_PX = 4  # nodata this close to the edge of the ground is that edge, and not hidden ground
+_TINY_AREA = 1e-9  # against division by zero
+
+
+def surface_for(flight: Flight, options: MosaicOptions) -> Surface | None:
     """The surface that the options ask for; None for a plain orthophoto."""
-    if options.type == 1 and not options.bridges:
+    if not (options.finds_hidden_ground or options.bridges):
         return None
-    if (terrain := flight.sources[0].terrain) is None:
+    terrain = flight.sources[0].terrain
+    if terrain is None:
         raise InputError("--type and --bridges need frames, with --camera and --orientation.")
-    ground = shapely.union_all([source.footprint for source in flight.sources])
     # Over a surface model, the buildings only steer the seams.
-    raised = options.buildings if options.type > 1 and options.dsm is None else None
-    files = [*filter(None, (raised, options.bridges))]
-    solids = [solid for path in files for solid in read_solids(path, terrain, ground)]
-    return Surface(solids, steep=options.type > 1 and not raised)
+    raised = options.buildings if options.finds_hidden_ground and options.dsm is None else None
+    files = [path for path in (raised, options.bridges) if path]
+    solids = [solid for path in files for solid in read_solids(path, terrain, flight.footprint)]
+    return Surface(solids, steep=options.finds_hidden_ground and not raised)
 
 
 def mosaic_of(
-    members: Sequence[Member], options: Mosaicking, tone: ToneCurve | None, surface: Surface | None
+    members: Sequence[Member],
+    options: MosaicOptions,
+    tone: ToneCurve | None,
+    surface: Surface | None,
 ) -> Mosaic:
     """The mosaic of the type that was asked for."""
     if surface is None:
         return Mosaic(members, options.feather, tone)
-    return TrueMosaic(members, options.feather, tone, surface, options.type > 1, options.type > 2)
+    return TrueMosaic(
+        members,
+        options.feather,
+        tone,
+        surface,
+        hides=options.finds_hidden_ground,
+        fills=options.fills_hidden_ground,
+    )
 
 
 def outlines_of(grid: Grid, empty: Pixels) -> list[shapely.Geometry]:
     """The pixels of a block that have no image, as polygons."""
-    traced = shapes(empty.view(np.uint8), empty, transform=grid.transform) if empty.any() else ()
+    if not empty.any():
+        return []
+    traced = shapes(empty.view(np.uint8), empty, transform=grid.transform)
     return [shapely.geometry.shape(shape) for shape, _ in traced]
 
 
-class Unseen:
-    """Collects the nodata inside the mosaic's ground, block by block."""
-
-    def __init__(self, ground: shapely.Geometry, res: float) -> None:
-        self._inner = ground.buffer(-4 * res, 2)
-        self._found: dict[Grid, list[shapely.Geometry]] = {}
-
-    def add(self, found: Mapping[Grid, list[shapely.Geometry]]) -> None:
-        """Note the outlines of some blocks."""
-        self._found |= found
-
-    def add_file(self, path: Path, tile: Grid) -> None:
-        """Note those of a tile that an interrupted run made."""
-        with open_raster(path) as dataset:
-            for part in (block & tile for block in tile.blocks(BLOCK)):
-                mask = dataset.read_masks(1, window=Window.from_slices(*part.within(tile)))
-                self._found[part] = outlines_of(part, mask == 0)
-
-    def write(self, path: Path, tiles: Iterable[Grid], crs: Crs) -> str:
-        """Write the polygons, and return a note on them."""
-        import geopandas
-
-        ground = self._inner & shapely.union_all([tile.box for tile in tiles])
-        order = sorted(self._found, key=lambda grid: (grid.row, grid.column))
-        parts = np.array([part for grid in order for part in self._found[grid]], object)
-        shapely.prepare(ground)
-        cut = ~shapely.contains(ground, parts)
-        parts[cut] = shapely.intersection(shapely.make_valid(parts[cut]), ground)
-        parts = shapely.get_parts(parts)
-        parts = parts[shapely.area(parts) > 0]
-        with atomic.replacing(path) as partial:
-            layer = geopandas.GeoDataFrame(geometry=parts, crs=crs.wkt)
-            layer.to_file(partial, layer="unseen", geometry_type="Polygon", VERSION="1.3")
-        area = float(
-            shapely.area(shapely.union_all(parts))
-            if _overlapping(order)
-            else shapely.area(parts).sum()
-        )
-        share = number(100 * area / max(ground.area, 1e-9))
-        return f"Hidden ground that is left as nodata: {area:,.0f} m² ({share} %); see {path.name}."
+def outlines_in_file(path: Path, tile: Grid) -> Outlines:
+    """The nodata of a tile that an interrupted run made."""
+    outlines = {}
+    with open_raster(path) as dataset:
+        for block in tile.blocks(BLOCK):
+            part = block & tile
+            mask = dataset.read_masks(1, window=Window.from_slices(*part.within(tile)))
+            outlines[part] = outlines_of(part, mask == 0)
+    return outlines
 
 
-def _overlapping(grids: Sequence[Grid]) -> bool:
-    """Whether parts of blocks, from kept tiles, are among the whole ones."""
-    return any(grid.shape != (BLOCK, BLOCK) for grid in grids)
+def write_unseen(
+    path: Path, empty: Outlines, ground: shapely.Geometry, tiles: Sequence[Grid], crs: Crs
+) -> str:
+    """Write the nodata that lies inside the mosaic's ground, and return a note on it."""
+    import geopandas
+
+    inner = ground.buffer(-_RIM_PX * tiles[0].res, quad_segs=2)
+    inner &= shapely.union_all([tile.box for tile in tiles])
+    polygons = _clipped(empty, inner)
+    with atomic.replacing(path) as partial:
+        layer = geopandas.GeoDataFrame(geometry=polygons, crs=crs.wkt)
+        layer.to_file(partial, layer="unseen", geometry_type="Polygon", VERSION="1.3")
+
+    # Parts of blocks come from kept tiles, and may overlap the whole blocks of their neighbours.
+    if any(grid.shape != (BLOCK, BLOCK) for grid in empty):
+        area = float(shapely.area(shapely.union_all(polygons)))
+    else:
+        area = float(shapely.area(polygons).sum())
+    share = number(100 * area / max(inner.area, _TINY_AREA))
+    return f"Hidden ground that is left as nodata: {area:,.0f} m² ({share} %); see {path.name}."
+
+
+def _clipped(empty: Outlines, ground: shapely.Geometry) -> np.ndarray:
+    """The outlines' polygons within some ground, block by block from the north-west."""
+    blocks = sorted(empty, key=lambda grid: (grid.row, grid.column))
+    outlines = np.array([outline for block in blocks for outline in empty[block]], object)
+    shapely.prepare(ground)
+    crossing = ~shapely.contains(ground, outlines)
+    outlines[crossing] = shapely.intersection(shapely.make_valid(outlines[crossing]), ground)
+    parts = shapely.get_parts(outlines)
+    return parts[shapely.area(parts) > 0]

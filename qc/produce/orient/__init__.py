@@ -1,0 +1,1 @@
+"""Orientation from ground control: read, adjust, look for blunders, and write."""
