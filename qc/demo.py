@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from qc.check.steps import check
-from qc.measure.flight.frames import Geometry
+from qc.measure.flight.frames import FlightGeometry
 from qc.produce.mosaic import VRT, produce
 from qc.produce.options import MosaicOptions, OrthoOptions
 from qc.runtime.workers import thread_pool
@@ -55,7 +55,7 @@ def _deliver(samples: Path, orientation: Path, delivery: Path, progress: bool) -
         made = produce(
             frames=[samples / "frames"],
             out=delivery,
-            geometry=Geometry(samples / "camera.yaml", orientation, samples / "dtm.tif"),
+            geometry=FlightGeometry(samples / "camera.yaml", orientation, samples / "dtm.tif"),
             ortho=OrthoOptions(res=PIXEL_M, interp="cubic"),
             options=MosaicOptions(tile_size=TILE_M, area=samples / "area.geojson"),
             overwrite=True,

@@ -50,7 +50,7 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
 
     With --spec the mosaic is checked too, and the exit code is the verdict.
     """
-    from qc.measure.flight.frames import Geometry
+    from qc.measure.flight.frames import FlightGeometry
     from qc.produce.mosaic import SEAMLINES, produce
     from qc.produce.options import MosaicOptions, OrthoOptions
     from qc.runtime.workers import thread_pool
@@ -62,9 +62,11 @@ def command(frames: tuple[Path, ...], out: Path, spec: tuple[str, ...], **option
     if spec:
         load_spec(spec)  # a misspelt contract should not wait for the mosaic
     options["type"] = options["type"] or (3 if options["dsm"] else 1)
-    records = take(Geometry, options), take(OrthoOptions, options), take(MosaicOptions, options)
+    geometry = take(FlightGeometry, options)
+    ortho = take(OrthoOptions, options)
+    mosaic = take(MosaicOptions, options)
     with thread_pool(options["workers"], options["progress"], options["scheduler"]) as workers:
-        made = produce(frames, out, *records, options["overwrite"], workers)
+        made = produce(frames, out, geometry, ortho, mosaic, options["overwrite"], workers)
     for note in made.remarks():
         click.echo(note, err=True)
     click.echo(f"Wrote {counted(len(made.files), 'tile')}. Mosaic: {made.mosaic}")

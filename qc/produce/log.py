@@ -10,7 +10,7 @@ from typing import Any
 from qc.engine.sources import Source
 from qc.formats import atomic
 from qc.formats.checksum import glance_at
-from qc.measure.flight.frames import Geometry
+from qc.measure.flight.frames import FlightGeometry
 from qc.version import VERSION
 
 _GSD_DECIMALS = 4
@@ -29,7 +29,7 @@ def write_log(path: Path, command: str, settings: Sequence[Any], **facts: Any) -
     atomic.write_text(path, json.dumps(log, indent=1, default=str, ensure_ascii=False) + "\n")
 
 
-def geometry_files(geometry: Geometry, sources: Sequence[Source]) -> list[Path]:
+def geometry_files(geometry: FlightGeometry, sources: Sequence[Source]) -> list[Path]:
     """The camera, orientation and terrain files."""
     files = [path for path in (geometry.camera, geometry.orientation) if path]
     if terrain := sources[0].terrain:

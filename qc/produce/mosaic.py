@@ -15,7 +15,7 @@ from qc.formats.float_raster import write_floats
 from qc.formats.seamlines import SeamPiece, write_seamlines
 from qc.formats.vrt import write_vrt
 from qc.formats.world_file import world_file_text
-from qc.measure.flight.frames import Geometry
+from qc.measure.flight.frames import FlightGeometry
 from qc.produce.block_plan import BlockPlan, plan_block
 from qc.produce.log import frame_facts, write_log
 from qc.produce.mosaic_job import MosaicJob, prepare_job
@@ -42,7 +42,7 @@ _NOTABLE_BARE_SHARE = 0.02  # of the ground, outside the user's seam polygons
 def produce(
     frames: Sequence[Path],
     out: Path,
-    geometry: Geometry,
+    geometry: FlightGeometry,
     ortho: OrthoOptions,
     options: MosaicOptions,
     overwrite: bool,

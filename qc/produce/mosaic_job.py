@@ -12,7 +12,7 @@ from qc.engine.surface import Surface
 from qc.engine.tiling import tile_pixels, tiles_over
 from qc.formats.ortho_writer import Storage
 from qc.formats.vectors import read_area
-from qc.measure.flight.frames import Flight, Geometry, find_images, load_flight
+from qc.measure.flight.frames import Flight, FlightGeometry, find_images, load_flight
 from qc.produce.layouts import LAYOUTS
 from qc.produce.layouts.plain import PlainLayout
 from qc.produce.log import file_facts, geometry_files
@@ -29,7 +29,7 @@ class MosaicJob:
 
     id: str
     out: Path
-    geometry: Geometry
+    geometry: FlightGeometry
     ortho: OrthoOptions
     options: MosaicOptions
     inputs: list[Path]
@@ -47,7 +47,7 @@ class MosaicJob:
 def prepare_job(
     frames: Sequence[Path],
     out: Path,
-    geometry: Geometry,
+    geometry: FlightGeometry,
     ortho: OrthoOptions,
     options: MosaicOptions,
     workers: Workers,
@@ -92,7 +92,7 @@ def _ground(flight: Flight, area: Path | None) -> shapely.Geometry:
     return ground
 
 
-def _inputs(geometry: Geometry, flight: Flight, options: MosaicOptions) -> list[Path]:
+def _inputs(geometry: FlightGeometry, flight: Flight, options: MosaicOptions) -> list[Path]:
     optional = [
         options.seamlines,
         options.buildings,

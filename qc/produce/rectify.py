@@ -12,7 +12,7 @@ from qc.engine.sampler import Sampler
 from qc.engine.sources import Source
 from qc.formats.ortho_writer import Storage
 from qc.formats.pixels import Pixels
-from qc.measure.flight.frames import Flight, Geometry, find_images, load_flight
+from qc.measure.flight.frames import Flight, FlightGeometry, find_images, load_flight
 from qc.produce.log import file_facts, frame_facts, geometry_files, write_log
 from qc.produce.options import OrthoOptions, resolution_for, storage_for, tone_for
 from qc.produce.product_files import ProductFiles
@@ -38,7 +38,7 @@ class _Orthophoto:
 def rectify(
     frames: Sequence[Path],
     out: Path,
-    geometry: Geometry,
+    geometry: FlightGeometry,
     options: OrthoOptions,
     overwrite: bool,
     workers: Workers,

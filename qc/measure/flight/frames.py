@@ -38,7 +38,7 @@ _NOTABLE_OFF_TERRAIN_PERCENT = 1
 
 
 @dataclass(frozen=True)
-class Geometry:
+class FlightGeometry:
     """The files and options that place frames on the ground."""
 
     camera: Path | None = None
@@ -132,7 +132,7 @@ def _misfits(images: Sequence[Image]) -> list[str]:
     return problems
 
 
-def load_flight(images: Sequence[Image], geometry: Geometry, workers: Workers) -> Flight:
+def load_flight(images: Sequence[Image], geometry: FlightGeometry, workers: Workers) -> Flight:
     """Frames if a camera is given, and else ready orthophotos."""
     stated = parse_crs(geometry.crs) if geometry.crs else None
     if not (geometry.camera or geometry.orientation or geometry.dtm):
@@ -196,7 +196,7 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
     return Flight(sources, crs, tuple(notes))
 
 
-def with_poses(images: Sequence[Image], geometry: Geometry) -> list[Image]:
+def with_poses(images: Sequence[Image], geometry: FlightGeometry) -> list[Image]:
     """The images that are frames of an orientation: it names them, and a camera has their size."""
     if not (geometry.camera and geometry.orientation):
         return []

@@ -15,7 +15,7 @@ from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
 from qc.formats.crs import parse_crs, transformer
 from qc.formats.orientation import Pose, angles_of, read_orientation, rotation_from
-from qc.measure.flight.frames import Geometry, find_images, frame_in, load_flight
+from qc.measure.flight.frames import FlightGeometry, find_images, frame_in, load_flight
 from qc.runtime.workers import one_by_one
 from tests.builders import NORTH, WEST, write_raster
 from tests.flights import Flight, hills, write_terrain
@@ -87,7 +87,7 @@ def test_a_pose_in_another_crs_sees_the_same_pixels():
 def test_the_fast_projection_stays_within_a_tenth_of_a_pixel(tmp_path, cell, noise, res):
     flight, rng = Flight(tmp_path), np.random.default_rng(0)
     write_terrain(flight.dtm, lambda x, y: rng.normal(hills(x, y), noise), cell)
-    geometry = Geometry(flight.camera, flight.orientation, flight.dtm)
+    geometry = FlightGeometry(flight.camera, flight.orientation, flight.dtm)
     images = find_images(flight.frames[:1], None, None, one_by_one())
     sampler = Sampler(load_flight(images, geometry, one_by_one()).sources[0], res)
     grid = Grid.covering((WEST + 60, NORTH - 130, WEST + 140, NORTH - 50), res)
