@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from qc.formats import atomic
 from qc.formats.delivery import keep_out_of_deliveries
@@ -15,6 +15,7 @@ from qc.formats.findings_export import write_csv, write_findings_csv, write_find
 from reports.iso_19157 import quality_xml
 from reports.rework_list import Job, rework_list
 from rules.errors import InputError
+from rules.findings import Finding
 from rules.result import Result
 from rules.text import read_json
 
@@ -77,7 +78,7 @@ def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], re
         write_findings_csv(table, result)
         write_findings_gpkg(layers, result)
         page.write_bytes(report.encode(errors="replace"))
-        data.write_bytes(result.model_dump_json(indent=1).encode() + b"\n")
+        _write_json(data, result)
         (folder / PDF).unlink(missing_ok=True)  # it shows the earlier verdict
     for name in (*_FILES, PDF):
         (folder / _EARLIER / name).unlink(missing_ok=True)
@@ -86,6 +87,19 @@ def write_result(folder: Path, result: Result, pictures: Mapping[str, bytes], re
     for picture in folder.glob(f"pictures/{'[0-9a-f]' * 16}.*"):
         if f"pictures/{picture.name}" not in pictures:
             picture.unlink()
+
+
+def _write_json(path: Path, result: Result) -> None:
+    """The findings come last, one to a line. Indented, they would be most of the file."""
+    head = result.model_dump_json(indent=1, exclude={"findings"}).removesuffix("\n}")
+    adapter = TypeAdapter(Finding)
+    with path.open("wb") as file:
+        file.write(head.encode() + b',\n "findings": [')
+        separator = b"\n  "
+        for finding in result.findings:
+            file.write(separator + adapter.dump_json(finding))
+            separator = b",\n  "
+        file.write(b"\n ]\n}\n")
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

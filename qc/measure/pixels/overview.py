@@ -39,8 +39,9 @@ class Overview:
         height = max(1, round((north - south) / self._scale))
         width = max(1, round((east - west) / self._scale))
         self.bounds = west, north - height * self._scale, west + width * self._scale, north
-        self._canvas = np.zeros((height, width, 3), np.uint8)
+        self._canvas = np.tile(np.array(_BACKGROUND, np.uint8), (height, width, 1))
         self._bits = np.zeros((height, width), np.uint8)  # 0 where nothing is pasted
+        self._depths: set[int] = set()
 
     def paste(self, tile: TileEvidence, thumbnail: Thumbnail) -> None:
         """Draw a tile's thumbnail in its place."""
@@ -60,8 +61,10 @@ class Overview:
         frame = np.ones((height, width), np.uint8)
         in_frame = cv2.warpAffine(frame, matrix, size, flags=cv2.INTER_NEAREST) > 0
         shown = in_frame & (warped[..., 3] >= HALF_COVERED)
-        self._canvas[rows, columns][shown] = warped[..., :3][shown]
-        self._bits[rows, columns][shown] = thumbnail.bits
+        colours = cv2.cvtColor(warped, cv2.COLOR_RGBA2RGB)
+        cv2.copyTo(colours, shown.view(np.uint8), self._canvas[rows, columns])
+        np.copyto(self._bits[rows, columns], thumbnail.bits, where=shown)
+        self._depths.add(thumbnail.bits)
 
     def _box_of(self, footprint: shapely.Geometry) -> tuple[slice, slice]:
         west, south, east, north = footprint.bounds
@@ -92,8 +95,7 @@ class Overview:
     def jpeg(self, bits: int) -> bytes:
         """The mosaic. A dark tile that was scaled from a lesser depth is dimmed to the lot's."""
         canvas = self._canvas.copy()
-        for own in range(1, bits):
-            if (lesser := self._bits == own).any():
-                canvas[lesser] >>= bits - own
-        canvas[self._bits == 0] = _BACKGROUND
+        for own in self._depths:
+            if own < bits:
+                canvas[self._bits == own] >>= bits - own
         return encode(canvas, ".jpg")

@@ -19,9 +19,11 @@ HALF_COVERED = 128  # of 255
 
 def encode(image: NDArray[np.generic], suffix: str, quality: int = 85) -> bytes:
     """An 8-bit RGB or grey image as a JPEG or PNG file."""
-    blue_first = image[..., ::-1] if image.ndim == 3 else image
+    stored = np.ascontiguousarray(image, np.uint8)
+    is_colour = stored.ndim == 3 and stored.shape[2] == 3
+    blue_first = cv2.cvtColor(stored, cv2.COLOR_RGB2BGR) if is_colour else stored
     options = [cv2.IMWRITE_JPEG_QUALITY, quality] if suffix == ".jpg" else []
-    return cv2.imencode(suffix, np.ascontiguousarray(blue_first, np.uint8), options)[1].tobytes()
+    return cv2.imencode(suffix, blue_first, options)[1].tobytes()
 
 
 def to_8_bit(image: NDArray[np.generic], bits: int) -> NDArray[np.uint8]:
