@@ -87,7 +87,7 @@ class Range:
         return say("limit.end", "{sign} {end}", sign=sign, end=amount(end, self.unit, digits=4))
 
     def __str__(self) -> str:
-        return str(self.wording)
+        return self.wording
 
     def amount(self, value: float) -> Number:
         """The value and unit for a message, with enough digits to tell it from the ends."""
@@ -107,7 +107,8 @@ class Range:
         self, value: float, what: str, more: str = "", subject: str | None = None
     ) -> "Outcome":
         """Pass or fail, with the message "<what> is <value>. <more>"."""
-        told: str = say("value.is", "{what} is {value}.", what=what, value=self.amount(value))
+        words = what if isinstance(what, Wording) else str(what)
+        told: str = say("value.is", "{what} is {value}.", what=words, value=self.amount(value))
         if not isinstance(what, Wording):
             told = str(told)  # words that are not ours stay English, and so must their sentence
         status = Status.PASS if self.holds(value) else Status.FAIL

@@ -19,7 +19,11 @@ SUBJECT = "subject"  # a term if the catalogue knows it, and else a name such as
 JOINED = "joined"
 
 COMMA = ", "
-_FACT_DIGITS = 6  # more would tell two runs apart by their floating-point noise
+# More digits would tell two runs apart by their floating-point noise, and fewer would not tell two
+# northings apart.
+_LARGE = 1000
+_LARGE_FACT = ".3f"
+_SMALL_FACT = ".6g"
 
 
 def _null_as_nan(value: object) -> object:
@@ -146,8 +150,8 @@ def _stored(part: Part) -> Value:
 
 
 def facts_of(messages: Iterable[Message]) -> list[object]:
-    """What some messages state, without their words and without how numbers are shown."""
-    return [_fact(message) for message in messages if message.id != VERBATIM]
+    """What some messages state, without our words for it and without how numbers are shown."""
+    return [_fact(message) for message in messages]
 
 
 def _fact(value: Value | tuple[Value, ...]) -> object:
@@ -155,7 +159,7 @@ def _fact(value: Value | tuple[Value, ...]) -> object:
         case Message():
             return [value.id, {name: _fact(own) for name, own in sorted(value.values.items())}]
         case Number():
-            return f"{value.value:.{_FACT_DIGITS}g}"
+            return format(value.value, _LARGE_FACT if abs(value.value) >= _LARGE else _SMALL_FACT)
         case tuple():
             return [_fact(part) for part in value]
     return value

@@ -1,22 +1,33 @@
 """Which finding a ruling concerns, and how it settles it.
 
 A ruling rests on rule, subject, value and limit. Many faults have no value, and two can share one,
-so the ids and values of the messages must agree too. Their words never count, but where they are
-all that is known: in a ruling of the first release, and for a user's rule that gives no value.
+so the ids and values of the messages must agree too, but never their words.
+
+A ruling of the first release, or on a user's own rule, has no ids to name its fault. If its words
+have changed, the folder's last result must vouch that the finding is still the same.
 """
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from rules.findings import Finding, Status
 from rules.inspection import Decided, RuledOn, Ruling
-from rules.messages import VERBATIM, Message, facts_of, messages_of, say, sentences
+from rules.messages import VERBATIM, facts_of, messages_of, say, sentences
 from rules.release_1.wording import words_of
 
-# By entry number: the finding that it settled in the last result, on the very same files.
-Precedents = Mapping[int, Finding]
 _SAME_VALUE = 1e-6  # relative; two machines differ by less
+
+
+@dataclass(frozen=True)
+class Precedent:
+    """The finding that a ruling settled in the last result."""
+
+    finding: Finding
+    same_files: bool  # that check had the very same files and options as this one
+
+
+Precedents = Mapping[int, Precedent]  # by the entry's number
 
 
 def ruled_on(finding: Finding) -> RuledOn:
@@ -26,7 +37,7 @@ def ruled_on(finding: Finding) -> RuledOn:
 
 def has_words_alone(ruling: Ruling) -> bool:
     """Whether a ruling is from the first release, or on a rule whose messages are plain text."""
-    return ruling.on is None or not facts_of(ruling.on.messages)
+    return ruling.on is None or any(own.id == VERBATIM for own in ruling.on.messages)
 
 
 def concerns(ruling: Ruling, finding: Finding) -> bool:
@@ -36,19 +47,17 @@ def concerns(ruling: Ruling, finding: Finding) -> bool:
     if ruling.on is None:
         shown = ruling.message, ruling.limit
         return shown in ((finding.message, finding.limit), _as_in_release_1(finding))
-    if not _same_value(ruling.on.value, finding.value):
-        return False
-    if _stated(ruling.on.limit) != _stated(finding.limit_messages):
-        return False
-    if finding.value is None:
-        return _stated(ruling.on.messages) == _stated(finding.messages)
-    return facts_of(ruling.on.messages) == facts_of(finding.messages)
+    return (
+        _same_value(ruling.on.value, finding.value)
+        and facts_of(ruling.on.limit) == facts_of(finding.limit_messages)
+        and facts_of(ruling.on.messages) == facts_of(finding.messages)
+    )
 
 
 def same_limit(earlier: Finding, later: Finding) -> bool:
     """Whether two findings have one limit, however it is worded. The earlier may be old."""
     if earlier.messages:
-        return _stated(earlier.limit_messages) == _stated(later.limit_messages)
+        return facts_of(earlier.limit_messages) == facts_of(later.limit_messages)
     return earlier.limit in (later.limit, words_of(later.limit_messages))
 
 
@@ -85,25 +94,25 @@ def settle(
     return settled, standings[::-1]
 
 
-def _found(ruling: Ruling, candidates: dict[int, Finding], precedent: Finding | None) -> list[int]:
+def _found(
+    ruling: Ruling, candidates: dict[int, Finding], precedent: Precedent | None
+) -> list[int]:
     """The positions of the findings that a ruling concerns."""
     found = [at for at, finding in candidates.items() if concerns(ruling, finding)]
-    if len(found) > 1:  # only their words tell them apart
-        return [at for at in found if candidates[at].message == ruling.message]
-    if found or precedent is None:
+    if found or precedent is None or not has_words_alone(ruling):
         return found
-    found = [at for at, finding in candidates.items() if _follows(ruling, precedent, finding)]
+    open_to_it = {at: own for at, own in candidates.items() if _is_open_to(ruling, own)}
+    found = [at for at, finding in open_to_it.items() if _follows(precedent, finding)]
     return found if len(found) == 1 else []
 
 
-def _follows(ruling: Ruling, precedent: Finding, finding: Finding) -> bool:
-    """Whether a ruling that has only words to go by is carried over from the last result."""
-    return (
-        has_words_alone(ruling)
-        and _is_open_to(ruling, finding)
-        and _same_value(precedent.value, finding.value)
-        and same_limit(precedent, finding)
-    )
+def _follows(precedent: Precedent, finding: Finding) -> bool:
+    """Whether a finding is the one that was settled last time."""
+    last = precedent.finding
+    if not (_same_value(last.value, finding.value) and same_limit(last, finding)):
+        return False
+    before_the_ruling = last.messages[:-1]
+    return precedent.same_files or facts_of(before_the_ruling) == facts_of(finding.messages)
 
 
 def _is_open_to(ruling: Ruling, finding: Finding) -> bool:
@@ -115,11 +124,6 @@ def _same_value(first: float | None, second: float | None) -> bool:
     if first is None or second is None:
         return first is second
     return math.isclose(first, second, rel_tol=_SAME_VALUE)
-
-
-def _stated(messages: Sequence[Message]) -> list[object]:
-    """The facts, and the words that are not ours, since nothing else is known of those."""
-    return [*facts_of(messages), *(own.values for own in messages if own.id == VERBATIM)]
 
 
 def _as_in_release_1(finding: Finding) -> tuple[str | None, str | None]:

@@ -86,8 +86,25 @@ def test_a_waiver_lapses_with_its_limit_or_its_value(folder, reworded, version):
 def test_words_that_no_message_gives_any_more_hold_until_an_input_changes(folder):
     for name in ("result.json", "inspection.jsonl"):
         edit(folder / "result" / name, "The name is not like", "The name differs from")
+    shutil.copytree(folder / "result", folder / "untouched")
     assert [check(folder).verdict for _ in range(2)] == ["accepted", "accepted"]
+    shutil.copytree(folder / "untouched", folder / "result", dirs_exist_ok=True)
     assert lapsed(check(folder, bands="cir")) == {"delivery.name"}
+
+
+@pytest.mark.parametrize("unseen", ["a folder", "a side file"])
+def test_no_words_are_carried_over_past_what_has_no_checksum(folder, unseen):
+    options = {}
+    if unseen == "a folder":
+        (folder / "sources").mkdir()
+        shutil.copy(folder / "delivery/a.tif", folder / "sources")
+        options["sources"] = folder / "sources"
+    else:
+        (folder / "contract.txt").touch()
+    assert lapsed(check(folder, **options)) == set()
+    edit(folder / "result/inspection.jsonl", "The name is not like", "The name differs from")
+    edit(folder / "result/result.json", '"id":"delivery.name.', '"id":"delivery.other.')
+    assert lapsed(check(folder, **options)) == {"delivery.name"}
 
 
 def test_the_stored_request_opens_in_review_and_its_words_are_understood(folder, reworded):
@@ -144,6 +161,8 @@ def test_a_stored_result_reads_in_danish_like_a_new_one(folder):
     ("english", "kept"),
     [
         ("1 of 20 points are off by 0.8 m or more: 7.25 (0.9 m).", "7.25 (0,9 m)"),
+        ("a.tif: The tile has no world file.", "a.tif: Flisen"),
+        ("By band: red 0.5 %, green 1 %.", "rød 0,5 %; grøn 1 %"),
         ("1.5, 2.5.tif: Blur is 1.25 px.", "1.5, 2.5.tif: "),
         ("No reason is given for leaving out 7.25, red.", "7.25, red."),
     ],
@@ -154,7 +173,8 @@ def test_the_migration_leaves_the_users_names_alone(english, kept):
 
 
 @pytest.mark.parametrize(
-    "english", ["The haze is 5.", "Blur is 1.25 px. We saw it too.", "a, " * 600, ". " * 900]
+    "english",
+    ["The haze is 5.", "Annex 4.2", "Blur is 1.25 px. We saw it too.", "a, " * 600, ". " * 300],
 )
 def test_the_migration_takes_a_text_whole_or_not_at_all(english):
     assert Migration(language_of("da").terms).messages_in(english) == ()

@@ -176,7 +176,7 @@ class SampleFacts:
 
 @dataclass(frozen=True)
 class InputFacts:
-    """The inputs that were given, by key: what a file's reader returned, or an option's value."""
+    """The inputs that were given, by key: what a reader returned, or else the value or path."""
 
     inputs: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 

@@ -56,7 +56,10 @@ def _all_measures(bands: dict[str, float], dark: float, bright: float) -> Wordin
     def percent(share: float) -> Number:
         return amount(share, "%", digits=2)
 
-    shares = joined(joined([term(name), percent(share)], " ") for name, share in bands.items())
+    shares = joined(
+        say("radiometry.saturation.band", "{band} {share}", band=term(name), share=percent(share))
+        for name, share in bands.items()
+    )
     return sentences(
         say("radiometry.saturation.by-band", "By band: {shares}.", shares=shares),
         say(

@@ -6,12 +6,14 @@ serves the report alone: no verdict and no ruling rests on it.
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache
+from itertools import islice
 from string import Formatter
 
 from rules.messages import JOINED, SUBJECT, TERM, Message, Number, Value
 from rules.release_1.wording import released_texts
 
+Kinds = tuple[str, ...]  # what may stand in a slot
 Pieces = Sequence[tuple[str, str | None]]  # a template as fixed words, each with the slot after it
 
 _NUMBER = re.compile(r"([+-]?\d[\d,]*(?:\.(\d+))?)(?: (m|px|%|°|bit|µm|D))?")
@@ -19,6 +21,9 @@ _SENTENCE_END = re.compile(r"(?<=\.) ")
 _NEW_SENTENCE = re.compile(r"\. [A-Z]")
 _LISTS = ("list.more", "list.or", "list.and")  # their slots hold what the list itself may
 _CODE = "code"  # a single word in a limit, such as EPSG:25832 or lzw
+_PLAIN = {"text", "number", "sign", TERM}  # a slot of these alone holds no message
+_SIGNS = ("≤", "≥", "<", ">")
+_MOST_STOPS = 3  # in one sentence, as a name may hold a full stop
 _LONGEST = 2000  # characters; the search must stay quick on any stored text
 
 
@@ -27,30 +32,31 @@ class Migration:
 
     def __init__(self, terms: Collection[str]) -> None:
         self._terms = terms
-        self._sentences = lru_cache(maxsize=None)(self._split)
+        self._sentences = cache(self._split)
+        self._value = cache(self._find_value)
 
     def messages_in(self, english: str) -> tuple[Message, ...]:
         """The messages of a whole text; none if any part of it is unknown."""
         if len(english) > _LONGEST:
             return ()
         subject, colon, rest = english.partition(": ")
-        if colon and not self._sentences(english) and (told := self._sentences(rest)):
+        if colon and not _NEW_SENTENCE.search(subject) and (told := self._sentences(rest)):
             parts = Message(SUBJECT, {"word": subject}), _row(told, " ")
             return (_row(parts, ": "),)
         if told := self._sentences(english):
             return told
-        phrase = self._value(english, (TERM, _CODE))
+        phrase = self._value(english, (TERM, _CODE, "number"))
         return (phrase,) if isinstance(phrase, Message) else ()
 
     def _split(self, english: str) -> tuple[Message, ...]:
-        for end in _SENTENCE_END.finditer(english):
+        for end in islice(_SENTENCE_END.finditer(english), _MOST_STOPS):
             first = self._message(english[: end.start()], ())
             if first and (rest := self._sentences(english[end.end() :])):
                 return first, *rest
         whole = self._message(english, ()) if english.endswith(".") else None
         return (whole,) if whole else ()
 
-    def _message(self, english: str, kinds: Collection[str]) -> Message | None:
+    def _message(self, english: str, kinds: Kinds) -> Message | None:
         """Where a user's text may stand, only the messages that are known to stand there count."""
         for id, pieces in _templates():
             if "text" in kinds and id not in (*kinds, "list.more"):
@@ -60,30 +66,38 @@ class Migration:
             slots = released_texts()[id].slots
             for texts in _fillings(english, pieces):
                 values = {
-                    name: self._value(own, slots[name] or kinds) for name, own in texts.items()
+                    name: self._value(own, tuple(slots[name]) or kinds)
+                    for name, own in texts.items()
                 }
                 known = {name: value for name, value in values.items() if value is not None}
                 if len(known) == len(values):
                     return Message(id, dict(known))
         return None
 
-    def _value(self, english: str, kinds: Collection[str]) -> Value | None:
+    def _find_value(self, english: str, kinds: Kinds) -> Value | None:
         if _NEW_SENTENCE.search(english):
             return None
         if "number" in kinds and (found := _NUMBER.fullmatch(english)):
             return _number(*found.groups(""))
         if TERM in kinds and english in self._terms:
             return Message(TERM, {"word": english})
-        if set(kinds) - {"text", "number"} and (message := self._message(english, kinds)):
+        if english in _SIGNS and "sign" in kinds:
+            return english
+        if set(kinds) != {"text"} and (row := self._row_of(english, kinds)):
+            return row
+        if not set(kinds) <= _PLAIN and (message := self._message(english, kinds)):
             return message
-        if set(kinds) != {"text"}:
-            for separator in ("; ", ", "):
-                texts = english.split(separator)
-                parts = [self._value(text, kinds) for text in texts] if len(texts) > 1 else [None]
-                if None not in parts:
-                    return _row([part for part in parts if part is not None], separator)
         is_code = _CODE in kinds and " " not in english
         return english if is_code or "text" in kinds else None
+
+    def _row_of(self, english: str, kinds: Kinds) -> Message | None:
+        """Several values. A limit's terms have semicolons between them, and a list commas."""
+        separator = "; " if _CODE in kinds else ", "
+        texts = english.split(separator)
+        if len(texts) == 1:
+            return None
+        parts = [part for text in texts if (part := self._value(text, kinds)) is not None]
+        return _row(parts, separator) if len(parts) == len(texts) else None
 
 
 @cache

@@ -14,7 +14,8 @@ class ReleasedText:
     """How the first release worded one message."""
 
     forms: list[str]  # the text, or its singular and its plural
-    slots: dict[str, list[str]]  # what each may hold: "text", "number", "term", or a message's id
+    # What each may hold: "text", "code", "sign", "number", "term", or a message's id.
+    slots: dict[str, list[str]]
 
 
 @cache

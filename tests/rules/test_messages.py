@@ -80,7 +80,7 @@ def test_a_bare_float_is_refused_since_it_has_no_format():
 def test_facts_leave_out_words_and_rounding_but_nothing_else():
     rounded = say("gap", "Gap at {name}: {width}", name="7.25", width=Number(1.5, ".0f", "m"))
     facts = facts_of(gap().messages)
-    assert facts == facts_of(sentences(rounded, "Our own words.").messages)
+    assert facts == facts_of(rounded.messages)
     assert facts != facts_of(gap(name="7.26").messages)
     assert facts != facts_of(gap(width=1.5001).messages)
     assert facts_of(joined("ab").messages) != facts_of(joined("ac").messages)

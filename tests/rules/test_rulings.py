@@ -5,8 +5,8 @@ import pytest
 
 from rules.findings import Finding, Range, Status
 from rules.inspection import Decided, Entry, Look, Ruling
-from rules.messages import messages_of, say
-from rules.rulings import ruled_on, same_limit, settle
+from rules.messages import Number, messages_of, say
+from rules.rulings import Precedent, ruled_on, same_limit, settle
 
 LIMIT = Range(high=3, unit="px").wording
 
@@ -43,8 +43,9 @@ def record(*acts, standings=()):
     ]
 
 
-def holds(act, now, precedent=None):
-    [settled], [decided] = settle([now], record(act), precedent and {1: precedent})
+def holds(act, now, precedent=None, same_files=True):
+    precedents = precedent and {1: Precedent(precedent, same_files)}
+    [settled], [decided] = settle([now], record(act), precedents)
     assert decided.standing == ("in force" if settled.decision else "lapsed")
     return settled.decision == 1
 
@@ -111,18 +112,31 @@ def test_floating_point_noise_is_no_change():
     assert holds(ruling(finding()), finding(value=4 + 1e-9))
 
 
-def test_a_users_rule_may_be_reworded_but_not_its_limit():
-    waiver = ruling(finding("Too dark.", limit="≥ 5"))
-    assert holds(waiver, finding("Rather dark.", limit="≥ 5"))
-    assert not holds(waiver, finding("Too dark.", limit="≥ 6"))
-
-
-def test_a_users_rule_without_a_value_is_reworded_only_on_unchanged_files():
-    before = finding("The key is missing.", None)
-    after = finding("No key.", None)
+@pytest.mark.parametrize("value", [1.0, None])
+def test_a_users_rule_is_reworded_only_on_unchanged_files(value):
+    before = finding("P3 is off.", value, "≤ 0")
+    after = finding("P3 is astray.", value, "≤ 0")
     assert holds(ruling(before), before)
-    assert not holds(ruling(before), after)
     assert holds(ruling(before), after, precedent=before)
+    assert not holds(ruling(before), after)
+    assert not holds(ruling(before), after, precedent=before, same_files=False)
+    assert not holds(ruling(before), finding("P3 is off.", value, "≤ 1"), precedent=before)
+
+
+def test_a_ruling_that_was_carried_over_then_holds_for_its_new_words():
+    waiver = ruling(finding("P3 is off."))
+    [last], _ = settle([finding("P3 is astray.")], record(waiver), {1: Precedent(finding(), True)})
+    assert holds(waiver, finding("P3 is astray."), precedent=last, same_files=False)
+    assert not holds(waiver, finding("P2 is astray."), precedent=last, same_files=False)
+    assert not holds(waiver, finding("P7 is astray."), precedent=last, same_files=False)
+
+
+def test_a_gap_a_centimetre_further_north_is_another_gap():
+    def gap(north):
+        return finding(say("a.gap", "A gap at N {north}.", north=Number(north)))
+
+    assert holds(ruling(gap(6_200_000)), gap(6_200_000 + 1e-7))
+    assert not holds(ruling(gap(6_200_000)), gap(6_200_000.01))
 
 
 def test_of_two_findings_that_only_words_tell_apart_one_is_settled():
@@ -142,7 +156,9 @@ def test_a_precedent_settles_only_a_lone_finding_of_its_value_and_limit():
     assert not holds(waiver, finding(value=5), precedent=old)
     assert not holds(waiver, finding(status=Status.REVIEW), precedent=old)
     assert not holds(waiver, finding(limit=Range(high=2, unit="px").wording), precedent=old)
-    settled, _ = settle([finding("North."), finding("South.")], record(waiver), {1: old})
+    settled, _ = settle(
+        [finding("North."), finding("South.")], record(waiver), {1: Precedent(old, True)}
+    )
     assert not any(own.waived for own in settled)
 
 

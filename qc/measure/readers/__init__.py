@@ -9,7 +9,6 @@ import pkgutil
 from dataclasses import asdict
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 
 from qc.lot import Lot
 from qc.runtime.run import Run
@@ -23,13 +22,13 @@ def reader_keys() -> set[str]:
 
 
 def read_files(inputs: Inputs, lot: Lot, run: Run) -> InputFacts:
-    """The content of each given file that has a reader, and the value of each other option."""
+    """The content of each given file that has a reader, and every other input as it is."""
     readers = reader_keys()
     given = {}
     for key, value in asdict(inputs).items():
         if value is not None and key in readers:
             read = import_module(f"{__name__}.{key}").read
             given[key] = lot.unless_elsewhere(partial(read, value, lot), run)
-        elif not isinstance(value, Path):
+        else:
             given[key] = value
     return InputFacts(inputs={key: own for key, own in given.items() if own is not None})

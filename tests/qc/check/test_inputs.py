@@ -3,9 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 
 import qc
 from qc.check.arguments import Arguments
+from qc.check.steps import check_with
 from qc.cli import check as command
 from qc.formats.checksum import sha256_of
 from qc.measure.readers import reader_keys
@@ -13,7 +15,7 @@ from rules.errors import MissingEvidenceError
 from rules.evidence.subjects import OrderFacts
 from rules.inputs import declarations, flag, type_of
 from rules.sampling.terms import Sampling
-from tests.builders import at, only, ring_residuals, scene
+from tests.builders import NORTH, WEST, at, only, ring_residuals, scene
 
 FILES = [key for key in declarations() if type_of(key) is Path]
 SNOW = "defects.cloud = { max_percent = 3, with_snow = true, accept_screening = true }"
@@ -46,6 +48,16 @@ def test_a_rule_that_asks_for_a_missing_input_learns_its_option():
     assert lot.given("survey_sigma_m") == 0
     with pytest.raises(MissingEvidenceError, match="give --height-points"):
         lot.given("height_points")
+
+
+def test_a_rule_gets_every_input_that_was_given(lot):
+    lot.tile()
+    table = lot.points(ring_residuals(0.1))
+    area = lot.area(shapely.box(WEST, NORTH - 5, WEST + 5, NORTH))
+    options = {"checkpoints": table, "area": area, "survey_sigma_m": 0.02}
+    evidence = check_with(Arguments.of(lot.folder, "basic", options), None).measured.evidence
+    assert (evidence.given("checkpoints"), evidence.given("survey_sigma_m")) == (table, 0.02)
+    assert evidence.given("area").area == 25
 
 
 def test_evidence_takes_one_record_for_each_subject():
