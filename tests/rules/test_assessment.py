@@ -81,3 +81,9 @@ def test_a_table_alone_settles_every_rule_on_check_points():
     assert [own.rule.id for own in on_points_alone(builtin("orto2"))] == [
         f"accuracy.{name}" for name in names
     ]
+
+
+def test_control_charts_are_drawn_only_where_drift_is_judged():
+    lot = lot_of(*(tile_at(SIDE * index, name=f"{index}.tif") for index in range(10)))
+    assert assess(lot, builtin("basic")).control_charts == ()
+    assert len(assess(lot, builtin("_watch")).control_charts) == 6

@@ -58,6 +58,7 @@ def test_a_frame_that_overlaps_no_other_supplies_all_of_its_format(lap):
     ("errors", "declared", "used"),
     [
         (height_errors([0.9, -0.9, 0.9]), 0.2, 0.9),
+        (height_errors([0.9, -0.9] * 6), 0.2, 0.9),
         (height_errors([0.9, -0.9, 0.9]), None, 0.9),
         (height_errors([0.1, -0.1, 0.1]), 0.2, 0.2),
         (height_errors([0.9, -0.9]), 0.2, 0.2),

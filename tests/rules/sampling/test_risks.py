@@ -59,3 +59,10 @@ def test_the_risks_are_taken_at_the_agreed_qualities_rounded_outward():
     risks = risks_of(plan)
     good, bad = stats.hypergeom.cdf(plan.ac, 1010, [30, 91], plan.n)
     assert (risks.producer_risk, risks.consumer_risk) == pytest.approx((1 - good, bad))
+
+
+def test_the_outgoing_limit_is_the_worst_outgoing_quality():
+    bad = np.arange(101)
+    outgoing_percent = bad * stats.hypergeom.pmf(0, 100, bad, 10)
+    risks = risks_of(choose_plan(Sampling(sample_percent=10), [100]))
+    assert risks.outgoing_limit_percent == pytest.approx(outgoing_percent.max())

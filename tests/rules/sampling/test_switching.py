@@ -78,3 +78,15 @@ def test_reduced_inspection_ends_with_its_approval():
 def test_a_severity_that_a_person_chose_starts_a_new_count():
     lots = [past("accepted")] * 20 + [past("accepted", "tightened")]
     assert standing_after(lots).next_severity(allow_reduced=True) == "tightened"
+
+
+def test_a_history_that_was_read_from_a_file_switches_alike():
+    """Its words are equal to those in the code, but they are other objects."""
+
+    def stored(verdict, severity):
+        return past(verdict, severity.encode().decode())
+
+    lots = [stored("rejected", "normal") for _ in range(2)]
+    assert standing_after(lots).severity == "tightened"
+    lots += [stored("rejected", "tightened") for _ in range(5)]
+    assert standing_after(lots).severity == "discontinued"

@@ -35,7 +35,7 @@ def test_features_meet_within_3_px_to_the_nearest_tenth(size, status):
         ({"fallback_px": 2}, 2),
         ({"fallback_px": 2, "max_px": 8}, 8),
         ({"max_px": 8}, 8),
-        ({"max_m": 5}, 10),
+        ({"max_m": 5.2}, 10.4),
         ({"max_px": 8, "max_m": 1}, 2),
         ({"max_px": 1, "max_m": 5}, 1),
     ],

@@ -189,3 +189,19 @@ def test_a_contract_that_is_named_first_keeps_its_season_but_not_its_accuracy(co
     requirements = load_spec([own, "orto2"]).requirements
     assert requirements["flight.season"].limits.first == "05-01"
     assert requirements["accuracy.rmse"].limits.max_m == 0.6
+
+
+@pytest.mark.parametrize(
+    "key", ["survey_sigma_m", "image_sigma_m", "dtm_error_m", "image_error_mm"]
+)
+def test_an_error_that_is_stated_may_be_zero_but_not_negative(contract, key):
+    assert getattr(load_spec([contract(f"[inputs]\n{key} = 0")]).inputs, key) == 0
+    with pytest.raises(InputError, match="line 2"):
+        load_spec([contract(f"[inputs]\n{key} = -0.01")])
+
+
+@pytest.mark.parametrize(("usable", "unusable"), [(8, 7), (16, 17)])
+def test_a_stated_depth_is_8_to_16_bits(contract, usable, unusable):
+    assert load_spec([contract(f"[inputs]\nbit_depth = {usable}")]).inputs.bit_depth == usable
+    with pytest.raises(InputError, match="line 2"):
+        load_spec([contract(f"[inputs]\nbit_depth = {unusable}")])

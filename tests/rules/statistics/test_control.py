@@ -72,3 +72,7 @@ def test_each_pattern_starts_at_its_limit_on_either_side(sigmas, pattern, sign):
 )
 def test_a_figure_that_was_constant_does_not_signal_on_a_trifle(more, pattern):
     assert last_pattern(more, least_sigma=2, baseline=[10] * 20) == pattern
+
+
+def test_the_moving_ranges_limit_is_3_267_times_its_mean():
+    assert control_chart("", "", [], STEADY, 0.01).range_limit == pytest.approx(3.267 * 2)

@@ -11,16 +11,16 @@ def produced(scan, count=10, **known):
 
 def test_each_chart_has_its_figure_and_its_least_sigma():
     by_band = {
-        "red": figures(257 * 120),
+        "red": figures(257 * 80),
         "green": figures(257 * 125),
-        "blue": figures(257 * 90),
+        "blue": figures(257 * 130),
         "intensity": figures(257 * 110, 8192, 0, 65535, at_min=30, at_max=20),
     }
     charts = produced(pixels(by_band=by_band, blur_px=0.8), known_block=block(bits=16))
     assert {chart.name: pytest.approx((chart.centre, chart.sigma)) for chart in charts} == {
         "brightness": (110, 0.5),
         "contrast": (12.5, 0.2),
-        "colour balance": (30, 0.5),
+        "colour balance": (-50, 0.5),
         "colour tint": (20, 0.5),
         "saturation": (0.5, 0.03),
         "sharpness": (0.8, 0.02),
