@@ -77,7 +77,7 @@ def test_a_line_or_four_points_are_no_grid(cells):
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_neither_table_of_positions_may_lie_on_a_line(order):
-    tables = [20.0 * CELLS, np.arange(100.0)[:, None] * [1, 1]]
+    tables = [20.0 * CELLS, np.arange(100.0)[:, None] * [1, 1] + [0, 50]]
     with pytest.raises(InputError):
         list(grid_outcomes(*tables[::order]))
 
@@ -124,7 +124,7 @@ def test_the_noise_needs_a_tolerance():
     assert on_tablet([250, 200, 150, 100, 50], tolerance=None)["noise"] == ("not_run", None)
 
 
-@pytest.mark.parametrize(("count", "noise"), [(4, 1), (5, -0.1)])
+@pytest.mark.parametrize(("count", "noise"), [(4, 1), (5, [1, 1, -0.1, 1, 1])])
 def test_an_impossible_tablet_is_refused(count, noise):
     with pytest.raises(InputError):
         on_tablet(250 - 40 * np.arange(count), noise)

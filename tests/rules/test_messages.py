@@ -107,3 +107,11 @@ def test_a_stored_format_cannot_ask_for_a_huge_text():
 
 def test_a_wording_travels_to_a_cluster_and_back():
     assert pickle.loads(pickle.dumps(gap())).messages == gap().messages
+
+
+@pytest.mark.parametrize(("other", "same"), [(1.000004, True), (1.00001, False)])
+def test_a_fact_has_six_digits(other, same):
+    first, second = (
+        facts_of([Message("test.width", {"width": Number(own)})]) for own in (1, other)
+    )
+    assert (first == second) is same

@@ -1,7 +1,9 @@
 import pytest
+from affine import Affine
 
 from rules import sweden
 from rules.sweden import TileName
+from tests.evidence import header
 
 
 @pytest.mark.parametrize(
@@ -52,3 +54,7 @@ def test_the_year_with_most_area_to_the_square_metre_and_then_the_later_one():
 def test_the_zones_are_epsg_3006_to_3018():
     assert list(sweden.ZONES) == [f"EPSG:{code}" for code in range(3006, 3019)]
     assert (sweden.ZONES["EPSG:3011"], sweden.ZONES["EPSG:3018"]) == ("1800", "2315")
+
+
+def test_an_oblong_pixel_counts_by_its_long_side():
+    assert sweden.nominal_pixel_m(header(own_transform=Affine(0.5, 0, 0, 0, -1.0000001, 0))) == 1

@@ -30,3 +30,11 @@ def test_a_missing_file_and_broken_json_are_input_errors(tmp_path):
     path.write_text('{\n"a": }')
     with pytest.raises(InputError, match="line 2"):
         read_json(path)
+
+
+def test_a_file_over_200_mb_is_refused_unread(tmp_path):
+    path = tmp_path / "table.csv"
+    with path.open("wb") as file:
+        file.truncate((200 << 20) + 1)
+    with pytest.raises(InputError, match="200 MB"):
+        read_text(path)

@@ -33,6 +33,7 @@ def test_the_span_is_measured_against_the_ordered_ground():
 def test_a_repeated_position_counts_once_and_goes_to_a_person():
     assert graded(judged([*diagonal(19), (5, 5)])) == ("not_run", 19)
     assert graded(judged([*diagonal(20), (5, 5)])) == ("review", 20)
+    assert graded(judged(diagonal(20) * 2)) == ("review", 20)
 
 
 @pytest.mark.parametrize(("reason", "status"), [("moved", "pass"), ("", "review")])

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from affine import Affine
 
 from tests.evidence import (
     document,
@@ -166,3 +167,8 @@ def test_a_jpeg_tile_is_called_one(format, status):
 )
 def test_only_the_frames_of_2006_to_2009_may_be_missing(kind, year, status):
     assert status_of(kind, document(), name=f"6725000_615000_{year}.tif") == status
+
+
+def test_an_oblong_pixel_counts_by_its_long_side():
+    oblong = Affine(0.5, 0, 615_000, 0, -1, 6_730_000)
+    assert status_of("uttag", changed("uttag"), own_transform=oblong) == "fail"

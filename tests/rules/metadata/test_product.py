@@ -137,3 +137,8 @@ def test_a_contract_can_be_stricter(product, stricter):
     frames = (frame(gsd_m=Figure(0.4)),)
     assert status_of(product, exposures=frames) == "pass"
     assert status_of(product, exposures=frames, limits=stricter) == "fail"
+
+
+@pytest.mark.parametrize(("off_px", "status"), [(0.99, "pass"), (1.01, "fail")])
+def test_at_a_corner_the_two_sides_share_that_metre(off_px, status):
+    assert status_of({"extent": ground(left=off_px, top=off_px).bounds}) == status

@@ -69,6 +69,7 @@ def test_swapped_bands_fail(statistics):
 def test_a_column_that_is_too_short_fails():
     columns = {key: [band[key] for band in (RED, GREEN, BLUE)] for key in RED}
     assert judged(columns | {"minimum": [10, 10]}).status == "fail"
+    assert judged(columns | {"minimum": [10]}).status == "fail"
 
 
 @pytest.mark.parametrize("statistics", [[RED, GREEN], [RED, GREEN, BLUE, BLUE], "none"])
@@ -83,3 +84,11 @@ def test_an_empty_tile_has_no_statistics_to_declare():
 @pytest.mark.parametrize("documents", [{}, {"uttag": document()}, {"uttag": document((None, {}))}])
 def test_without_declared_statistics_the_rule_does_not_run(documents):
     assert finding_of(RULE, lot_of(tile(documents=documents))).status == "not_run"
+
+
+@at_most(5, step=1)
+@pytest.mark.parametrize("statistics", [[RED, GREEN, BLUE], {"r": RED, "g": GREEN, "b": BLUE}])
+def test_figures_are_looked_for_five_levels_down(statistics, value, status):
+    for _ in range(value - 1):
+        statistics = {"band": statistics}
+    assert judged(statistics).status == status

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.evidence import block, lot_of
@@ -89,3 +91,9 @@ def test_a_comb_finer_than_256_bins_is_no_fault():
 )
 def test_a_contract_can_be_stricter(counts, stricter):
     assert (judged(counts), judged(counts, **stricter)) == (("pass", 0), ("fail", 1))
+
+
+def test_the_bands_are_examined_in_whatever_order_they_come():
+    spiky = block(level(), red=level(changes={90: 900}))
+    backwards = replace(spiky, histograms=dict(reversed(spiky.histograms.items())))
+    assert graded(finding_of(RULE, lot_of(known_block=backwards))) == ("fail", 1)

@@ -61,6 +61,11 @@ def test_the_risks_are_taken_at_the_agreed_qualities_rounded_outward():
     assert (risks.producer_risk, risks.consumer_risk) == pytest.approx((1 - good, bad))
 
 
+def test_the_binomial_chance_stands_beside_the_exact_one():
+    plan = choose_plan(Sampling(sample_percent=10), [100])
+    assert operating_point(plan, 5).acceptance_binomial == pytest.approx(0.95**10)
+
+
 def test_the_outgoing_limit_is_the_worst_outgoing_quality():
     bad = np.arange(101)
     outgoing_percent = bad * stats.hypergeom.pmf(0, 100, bad, 10)

@@ -1,5 +1,6 @@
 import pytest
 
+from rules.messages import Number, nested
 from tests.evidence import SIDE, ground, lot_of, tile, tile_at
 from tests.judging import boxes, finding_of, findings_of
 
@@ -33,7 +34,8 @@ def test_a_larger_defect_is_another_finding():
         for bottom in (20, 21)
     )
     assert boxes(small) == [ground(90, 10, 100, 20).bounds]
-    assert small.messages != large.messages
+    for found, count in ((small, 100), (large, 110)):
+        assert [own.value for own in nested(found.messages) if isinstance(own, Number)] == [count]
 
 
 def test_otherwise_only_what_a_person_records_counts():
