@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: install demo test lint docs translations wheel
+.PHONY: install demo test lint docs translations mutants wheel
 
 install: $(READY)
 
@@ -29,6 +29,12 @@ docs: $(READY)
 
 translations: $(READY)
 	$(BIN)/python -m reports.update_translations
+
+# Mutation testing of rules/, in an environment of its own. See docs/mutation.md.
+mutants:
+	$(PYTHON) -m venv .venv-mutants
+	.venv-mutants/bin/python -m pip install --quiet --editable ".[mutants]"
+	.venv-mutants/bin/python -m tests.mutants $(ARGS)
 
 # Installs a wheel in an environment of its own, and runs the manual's commands outside the checkout.
 wheel: $(READY)
