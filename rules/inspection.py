@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
+from rules.findings import Finding
 from rules.messages import Message
 
 Factor = Literal["tone", "contrast", "resolution", "completeness", "mosaicking", "other"]
@@ -43,6 +44,12 @@ class Ruling(_Part):
     limit: str | None
     outcome: Literal["pass", "fail", "waive"]
     on: RuledOn | None = None  # None in version 1, which kept the words alone
+
+    def concerns(self, finding: Finding) -> bool:
+        """Whether this is the very finding that was ruled on."""
+        from rules.rulings import concerns  # that module imports this one
+
+        return concerns(self, finding)
 
 
 class Look(_Part):

@@ -22,8 +22,6 @@ from rules.specs.model import SpecFile
 from tests import surface
 
 RELEASED = json.loads((Path(__file__).parent / "fixtures/surface-1.json").read_text())
-# A stored ruling has no method to match it with a finding; `rules.rulings.concerns` does that.
-GIVEN_UP = {"Result.decisions.entry.act.concerns is gone"}
 # The release parsed these as any number, and refused a negative one afterwards.
 CHECKED_LATER = ("--dtm-error", "--image-error")
 
@@ -130,7 +128,7 @@ def losses(kind, released_name, path, seen=frozenset()):
 
 @pytest.mark.parametrize("name", [name for name in RELEASED["names"] if name in RELEASED["types"]])
 def test_every_released_attribute_can_be_reached(name):
-    assert set(losses(getattr(qc, name), name, name)) - GIVEN_UP == set()
+    assert set(losses(getattr(qc, name), name, name)) == set()
 
 
 def test_check_takes_every_released_option(tmp_path):

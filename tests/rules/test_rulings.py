@@ -108,6 +108,10 @@ def test_without_a_value_the_messages_name_the_fault(frame):
     assert not holds(ruling(finding(value=None)), finding(value=0.0))
 
 
+def test_a_stored_ruling_tells_a_program_which_finding_it_concerns():
+    assert [ruling(finding()).concerns(finding(value=value)) for value in (4, 5)] == [True, False]
+
+
 def test_floating_point_noise_is_no_change():
     assert holds(ruling(finding()), finding(value=4 + 1e-9))
 
