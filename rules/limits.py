@@ -21,7 +21,12 @@ class Limits(BaseModel):
     """Base of every rule's settings. Each field is a key in a spec; its docstring is its help."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        strict=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,  # a check uses few of the rules, and should not wait for the rest
     )
 
     # Keys that, when a spec leaves them out, take the value of (another rule, its key).

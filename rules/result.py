@@ -30,7 +30,10 @@ class Record(BaseModel):
     """A part of the result."""
 
     model_config = ConfigDict(
-        frozen=True, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
+        frozen=True,
+        use_attribute_docstrings=True,
+        json_schema_serialization_defaults_required=True,
+        defer_build=True,  # a check uses only some of the records
     )
 
 

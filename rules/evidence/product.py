@@ -17,6 +17,7 @@ class MetadataTable(BaseModel):
     """A table whose keys may all be missing. A key is mandatory unless its help says not."""
 
     model_config = ConfigDict(
+        defer_build=True,  # most checks have no such table
         extra="forbid",
         frozen=True,
         allow_inf_nan=False,
