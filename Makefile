@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
+# Tests and examples start Python many times, and would compile everything anew each time.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test lint docs translations mutants wheel
 

@@ -3,10 +3,14 @@ from datetime import UTC, datetime
 
 import pytest
 
+from rules.evidence.lot import LotEvidence
+from rules.evidence.points import CheckPoint, CheckPoints
 from rules.findings import Finding, Range, Status
 from rules.inspection import Decided, Entry, Look, Ruling
+from rules.judge import judge
 from rules.messages import Number, messages_of, say
 from rules.rulings import Precedent, ruled_on, same_limit, settle
+from rules.specs.combine import load_spec
 
 LIMIT = Range(high=3, unit="px").wording
 
@@ -195,3 +199,17 @@ def test_limits_are_compared_by_their_figures():
         assert same_limit(earlier, finding())
         assert not same_limit(earlier, finding(limit=Range(high=2, unit="px").wording))
         assert not same_limit(earlier, finding(limit=Range(high=4, unit="px").wording))
+
+
+def test_a_waiver_on_a_judged_finding_lapses_when_the_contract_tightens_its_limit():
+    def judged(max_m):
+        points = CheckPoints((CheckPoint("P1", 3.0, 4.0),))
+        rmse = load_spec(["orto2"]).requirements["accuracy.rmse"]
+        limits = rmse.limits.model_copy(update={"max_m": max_m})
+        [found] = judge(LotEvidence(known_points=points), [replace(rmse, limits=limits)])
+        return found
+
+    waiver = ruling(judged(0.6))
+    assert judged(0.6).limit_wording.messages == Range(high=0.6, unit="m").wording.messages
+    assert holds(waiver, judged(0.6))
+    assert not holds(waiver, judged(0.5))
