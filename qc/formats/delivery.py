@@ -92,7 +92,7 @@ def discover(
     except ValueError as error:
         raise InputError("Give one or more files or folders, all on one drive.") from error
     rasters = [*named, *(path for path in found if path.suffix.lower() in RASTER_SUFFIXES)]
-    siblings = cache(_siblings)
+    siblings = cache(files_by_name)
 
     def beside(path: Path, suffixes: Sequence[str]) -> Path | None:
         names = (f"{path.stem}{suffix}".lower() for suffix in suffixes)
@@ -185,7 +185,7 @@ def _walk(folder: Path, closed: set[Path]) -> Iterator[Path]:
                 yield Path(entry.path)
 
 
-def _siblings(folder: Path) -> dict[str, Path]:
+def files_by_name(folder: Path) -> dict[str, Path]:
     """The files of a folder by their lower-case names."""
     return {path.name.lower(): path for path in folder.iterdir()} if folder.is_dir() else {}
 

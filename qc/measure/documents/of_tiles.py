@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
-from qc.formats.delivery import TileFile
+from qc.formats.delivery import TileFile, files_by_name
 from qc.formats.documents import read_document
 from qc.formats.raster import UnreadableError
 from qc.formats.tab import read_tab
@@ -22,12 +22,8 @@ _SWEDISH_KINDS = ("ortofoto", "flygbild", "uttag")
 
 def with_documents(tiles: Sequence[Tile], terrain: bool, workers: Workers) -> tuple[Tile, ...]:
     """Read the side files of every tile. With `terrain`, they are those of a terrain model."""
-    files_in = cache(_files_in)
+    files_in = cache(files_by_name)
     return tuple(workers.run(partial(_documented, tile, terrain, files_in) for tile in tiles))
-
-
-def _files_in(folder: Path) -> Files:
-    return {path.name.lower(): path for path in folder.iterdir()} if folder.is_dir() else {}
 
 
 def _documented(tile: Tile, terrain: bool, files_in: Callable[[Path], Files]) -> Tile:

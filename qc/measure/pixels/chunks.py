@@ -12,7 +12,7 @@ from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
 _SPAN_PIXELS = 32 << 20
-THUMBNAIL_SIDE = 900
+_THUMBNAIL_SIDE = 900
 _MAX_REDUCTION = 64
 _LEAST_CELL_SIDE = 16  # a JPEG block
 
@@ -53,7 +53,7 @@ def cell_side(reduction: int) -> int:
 def chunk_plan(header: Header) -> ChunkPlan:
     """Chunks of about a million pixels, so that each block is decoded once."""
     width, height = header.width, header.height
-    doublings = math.ceil(math.log2(max(width, height) / THUMBNAIL_SIDE))
+    doublings = math.ceil(math.log2(max(width, height) / _THUMBNAIL_SIDE))
     reduction = min(2 ** max(doublings, 1), _MAX_REDUCTION)
     cell = cell_side(reduction)
     block_rows, block_columns = header.block_shape
