@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Literal
 
 from rules.messages import Message, Number, Wording, say, sentences
 from rules.wording import amount
@@ -40,12 +41,23 @@ class Mode(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
+class Sketch:
+    """What the picture of a geometric fault draws in. Coordinates are in the lot's CRS."""
+
+    kind: Literal["seam", "reference", "point"]
+    line: tuple[tuple[float, float], ...] = ()  # the seam or the border, near the place
+    shift: tuple[float, float] | None = None  # east and north, from where it should be
+    sources: tuple[str, ...] = ()  # the ids of the frames to show beside the tiles
+
+
+@dataclass(frozen=True, slots=True)
 class Place:
     """Where to look: west, south, east and north in the lot's CRS."""
 
     bounds: tuple[float, float, float, float]
     label: str
     focus: tuple[float, float] | None = None  # a telling point, where the middle may not be one
+    sketch: Sketch | None = None
 
     @property
     def centre(self) -> tuple[float, float]:

@@ -2,21 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import partial
 
 from qc.check import records
 from qc.check.evidence import Measured
+from qc.check.pictures import crops_of, keep, map_of
 from qc.check.precedents import precedents_in
 from qc.check.request import Request
 from qc.formats.delivery import name_in
-from qc.formats.result_folder import picture_name
 from qc.measure.flight.prediction import predict
-from qc.measure.pixels.crops import choose_crops, draw_crop
 from qc.runtime.run import Run
 from qc.version import VERSION
 from rules.assessment import Assessment, assess
 from rules.findings import Finding
-from rules.result import CropRecord, MapRecord, Result
+from rules.result import Result
 from rules.rework import differences
 from rules.statistics.terrain import terrain_accuracy
 
@@ -98,44 +96,9 @@ def _result(
         decisions=assessment.decided,
         record_sha256=measured.inspection.sha256,
         comparison=None if given.previous is None else differences(given.previous, findings),
-        logo=_keep(given.logo, ".png", pictures) if given.logo else None,
-        map=_map(measured, pictures),
-        crops=_crops(measured, assessment, pictures, run),
+        logo=keep(given.logo, ".png", pictures) if given.logo else None,
+        map=map_of(measured, pictures),
+        crops=crops_of(measured, assessment, pictures, run),
         tiles=records.tile_records(lot, evidence),
         findings=findings,
-    )
-
-
-def _keep(picture: bytes, suffix: str, pictures: dict[str, bytes]) -> str:
-    name = picture_name(picture, suffix)
-    pictures[name] = picture
-    return name
-
-
-def _map(measured: Measured, pictures: dict[str, bytes]) -> MapRecord | None:
-    overview = measured.overview
-    if overview is None:
-        return None
-    name = _keep(overview.jpeg(measured.evidence.shown_bits), ".jpg", pictures)
-    return records.map_record(name, overview.bounds, measured.evidence)
-
-
-def _crops(
-    measured: Measured, assessment: Assessment, pictures: dict[str, bytes], run: Run
-) -> tuple[CropRecord, ...]:
-    bits = measured.evidence.shown_bits
-    root = measured.lot.delivery.root
-    crops = choose_crops(assessment.findings, measured.evidence)
-    drawn = run.workers.run(
-        partial(run.cache.remembered, (crop.key, bits), partial(draw_crop, crop, root, bits))
-        for crop in crops
-    )
-    return tuple(
-        CropRecord(
-            picture=_keep(jpeg, ".jpg", pictures),
-            rule=crop.finding.rule,
-            subject=crop.finding.subject,
-            label=crop.label,
-        )
-        for crop, jpeg in zip(crops, drawn, strict=True)
     )

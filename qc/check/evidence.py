@@ -6,12 +6,14 @@ from qc.check.decisions import Grounds, Inspection, inspection_of
 from qc.check.given import Given
 from qc.formats.inspection_record import read_record
 from qc.lot import Lot
+from qc.measure.borders.whole_lot import measure_borders
 from qc.measure.delivered import Delivered
 from qc.measure.ground.detail import exempt_tones, measure_detail
 from qc.measure.pixels.overview import Overview
 from qc.measure.pixels.totals import measure_pixels
 from qc.measure.points.clicked import with_clicks
 from qc.measure.points.matched import match_reference
+from qc.measure.points.witnesses import hear_witnesses
 from qc.measure.seams.whole_lot import measure_seams
 from qc.runtime.run import Run
 from rules.evidence.lot import LotEvidence
@@ -47,7 +49,7 @@ def measure(lot: Lot, given: Given, run: Run) -> Measured:
         water=exempt.get("water"),
         buildings=options.get("buildings"),
     )
-    matched = match_reference(delivered, given.reference, run)
+    matched, shifts = match_reference(delivered, given.reference, run)
     detail = measure_detail(delivered, options.get("parcels", ()), given.sources, exempt, run)
     image = pixels.facts(exempt_tones(delivered, exempt, run))
 
@@ -58,7 +60,10 @@ def measure(lot: Lot, given: Given, run: Run) -> Measured:
     evidence = LotEvidence.of(
         pixels.tiles,
         image,
+        measure_borders(lot, pixels, run),
         seams,
+        shifts,
+        hear_witnesses(delivered, surveyed, given.sources, given.reference, run),
         detail,
         PointFacts(surveyed, matched),
         SampleFacts(under_plan=lot.sample.plan is not None),

@@ -10,9 +10,12 @@ import shapely
 from affine import Affine
 
 from rules.evidence import subjects
+from rules.evidence.borders import BorderFacts
 from rules.evidence.coverage import Coverage
 from rules.evidence.header import Crs, Header
+from rules.evidence.shifts import ShiftFacts
 from rules.evidence.tile import TileEvidence
+from rules.evidence.witnesses import WitnessFacts
 
 SHOWN = "shown"  # among the classes of `obscured`: the ground that a mask has values for
 
@@ -97,6 +100,9 @@ class TileSet:
 # A dataclass takes its bases' fields from the last to the first.
 @dataclass(frozen=True)
 class LotEvidence(
+    WitnessFacts,
+    ShiftFacts,
+    BorderFacts,
     subjects.InputFacts,
     subjects.SampleFacts,
     subjects.InspectorFacts,

@@ -7,6 +7,7 @@ from rules.specs.combine import load_spec
 from rules.specs.model import Spec
 
 _WEATHER = {"cloud", "cloud shadow", "snow"}
+_SEAM_RULES = ("seam.offset", "seam.search", "seam.tone", "seam.topology", "seam.buildings")
 
 
 def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
@@ -14,7 +15,7 @@ def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
     mentioned = [*spec.requirements, *(change.rule for change in spec.changes)]
     requirements = dict(spec.requirements)
     for prefix, part, given in (
-        ("seam.", "_seams", lot.known_seams),
+        (_SEAM_RULES, "_seams", lot.known_seams),
         ("visual.", "_visual", lot.looks or "defect" in lot.outlined),
         ("defects.cloud", "_visual", lot.outlined.keys() & _WEATHER),
         ("defects.shadow", "_visual", "shadow" in lot.outlined),

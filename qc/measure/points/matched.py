@@ -14,6 +14,7 @@ from qc.measure.points.automatic import candidates, residual_at
 from qc.runtime.run import Run
 from rules.errors import InputError
 from rules.evidence.points import CheckPoint, CheckPoints
+from rules.evidence.shifts import ShiftFacts
 from rules.messages import say
 from rules.wording import amount
 
@@ -30,10 +31,10 @@ _DECIMALS = 4  # of a residual in metres
 
 def match_reference(
     delivered: Delivered, reference: Sequence[Source], run: Run
-) -> CheckPoints | None:
+) -> tuple[CheckPoints | None, ShiftFacts]:
     """The points that match, or none of them if too few do."""
     if not (delivered.tiles and reference):
-        return None
+        return None, ShiftFacts()
     _refuse_own(reference, delivered)
     places, matches = _match(delivered, reference, run)
     points: list[CheckPoint] = []
@@ -52,7 +53,7 @@ def match_reference(
         )
     )
     trusted = len(points) >= _FEWEST_MATCHES and share >= _LEAST_MATCHED_PERCENT
-    return CheckPoints(tuple(points) if trusted else (), matched_percent=share)
+    return CheckPoints(tuple(points) if trusted else (), matched_percent=share), ShiftFacts()
 
 
 def _refuse_own(reference: Sequence[Source], delivered: Delivered) -> None:

@@ -1,0 +1,1 @@
+"""The borders between tiles."""
