@@ -7,7 +7,7 @@ from reports.language import Language
 from reports.stored_texts import StoredTexts
 from rules.findings import LOT, Finding, Status
 from rules.messages import Number, nested
-from rules.result import RequirementRecord, Result
+from rules.result import CropRecord, RequirementRecord, Result
 from rules.wording import amount
 
 _SHOWN = 5  # a rule with no more findings than this shows them all, passed or not
@@ -36,6 +36,11 @@ class RequirementRow:
         """The findings that a reader should look at."""
         settled = (Status.PASS, Status.NOT_APPLICABLE)
         return tuple(finding for finding in self.findings if finding.status not in settled)
+
+    def places_not_in(self, crops: Sequence[CropRecord]) -> int:
+        """How many of the places at fault have no picture."""
+        places = sum(len(finding.places) for finding in self.findings if finding.status.is_fault)
+        return max(places - sum(crop.rule == self.record.rule for crop in crops), 0)
 
     def lines(self, texts: StoredTexts) -> list[tuple[str, str, str]]:
         """Subject, measured value and limit: of each finding, or once for many tiles."""

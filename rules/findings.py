@@ -28,6 +28,11 @@ class Status(StrEnum):
         """0 for the worst status."""
         return _RANK[self]
 
+    @property
+    def is_fault(self) -> bool:
+        """Whether there is something wrong, or in doubt, to look at."""
+        return self in (Status.FAIL, Status.REVIEW, Status.WARN)
+
 
 _RANK = {status: rank for rank, status in enumerate(Status)}
 

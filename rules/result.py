@@ -107,6 +107,9 @@ class MapRecord(Record):
     """The rings of the ordered area."""
 
 
+PanelKind = Literal["tiles", "seam", "apart", "frame", "reference", "point"]
+
+
 class CropRecord(Record):
     """A picture of one fault."""
 
@@ -114,6 +117,12 @@ class CropRecord(Record):
     rule: str
     subject: str
     label: Worded
+    panels: tuple[PanelKind, ...] = ()
+    """What the picture's squares show, from the left. Empty for a plain crop."""
+    frames: tuple[str, ...] = ()
+    """The id of the frame in each `frame` panel."""
+    bar_m: float | None = None
+    """The length of the scale bar."""
 
 
 class SampleRecord(Record):

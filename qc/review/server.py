@@ -67,6 +67,11 @@ def create_app(session: Session, token: str, port: int) -> Flask:
         record = session.first.result.map or abort(404)
         return Response(session.first.pictures[record.picture], mimetype="image/jpeg")
 
+    @app.get(f"/{token}/pictures/<name>")
+    def close_up(name: str) -> Response:
+        jpeg = session.checked.pictures.get(f"pictures/{name}") or abort(404)
+        return Response(jpeg, mimetype="image/jpeg")
+
     @app.get(f"/{token}/map/<int(signed=True):z>/<int(signed=True):x>/<int(signed=True):y>")
     def picture(z: int, x: int, y: int) -> Response:
         if not FARTHEST <= z <= NEAREST or max(abs(x), abs(y)) > 1e9:

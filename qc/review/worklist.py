@@ -4,14 +4,24 @@ import hashlib
 from typing import Any
 
 from qc.check.conclude import Conclusion
+from qc.measure.pictures.scene import spot_of
 from qc.review.session import Session
 from qc.review.view import FARTHEST, NEAREST, View
 from rules.evidence.points import CheckPoint
-from rules.findings import Status
+from rules.findings import Place, Status
 from rules.inspection import FACTORS, VISUAL_RULE
+from rules.result import CropRecord
 
 _JITTER_PX = 24
 _MOST_FINDINGS = 3000
+_MOST_PLACES = 200
+_PANELS = {
+    "tiles": "The tiles",
+    "seam": "The tiles",
+    "point": "The tiles",
+    "apart": "The two sides pulled apart",
+    "reference": "The reference",
+}
 
 
 def lot_document(session: Session, view: View) -> dict[str, Any]:
@@ -52,6 +62,7 @@ def state_document(session: Session) -> dict[str, Any]:
         if f.status in shown and (f.rule, f.status) != (VISUAL_RULE, Status.REVIEW)
     ]
     findings.sort(key=lambda finding: shown.index(finding.status))
+    crops = {(c.rule, c.subject, c.label): c for c in checked.result.crops if c.panels}
     keys = "rule", "subject", "status", "message", "limit", "binding"
     return {
         "busy": busy,
@@ -60,11 +71,28 @@ def state_document(session: Session) -> dict[str, Any]:
         "reasons": [f"{reason.rule}: {reason.message}" for reason in checked.result.reasons],
         "findings": [
             {key: getattr(f, key) for key in keys}
-            | {"places": [{"bounds": p.bounds, "label": p.label} for p in f.places[:200]]}
+            | {
+                "places": [
+                    _place(p, crops.get((f.rule, f.subject, p.label)))
+                    for p in f.places[:_MOST_PLACES]
+                ]
+            }
             for f in findings[:_MOST_FINDINGS]
         ],
         "entries": _entries_in_force(checked),
     }
+
+
+def _place(place: Place, crop: CropRecord | None) -> dict[str, Any]:
+    """A geometric fault is a few pixels wide, so the page needs its very spot."""
+    told: dict[str, Any] = {"bounds": place.bounds, "label": place.label}
+    if place.sketch:
+        told |= {"spot": spot_of(place), "line": place.sketch.line}
+    if crop:
+        frames = iter(crop.frames)
+        panels = [_PANELS.get(panel) or f"Frame {next(frames)}" for panel in crop.panels]
+        told |= {"picture": crop.picture, "panels": panels}
+    return told
 
 
 def _entries_in_force(checked: Conclusion) -> list[dict[str, Any]]:

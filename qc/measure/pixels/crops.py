@@ -1,4 +1,4 @@
-"""Close-up pictures of the places that findings point to."""
+"""Close-up pictures of the places that findings point to, where they have no sketch."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,16 +8,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 import shapely
-from numpy.typing import NDArray
-from rasterio.windows import Window
 
-from qc.formats.raster import UnreadableError, open_raster
 from qc.measure.delivered import tile_identity
-from qc.measure.pixels.chunks import read_chunk
-from qc.measure.pixels.thumbnail import encode, to_8_bit
+from qc.measure.pictures.ground import Square, from_tiles
+from qc.measure.pictures.panel import NO_IMAGE, YELLOW
+from qc.measure.pixels.thumbnail import encode
 from rules.evidence.lot import TileSet
 from rules.evidence.tile import TileEvidence
-from rules.findings import Finding, Place, Status
+from rules.findings import Finding, Place
 from rules.messages import say
 from rules.registry import shows_anywhere
 
@@ -25,14 +23,12 @@ _MOST_CROPS = 24
 _MOST_PER_RULE = 8
 _MOST_PER_FINDING = 3
 _MOST_TILES = 9  # in one crop: a tile and its neighbours
-_SHOWN = (Status.FAIL, Status.REVIEW, Status.WARN)
 
 # A view, in the tiles' pixels.
 _LEAST_PX = 60
 _ROUND_A_POINT_PX = 150
 _LEAST_STRETCH_PX = 120
 _MOST_PX = 1440
-_MOST_READ_PX = 4 * _MOST_PX  # more is a tile with far finer pixels than its neighbours
 _MARGIN = 1.5  # the view's side over the place's
 _THIN = 12  # a place that is this many times as long as it is wide is shown in part
 
@@ -40,8 +36,6 @@ _THIN = 12  # a place that is this many times as long as it is wide is shown in 
 _SIDE = 360
 _BOX_GAP = 7
 _OFF_PICTURE = 20
-_NO_IMAGE = (255, 0, 255)
-_OUTLINE = (255, 230, 0)
 _QUALITY = 88
 
 
@@ -70,7 +64,7 @@ def choose_crops(findings: Sequence[Finding], lot: TileSet) -> list[Crop]:
     by_name = {tile.name: tile for tile in measured}
     frames = shapely.STRtree([tile.footprint for tile in measured])
     worst_first = sorted(
-        (finding for finding in findings if finding.status in _SHOWN),
+        (finding for finding in findings if finding.status.is_fault),
         key=lambda finding: (finding.status.rank, -(finding.value or 0)),
     )
     queues: dict[str, list[Crop]] = {}
@@ -90,7 +84,8 @@ def _crops_of(
     if not finding.places and own and own.footprint and shows_anywhere(finding.rule):
         label = say("place.middle", "the middle of the tile")
         yield Crop(finding, label, own.footprint.centroid.coords[0], _SIDE / 2 * span, None, (own,))
-    for place in finding.places[:_MOST_PER_FINDING]:
+    plain = [place for place in finding.places if place.sketch is None]
+    for place in plain[:_MOST_PER_FINDING]:
         centre, side = _view(place, span)
         square = shapely.Point(centre).buffer(side / 2, cap_style="square")
         near = [tiles[index] for index in sorted(frames.query(square).tolist())]
@@ -116,15 +111,12 @@ def _view(place: Place, span: float) -> tuple[tuple[float, float], float]:
 
 def draw_crop(crop: Crop, root: Path, bits: int) -> bytes:
     """The picture, as a JPEG. Ground without image is magenta."""
-    canvas = np.full((_SIDE, _SIDE, 3), _NO_IMAGE, np.uint8)
     step = crop.side / _SIDE
-    offsets = (np.arange(_SIDE) + 0.5) * step - crop.side / 2
-    x, y = np.meshgrid(crop.centre[0] + offsets, crop.centre[1] - offsets)
-    for tile in crop.tiles:
-        try:
-            _paint(canvas, tile, root / tile.name, x, y, bits)
-        except UnreadableError:
-            continue  # the file changed after it was measured; its ground stays marked
+    square = Square(crop.centre, _SIDE, step)
+    colours = from_tiles(square, crop.tiles, root, bits)
+    shown = np.where(np.isnan(colours), NO_IMAGE, np.rint(colours))
+    canvas = shown.clip(0, 255).astype(np.uint8)
+    x, y = square.points()
     if crop.mark:
         west, south, east, north = crop.mark
         left, right = (
@@ -136,38 +128,5 @@ def draw_crop(crop: Crop, root: Path, bits: int) -> bytes:
         )
         upper_left = int(left) - _BOX_GAP, int(top) - _BOX_GAP
         lower_right = int(right) + 1 + _BOX_GAP, int(bottom) + 1 + _BOX_GAP
-        cv2.rectangle(canvas, upper_left, lower_right, _OUTLINE, 2)
+        cv2.rectangle(canvas, upper_left, lower_right, YELLOW, 2)
     return encode(canvas, ".jpg", quality=_QUALITY)
-
-
-def _paint(
-    canvas: NDArray[np.uint8],
-    tile: TileEvidence,
-    path: Path,
-    x: NDArray[np.float64],
-    y: NDArray[np.float64],
-    bits: int,
-) -> None:
-    assert tile.placement is not None
-    header = tile.header
-    t = ~tile.placement
-    columns = np.floor(t.a * x + t.b * y + t.c).astype(np.int64)
-    rows = np.floor(t.d * x + t.e * y + t.f).astype(np.int64)
-    inside = (columns >= 0) & (columns < header.width) & (rows >= 0) & (rows < header.height)
-    if not inside.any():
-        return
-    columns, rows = columns[inside], rows[inside]
-    left, top = int(columns.min()), int(rows.min())
-    window = Window(left, top, int(columns.max()) + 1 - left, int(rows.max()) + 1 - top)
-    if max(window.width, window.height) > _MOST_READ_PX:
-        return
-    with open_raster(path) as dataset:
-        chunk = read_chunk(dataset, header, window)
-    at = rows - top, columns - left
-    values = np.atleast_3d(chunk.interleaved)[at]
-    shown = ~(values == header.nodata).all(axis=1)
-    if chunk.masked is not None:
-        shown &= chunk.masked[at] == 0
-    inside[inside] = shown
-    if shown.any():
-        canvas[inside] = to_8_bit(values[shown, :3], min(bits, header.bands.stored_bits))

@@ -8,6 +8,7 @@ const element = (tag, properties, ...children) => {
   made.append(...children);
   return made;
 };
+const corners = ([west, south, east, north]) => [[west, south], [east, north]];
 const topic = (act) => JSON.stringify([act.kind, act.rule, act.subject, act.message, act.tile, act.id]);
 
 const lot = await get("lot"), map = new LotMap(lot);
@@ -66,20 +67,28 @@ function select(newTab, newIndex) {
   [tab, index, views] = [newTab, newIndex, []];
   const item = current();
   $("comment").value = "";
+  $("close-up").hidden = true;
   if ($("status").className || $("status").textContent.includes("surveyed")) say("");
   map.marks.clearLayers();
   for (const box of $("factors").elements) box.checked = Boolean(item && entryOf(item)?.act.faults?.includes(box.value));
   if (item?.near) map.map.setView(map.at(item.near), 3, { animate: false });
   else if (item) {
-    const corners = ([west, south, east, north]) => [[west, south], [east, north]];
     const name = item.name ?? item.subject;
     const ground = lot.tiles.find((tile) => tile.name === name)?.corners
       ?? lot.seams.find((seam) => seam.name === name)?.lines.flat() ?? corners(lot.bounds);
-    views = item.places?.length ? item.places.map(({ bounds }) => () => map.show(corners(bounds)))
+    views = item.places?.length ? item.places.map((place) => () => showPlace(place))
       : [() => map.show(ground), ...(item.name ? map.screens(ground) : [])];
     nextView();
   }
   drawList();
+}
+
+function showPlace({ bounds, spot, picture, panels }) {
+  spot ? map.show([spot], 2) : map.show(corners(bounds));
+  $("close-up").hidden = !picture;
+  if (!picture) return;
+  $("close-up").firstElementChild.src = picture;
+  $("close-up").lastElementChild.replaceChildren(...panels.map((panel) => element("span", {}, panel)));
 }
 
 function nextView() {

@@ -1,0 +1,43 @@
+"""Which sketches get a picture."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rules.findings import Finding, Place, Status
+
+_MOST_FAILURES = 24
+_MOST_OTHERS = 12
+_MOST_PER_FINDING = 3
+
+
+@dataclass(frozen=True)
+class Sketched:
+    """A place that has a sketch."""
+
+    finding: Finding
+    place: Place
+    number: int  # among the finding's sketches, from 0
+    turn: int  # of the finding among those of its rule, the worst first
+
+
+def choose_sketches(findings: Sequence[Finding]) -> list[Sketched]:
+    """One for each failure, then for each other fault, then more places. Rules take turns."""
+    faults = [finding for finding in findings if finding.status.is_fault and finding.places]
+    faults.sort(key=lambda finding: (finding.status.rank, -(finding.value or 0)))
+    turns: Counter[tuple[str, Status]] = Counter()
+    failures = []
+    others = []
+    for finding in faults:
+        places = [place for place in finding.places if place.sketch]
+        turns[finding.rule, finding.status] += 1
+        for number, place in enumerate(places[:_MOST_PER_FINDING]):
+            sketched = Sketched(finding, place, number, turns[finding.rule, finding.status])
+            if number == 0 and finding.status is Status.FAIL:
+                failures.append(sketched)
+            else:
+                others.append(sketched)
+    failures.sort(key=lambda own: own.turn)
+    others.sort(key=lambda own: (own.number, own.finding.status.rank, own.turn))
+    chosen = failures[:_MOST_FAILURES] + others[:_MOST_OTHERS]
+    return sorted(chosen, key=lambda own: (own.finding.status.rank, own.finding.rule, own.turn))
