@@ -32,6 +32,24 @@ def scene(height=SIDE, width=None, bands=3, seed=0, mean=115, std=30):
     return np.clip(np.round(grey + tints), 1, 254).astype(np.uint8)
 
 
+def ground_at(transform):
+    """A tile of ground that runs on into its neighbours, and is a copy of none.
+
+    The scene wraps around, so it continues itself. Away from the first tile, its middle gives way
+    to another.
+    """
+    column = round((transform.c - WEST) / transform.a)
+    row = round((transform.f - NORTH) / transform.e)
+    shared = np.roll(scene(), (-row, -column), axis=(1, 2))
+    if abs(column) < SIDE / 2 and abs(row) < SIDE / 2:
+        return shared
+    own = scene(seed=(abs(column), abs(row), column < 0, row < 0))
+    from_edge = np.minimum(np.arange(SIDE), np.arange(SIDE)[::-1])
+    ramp = np.clip((from_edge - 4) / 16, 0, 1)
+    weight = np.outer(ramp, ramp)
+    return np.round(shared * (1 - weight) + own * weight).astype(np.uint8)
+
+
 def flat_histogram(values, counts, bands=3):
     """A grey image in which each value occurs exactly so often. The total is a multiple of 100."""
     pixels = np.random.default_rng(0).permutation(np.repeat(values, counts)).astype(np.uint8)
@@ -118,7 +136,9 @@ class Lot:
         self.folder.mkdir()
 
     def tile(self, name="a.tif", pixels=None, **profile):
-        return write_raster(self.folder / name, scene() if pixels is None else pixels, **profile)
+        if pixels is None:
+            pixels = ground_at(profile.get("transform") or at())
+        return write_raster(self.folder / name, pixels, **profile)
 
     def grid(self, columns, rows, without=(), **profile):
         """Tiles named by column and row."""

@@ -132,6 +132,11 @@ class PixelEvidence:
         return self.measurements["candidates"]
 
     @property
+    def fingerprint(self) -> bytes | None:
+        """A tiny picture to know a copy by; None with too little detail."""
+        return self.measurements["fingerprint"]
+
+    @property
     def band_offset_px(self) -> float | None:
         """The shift between the bands; None with one band or too little detail."""
         return self.measurements["band_offset"]

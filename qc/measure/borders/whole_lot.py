@@ -1,11 +1,134 @@
 """All the borders of a lot."""
 
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from qc.formats.raster import UnreadableError
 from qc.lot import Lot
+from qc.measure.borders.continuity import LEAST_FIDELITY, Profile, Stretch, lot_fidelity
+from qc.measure.borders.duplicates import find_duplicates
+from qc.measure.borders.flanks import Flanks
+from qc.measure.borders.layout import Meeting, contact_of, corner_of, meeting_of
+from qc.measure.borders.turned import fits_turned
 from qc.measure.pixels.totals import PixelTotals
 from qc.runtime.run import Run
-from rules.evidence.borders import BorderFacts
+from rules.evidence.borders import Border, BorderFacts
+from rules.evidence.tile import TileEvidence
+
+Pair = tuple[TileEvidence, TileEvidence]
+
+_FIDELITY_BORDERS = 60  # are enough to tell what the lot's compression leaves
+_FEWEST_FIDELITY_BORDERS = 3  # fewer could all belong to one misplaced tile
+_PLAIN_FIDELITY = 0.85  # is then assumed, but of JPEG 2000
+_NO_OFFSET_PX = 1.5  # two samplings of the same ground differ by this much
 
 
 def measure_borders(lot: Lot, pixels: PixelTotals, run: Run) -> BorderFacts:
     """Every border that an inspected tile shares."""
-    return BorderFacts()
+    tiles = pixels.tiles.tiles
+    neighbours = pixels.coverage.neighbours if pixels.coverage else ()
+    pairs = [(tiles[own.first], tiles[own.second]) for own in neighbours]
+    pairs = [pair for pair in pairs if all(map(_holds_image, pair))]
+    flanks = Flanks(lot, pixels.edges, run.cache)
+
+    meetings, borders = _meetings(pair for pair in pairs if _is_inspected(pair))
+    spread = meetings[:: math.ceil(len(meetings) / _FIDELITY_BORDERS) or 1]
+    profiles = list(run.workers.run(partial(_profile, own, flanks) for own in spread))
+    fidelity = _fidelity(profiles, tiles)
+    known = {id(meeting): profile for meeting, profile in zip(spread, profiles, strict=True)}
+
+    def measured(meeting: Meeting) -> Border:
+        profile = known.get(id(meeting)) or _profile(meeting, flanks)
+        return _border(meeting, profile, flanks, fidelity)
+
+    borders += run.workers.run(partial(measured, meeting) for meeting in meetings)
+
+    # Where a tile outside the sample does not fit, its other borders tell whose fault that is.
+    suspects = {name for border in borders if border.is_break for name in border.tiles}
+    further, _ = _meetings(
+        pair
+        for pair in pairs
+        if not _is_inspected(pair) and any(tile.name in suspects for tile in pair)
+    )
+    borders += run.workers.run(partial(measured, meeting) for meeting in further)
+    return BorderFacts(
+        borders=tuple(borders),
+        duplicates=find_duplicates(tiles),
+        outside_sample=frozenset(tile.name for tile in tiles if not tile.inspected),
+    )
+
+
+def _holds_image(tile: TileEvidence) -> bool:
+    return tile.header.bands.measurable and not tile.failure
+
+
+def _is_inspected(pair: Pair) -> bool:
+    return any(tile.inspected for tile in pair)
+
+
+def _meetings(pairs: Iterable[Pair]) -> tuple[list[Meeting], list[Border]]:
+    """The borders that can be measured, and those between pixels that cannot be compared."""
+    meetings = []
+    unlike = []
+    for tile, other in pairs:
+        corner = corner_of(tile, other)
+        if corner is None:
+            if contact_of(tile, other):
+                unlike.append(Border((tile.name, other.name), "unlike"))
+        elif meeting := meeting_of(tile, other, corner):
+            meetings.append(meeting)
+    return meetings, unlike
+
+
+def _profile(meeting: Meeting, flanks: Flanks) -> Profile | None:
+    try:
+        return flanks.profile(meeting)
+    except UnreadableError:
+        return None
+
+
+def _fidelity(profiles: Sequence[Profile | None], tiles: Sequence[TileEvidence]) -> float:
+    measurable = [profile for profile in profiles if profile and profile.measurable]
+    if len(measurable) >= _FEWEST_FIDELITY_BORDERS:
+        return lot_fidelity(measurable)
+    drivers = {tile.known_header.driver for tile in tiles if tile.known_header}
+    return LEAST_FIDELITY if "JP2OpenJPEG" in drivers else _PLAIN_FIDELITY
+
+
+def _border(meeting: Meeting, profile: Profile | None, flanks: Flanks, fidelity: float) -> Border:
+    names = meeting.first.tile.name, meeting.second.tile.name
+    if profile is None:
+        return Border(names, "unread")
+    if not profile.measurable:
+        return Border(names, "featureless")
+    within_px = profile.within_px()
+    border = Border(names, "continuous" if within_px else "featureless", within_px)
+    stretch = profile.worst_stretch(fidelity)
+    if stretch is None:
+        return border
+    try:
+        return _looked_at(border, meeting, stretch, flanks)
+    except UnreadableError:
+        return Border(names, "unread")
+
+
+def _looked_at(border: Border, meeting: Meeting, stretch: Stretch, flanks: Flanks) -> Border:
+    """A border after a second look at its worst stretch."""
+    line = meeting.point(stretch.start), meeting.point(stretch.stop)
+    offset = flanks.offset(meeting, stretch)
+    if offset and math.hypot(*offset) > _NO_OFFSET_PX:
+        shift_px = meeting.east_and_north(*offset)
+        return Border(border.tiles, "shifted", shift_px=shift_px, line=line)
+    if offset:
+        return replace(border, state="continuous", within_px=math.ceil(_NO_OFFSET_PX))
+    if not stretch.broken:
+        return border
+    turned = []
+    for flank, other in (meeting.first, meeting.second), (meeting.second, meeting.first):
+        edge, start = flanks.edge(other, meeting.length)
+        beyond = edge.line[start : start + meeting.length]
+        if fits_turned(flank, beyond, flanks.kept, stretch.expected):
+            turned.append(flank.tile.name)
+    return Border(border.tiles, "broken", line=line, turned=tuple(turned))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import shapely
 
 from qc.lot import Lot, Tile
+from qc.measure.borders.store import EdgeStore
 from qc.measure.pixels.coverage import measure_coverage
 from qc.measure.pixels.kept import readings_of
 from qc.measure.pixels.overview import Overview, blank_overview
@@ -16,9 +17,12 @@ from rules.evidence.block import Block
 from rules.evidence.coverage import Coverage
 from rules.evidence.histogram import Histogram, depth_for
 from rules.evidence.lot import TileSet
+from rules.evidence.pixels import PixelEvidence
 from rules.evidence.subjects import ImageFacts
 from rules.evidence.tile import TileEvidence
 from rules.messages import say, sentences
+
+_EDGES = "edges"  # the one measurement that is too bulky to stay with each tile
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class PixelTotals:
     bits: int  # the block's real depth
     coverage: Coverage | None
     overview: Overview | None
+    edges: EdgeStore
 
     def facts(self, exempt: Histogram | None) -> ImageFacts:
         """The evidence, given the intensities on exempt ground."""
@@ -46,12 +51,15 @@ def measure_pixels(
     read: dict[str, TileEvidence] = {}
     taken_bits: dict[str, int] = {}
     sums: dict[str, Histogram] = {}
+    edges = EdgeStore()
     for tile, reading in zip(inspected, readings_of(inspected, stated_bits, run), strict=True):
         evidence = read[tile.file.name] = _evidence(tile, reading)
         pictured = reading.scan or reading.heights
         if overview and pictured:
             overview.paste(evidence, pictured.thumbnail)
         scan = reading.scan
+        if scan:
+            edges.add(tile.file.name, scan.pixels.measurements[_EDGES])
         if (
             scan
             and scan.pixels.valid_pixels
@@ -74,7 +82,7 @@ def measure_pixels(
 
     tiles = tuple(read.get(tile.file.name, tile.evidence) for tile in lot.tiles)
     measured = TileSet(tiles, lot.crs, lot.stated_crs)
-    return PixelTotals(measured, sums, bits, measure_coverage(tiles), overview)
+    return PixelTotals(measured, sums, bits, measure_coverage(tiles), overview, edges)
 
 
 def _evidence(tile: Tile, reading: Reading) -> TileEvidence:
@@ -82,9 +90,14 @@ def _evidence(tile: Tile, reading: Reading) -> TileEvidence:
         tile.evidence,
         sha256=reading.sha256,
         failure=reading.failure,
-        known_pixels=reading.scan.pixels if reading.scan else None,
+        known_pixels=_without_edges(reading.scan.pixels) if reading.scan else None,
         known_heights=reading.heights.evidence if reading.heights else None,
     )
+
+
+def _without_edges(pixels: PixelEvidence) -> PixelEvidence:
+    rest = {name: record for name, record in pixels.measurements.items() if name != _EDGES}
+    return replace(pixels, measurements=rest)
 
 
 def _summed(sums: dict[str, Histogram], more: dict[str, Histogram]) -> dict[str, Histogram]:

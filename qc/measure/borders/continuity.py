@@ -1,0 +1,150 @@
+"""Whether the rows that meet at a border are as alike as adjacent rows inside the tiles.
+
+Correlations are compared after Fisher's transform, which gives them all about the same error.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qc.measure.borders.edge import (
+    CELL_PX,
+    DISTANCES,
+    NEAR_PAIRS,
+    Edge,
+    Floats,
+    correlate_cells,
+)
+
+FEWEST_CELLS = 3
+_CELL_ERROR = 0.3  # the standard error of one cell's correlation, as found in real imagery
+_SHORTEST_STRETCH = 8  # cells
+_MOST_ALIKE = 0.98  # keeps the transform finite
+_SURE_ERRORS = 2.5  # a border must beat a break by this many standard errors
+
+# A stretch is in doubt, or broken, if it keeps less than a share of the expected likeness, and
+# falls short by some standard errors. A part needs more of those, as a border has many parts.
+_DOUBT_SHARE = 0.8
+_DOUBT_ERRORS = 2.0
+_BREAK_SHARE = 0.5
+_BREAK_ERRORS = 4.0
+_MORE_FOR_A_PART = 2.0
+_BREAK_ROW = DISTANCES.index(3)  # a broken stretch is no more alike than rows this far apart
+
+# Each tile is compressed on its own, so even a sound border loses likeness. Heavy JPEG 2000
+# leaves this share. Most of a lot's borders are sound, and tell how much is left in it.
+LEAST_FIDELITY = 0.4
+_SOUND_PERCENTILE = 60
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a border that is less alike than it should be. Its ends are in pixels."""
+
+    start: int
+    stop: int
+    expected: float  # the likeness of a sound border here, transformed
+    broken: bool  # else it is only in doubt
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The cells of a border in which both sides have detail."""
+
+    cells: NDArray[np.intp]  # their numbers along the border
+    across: Floats  # the correlation of the rows that meet
+    near: Floats  # of adjacent rows inside either tile, a row for each pair
+    far: Floats  # of rows inside the tiles, a row for each of the `DISTANCES`
+
+    @classmethod
+    def of(cls, first: Edge, second: Edge, starts: tuple[int, int], length: int) -> "Profile":
+        """From two edges, and where in each the shared length starts."""
+        first_start, second_start = starts
+        across, detailed = correlate_cells(
+            first.line[first_start : first_start + length],
+            second.line[second_start : second_start + length],
+        )
+        cells = np.flatnonzero(detailed)
+        one = first.likeness.take(cells + round(first_start / CELL_PX), axis=1, mode="clip")
+        other = second.likeness.take(cells + round(second_start / CELL_PX), axis=1, mode="clip")
+        near = np.concatenate([one[:NEAR_PAIRS], other[:NEAR_PAIRS]])
+        return cls(cells, across[cells], near, (one[NEAR_PAIRS:] + other[NEAR_PAIRS:]) / 2)
+
+    @property
+    def measurable(self) -> bool:
+        """Whether there is enough detail to say anything."""
+        return self.cells.size >= FEWEST_CELLS
+
+    @property
+    def fidelity(self) -> float:
+        """The share of the tiles' inner likeness that the border has."""
+        inner = max(float(self.near.mean(axis=1).min()), error_of(self.cells.size))
+        return float(self.across.mean()) / inner
+
+    def within_px(self) -> int | None:
+        """The least offset that the border is surely better than; None if there is none."""
+        lead = fisher(self.across.mean()) - fisher(np.maximum(self.far.mean(axis=1), 0))
+        beaten = lead >= _SURE_ERRORS * error_of(self.cells.size)
+        # A pattern can repeat at some distance, so every longer one must be beaten too.
+        onwards = np.logical_and.accumulate(beaten[::-1])[::-1]
+        return DISTANCES[int(onwards.argmax())] if onwards.any() else None
+
+    def worst_stretch(self, fidelity: float) -> Stretch | None:
+        """The stretch that most surely falls short, in a lot whose borders have this fidelity."""
+        starts, stops = _stretches(self.cells.size)
+        sizes = stops - starts
+        rows = np.vstack([self.across, self.far[_BREAK_ROW], self.near])
+        sums = np.zeros((len(rows), self.cells.size + 1))
+        np.cumsum(rows, axis=1, out=sums[:, 1:])
+        means = (sums[:, stops] - sums[:, starts]) / sizes
+        across = fisher(means[0])
+        # The least alike pair stands for a road's edge, or a JPEG block's, along the border.
+        expected = fisher(fidelity * means[2:].min(axis=0))
+        shortfall = (expected - np.maximum(across, 0)) * np.sqrt(sizes) / _CELL_ERROR
+        shortfall[sizes < self.cells.size] -= _MORE_FOR_A_PART
+
+        doubted = (across < _DOUBT_SHARE * expected) & (shortfall >= _DOUBT_ERRORS)
+        broken = (across < _BREAK_SHARE * expected) & (shortfall >= _BREAK_ERRORS)
+        broken &= means[0] <= np.maximum(means[1], 0) + _CELL_ERROR / np.sqrt(sizes)
+        candidates = broken if broken.any() else doubted
+        if not candidates.any():
+            return None
+        worst = int(np.where(candidates, shortfall, 0).argmax())
+        return Stretch(
+            start=int(self.cells[starts[worst]]) * CELL_PX,
+            stop=int(self.cells[stops[worst] - 1] + 1) * CELL_PX,
+            expected=float(expected[worst]),
+            broken=bool(broken[worst]),
+        )
+
+
+def lot_fidelity(profiles: Sequence[Profile]) -> float:
+    """The share of the inner likeness that a sound border has, from some measurable ones."""
+    usual = np.percentile([profile.fidelity for profile in profiles], _SOUND_PERCENTILE)
+    return float(np.clip(usual, LEAST_FIDELITY, 1))
+
+
+def fisher(correlation: Floats | np.floating) -> Floats:
+    """Fisher's transform."""
+    return np.asarray(np.arctanh(np.clip(correlation, -_MOST_ALIKE, _MOST_ALIKE)), np.float32)
+
+
+def error_of(cells: float) -> float:
+    """The standard error of a transformed correlation over some cells."""
+    return float(_CELL_ERROR / cells**0.5)
+
+
+@cache
+def _stretches(cells: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The starts and stops of the whole, and of overlapping parts of every doubled length."""
+    spans = [(0, cells)]
+    size = _SHORTEST_STRETCH
+    while size < cells:
+        starts = [*range(0, cells - size, size // 4), cells - size]
+        spans += [(start, start + size) for start in starts]
+        size *= 2
+    ends = np.array(spans)
+    return ends[:, 0], ends[:, 1]

@@ -1,0 +1,38 @@
+"""The edges that the one pass has kept. Those of a large lot wait in a temporary file."""
+
+import threading
+import weakref
+from collections.abc import Mapping
+from tempfile import SpooledTemporaryFile
+
+from qc.measure.borders.edge import Edge, Side
+
+_MOST_IN_MEMORY = 16 << 20  # bytes: about 300 tiles of 8000 px
+
+
+class EdgeStore:
+    """Edges by tile and side, for any thread."""
+
+    def __init__(self) -> None:
+        self._file = SpooledTemporaryFile(_MOST_IN_MEMORY, prefix="orthoqc-")  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        self._lock = threading.Lock()
+        self._places: dict[tuple[str, Side], tuple[int, int, int]] = {}
+        self._size = 0
+
+    def add(self, tile: str, edges: Mapping[Side, Edge]) -> None:
+        """Keep a tile's edges."""
+        with self._lock:
+            self._file.seek(self._size)
+            for side, edge in edges.items():
+                self._places[tile, side] = self._size, edge.length, len(edge.packed_likeness)
+                self._size += self._file.write(edge.packed_line + edge.packed_likeness)
+
+    def get(self, tile: str, side: Side) -> Edge | None:
+        """An edge, if it was kept."""
+        if (tile, side) not in self._places:
+            return None
+        position, line_size, likeness_size = self._places[tile, side]
+        with self._lock:
+            self._file.seek(position)
+            return Edge(self._file.read(line_size), self._file.read(likeness_size))
