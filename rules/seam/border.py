@@ -1,5 +1,6 @@
 import math
 from collections.abc import Sequence
+from itertools import islice
 from statistics import median_low
 from typing import ClassVar
 
@@ -99,16 +100,20 @@ def _shift(name: str, borders: Sequence[Border]) -> Point | None:
 
 
 def _copied_from(name: str, lot: LotEvidence, allowed: Range) -> Wording | None:
-    """The tiles with the same picture, unless this one alone fits where it lies."""
-    group = lot.duplicates_by_tile.get(name, ())
-
-    def fits(tile: str) -> bool:
-        return all(at_fault(own, lot) not in (tile, None) for own in _faults(tile, lot, allowed))
-
-    others = (other for other in group if other != name)
-    if not group or (fits(name) and not any(map(fits, others))):
+    """The tiles with the same picture, unless this one fits where it lies better than they do."""
+    group = lot.duplicates_by_tile.get(name)
+    if group is None:
         return None
-    return listed([other for other in group[: _MOST_NAMED + 1] if other != name][:_MOST_NAMED])
+    own = _fit(name, lot, allowed)
+    if all(_fit(other, lot, allowed) < own for other in group if other != name):
+        return None
+    return listed(islice((other for other in group if other != name), _MOST_NAMED))
+
+
+def _fit(name: str, lot: LotEvidence, allowed: Range) -> tuple[bool, bool]:
+    """Whether no border speaks against a tile, and whether any speaks for it."""
+    cleared = all(at_fault(own, lot) not in (name, None) for own in _faults(name, lot, allowed))
+    return cleared, any(own.state == "continuous" for own in lot.borders_by_tile.get(name, []))
 
 
 def _misfit(

@@ -3,7 +3,6 @@
 Correlations are compared after Fisher's transform, which gives them all about the same error.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -32,12 +31,8 @@ _DOUBT_ERRORS = 2.0
 _BREAK_SHARE = 0.5
 _BREAK_ERRORS = 4.0
 _MORE_FOR_A_PART = 2.0
+_LEAST_INNER = 0.4  # adjacent rows that are less alike hold mostly noise
 _BREAK_ROW = DISTANCES.index(3)  # a broken stretch is no more alike than rows this far apart
-
-# Each tile is compressed on its own, so even a sound border loses likeness. Heavy JPEG 2000
-# leaves this share. Most of a lot's borders are sound, and tell how much is left in it.
-LEAST_FIDELITY = 0.4
-_SOUND_PERCENTILE = 60
 
 
 @dataclass(frozen=True)
@@ -47,6 +42,7 @@ class Stretch:
     start: int
     stop: int
     expected: float  # the likeness of a sound border here, transformed
+    apart: float  # the same of rows that lie as far apart as a break
     broken: bool  # else it is only in doubt
 
 
@@ -103,28 +99,27 @@ class Profile:
         across = fisher(means[0])
         # The least alike pair stands for a road's edge, or a JPEG block's, along the border.
         expected = fisher(fidelity * means[2:].min(axis=0))
-        shortfall = (expected - np.maximum(across, 0)) * np.sqrt(sizes) / _CELL_ERROR
+        apart = fisher(np.maximum(means[1], 0))
+        errors = _CELL_ERROR / np.sqrt(sizes)
+        shortfall = (expected - np.maximum(across, 0)) / errors
         shortfall[sizes < self.cells.size] -= _MORE_FOR_A_PART
 
         doubted = (across < _DOUBT_SHARE * expected) & (shortfall >= _DOUBT_ERRORS)
+        # Where compression lowers what is expected, ground that is shown twice hides behind it.
+        doubted[0] |= across[0] < apart[0] + errors[0] and means[2:, 0].mean() > _LEAST_INNER
         broken = (across < _BREAK_SHARE * expected) & (shortfall >= _BREAK_ERRORS)
-        broken &= means[0] <= np.maximum(means[1], 0) + _CELL_ERROR / np.sqrt(sizes)
+        broken &= across <= apart + errors
         candidates = broken if broken.any() else doubted
         if not candidates.any():
             return None
-        worst = int(np.where(candidates, shortfall, 0).argmax())
+        worst = int(np.where(candidates, shortfall, -np.inf).argmax())
         return Stretch(
             start=int(self.cells[starts[worst]]) * CELL_PX,
             stop=int(self.cells[stops[worst] - 1] + 1) * CELL_PX,
             expected=float(expected[worst]),
+            apart=float(apart[worst]),
             broken=bool(broken[worst]),
         )
-
-
-def lot_fidelity(profiles: Sequence[Profile]) -> float:
-    """The share of the inner likeness that a sound border has, from some measurable ones."""
-    usual = np.percentile([profile.fidelity for profile in profiles], _SOUND_PERCENTILE)
-    return float(np.clip(usual, LEAST_FIDELITY, 1))
 
 
 def fisher(correlation: Floats | np.floating) -> Floats:

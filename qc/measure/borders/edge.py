@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 Side = Literal["top", "bottom", "left", "right"]
 SIDES: tuple[Side, ...] = ("top", "bottom", "left", "right")
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating[Any]]
 
 CELL_PX = 32  # rows are compared in cells of this length
 NEAR_PAIRS = 8  # of adjacent rows. One of eight always straddles two JPEG blocks.
@@ -77,7 +77,7 @@ def detail_of(strip: NDArray[Any]) -> Floats:
     steps = np.zeros_like(rows)
     steps[:, 1:-1] = rows[:, 2:] - rows[:, :-2]
     void = rows == 0
-    imaged = rows.size - np.count_nonzero(void)
+    imaged = rows.size - int(np.count_nonzero(void))
     if imaged < rows.size:
         reach = np.ones((1, 2 * _FRINGE_PX + 1), np.uint8)
         steps[cv2.dilate(void.view(np.uint8), reach) > 0] = 0

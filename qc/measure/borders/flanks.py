@@ -57,10 +57,10 @@ class Flanks:
 
         def look() -> bytes:
             first, second = (self._band(flank, along) for flank in flanks)
-            found = find_offset(first, second, meeting.overlapping, stretch.expected)
+            found = find_offset(first, second, meeting.overlapping, stretch)
             return np.array(found or (), np.int16).tobytes()
 
-        terms = "offset", along, meeting.overlapping, stretch.expected
+        terms = "offset", stretch, meeting.overlapping
         found = np.frombuffer(self._recall(terms, flanks, look), np.int16)
         return (int(found[0]), int(found[1])) if found.size else None
 

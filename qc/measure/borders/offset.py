@@ -7,14 +7,14 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.measure.borders.continuity import error_of, fisher
+from qc.measure.borders.continuity import Stretch, error_of, fisher
 from qc.measure.borders.edge import CELL_PX, Floats, detail_of
 
 REACH_PX = 64
 
 _LEAST_SHARE = 0.75  # of the likeness of a sound border
-_LEAST_ERRORS = 7.0  # above nothing; chance reaches about 4 in so many trials
-_LEAD_ERRORS = 3.5  # above the next peak, as furrows and orchards match in many places
+_LEAST_ERRORS = 5.5  # above nothing; chance reaches about 3 in so many trials
+_LEAD_ERRORS = 2.5  # above the next peak, as furrows and orchards match in many places
 _PEAK_PX = 5
 
 
@@ -27,7 +27,7 @@ class Band:
 
 
 def find_offset(
-    first: Band, second: Band, overlapping: bool, expected: float
+    first: Band, second: Band, overlapping: bool, stretch: Stretch
 ) -> tuple[int, int] | None:
     """How far the second tile shows the ground along the border, and away from the first.
 
@@ -48,15 +48,15 @@ def find_offset(
     energy = min(np.square(one[first.at_border]).sum(), np.square(other[second.at_border]).sum())
     error = error_of(max(float(energy), 1.0) / CELL_PX)
     peak = surface[row, column]
-    least = max(_LEAST_SHARE * expected, _LEAST_ERRORS * error)
+    least = max(_LEAST_SHARE * stretch.expected, _LEAST_ERRORS * error)
     if peak < least or peak - _next_peak(surface, row, column) < _LEAD_ERRORS * error:
         return None
     along = column - REACH_PX
     if overlapping:
         return along, row - outwards
-    if row > 0:
+    if peak - surface[0].max() >= _LEAD_ERRORS * error:
         return along, row + 1
-    if _slants(one) or _slants(other):
+    if row > 0 or peak < stretch.apart + error or _slants(one) or _slants(other):
         return None
     return along, 0
 

@@ -1,14 +1,15 @@
 """All the borders of a lot."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
 from qc.formats.raster import UnreadableError
 from qc.lot import Lot
-from qc.measure.borders.continuity import LEAST_FIDELITY, Profile, Stretch, lot_fidelity
+from qc.measure.borders.continuity import Profile, Stretch
 from qc.measure.borders.duplicates import find_duplicates
+from qc.measure.borders.fidelity import lot_fidelity
 from qc.measure.borders.flanks import Flanks
 from qc.measure.borders.layout import Meeting, contact_of, corner_of, meeting_of
 from qc.measure.borders.turned import fits_turned
@@ -20,8 +21,6 @@ from rules.evidence.tile import TileEvidence
 Pair = tuple[TileEvidence, TileEvidence]
 
 _FIDELITY_BORDERS = 60  # are enough to tell what the lot's compression leaves
-_FEWEST_FIDELITY_BORDERS = 3  # fewer could all belong to one misplaced tile
-_PLAIN_FIDELITY = 0.85  # is then assumed, but of JPEG 2000
 _NO_OFFSET_PX = 1.5  # two samplings of the same ground differ by this much
 
 
@@ -36,7 +35,8 @@ def measure_borders(lot: Lot, pixels: PixelTotals, run: Run) -> BorderFacts:
     meetings, borders = _meetings(pair for pair in pairs if _is_inspected(pair))
     spread = meetings[:: math.ceil(len(meetings) / _FIDELITY_BORDERS) or 1]
     profiles = list(run.workers.run(partial(_profile, own, flanks) for own in spread))
-    fidelity = _fidelity(profiles, tiles)
+    jpeg_2000 = any(header.compression == "jpeg2000" for header in pixels.tiles.headers)
+    fidelity = lot_fidelity([profile for profile in profiles if profile], jpeg_2000)
     known = {id(meeting): profile for meeting, profile in zip(spread, profiles, strict=True)}
 
     def measured(meeting: Meeting) -> Border:
@@ -89,14 +89,6 @@ def _profile(meeting: Meeting, flanks: Flanks) -> Profile | None:
         return None
 
 
-def _fidelity(profiles: Sequence[Profile | None], tiles: Sequence[TileEvidence]) -> float:
-    measurable = [profile for profile in profiles if profile and profile.measurable]
-    if len(measurable) >= _FEWEST_FIDELITY_BORDERS:
-        return lot_fidelity(measurable)
-    drivers = {tile.known_header.driver for tile in tiles if tile.known_header}
-    return LEAST_FIDELITY if "JP2OpenJPEG" in drivers else _PLAIN_FIDELITY
-
-
 def _border(meeting: Meeting, profile: Profile | None, flanks: Flanks, fidelity: float) -> Border:
     names = meeting.first.tile.name, meeting.second.tile.name
     if profile is None:
@@ -121,9 +113,9 @@ def _looked_at(border: Border, meeting: Meeting, stretch: Stretch, flanks: Flank
     if offset and math.hypot(*offset) > _NO_OFFSET_PX:
         shift_px = meeting.east_and_north(*offset)
         return Border(border.tiles, "shifted", shift_px=shift_px, line=line)
-    if offset:
+    if offset and meeting.overlapping:
         return replace(border, state="continuous", within_px=math.ceil(_NO_OFFSET_PX))
-    if not stretch.broken:
+    if offset or not stretch.broken:
         return border
     turned = []
     for flank, other in (meeting.first, meeting.second), (meeting.second, meeting.first):
