@@ -12,7 +12,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Range, Sketch, Status
 from rules.limits import Limits, Positive
-from rules.messages import Wording, plural, say, sentences
+from rules.messages import Wording, say, sentences
 from rules.registry import Scope, rule
 from rules.seam import border_words as words
 from rules.wording import listed
@@ -140,11 +140,10 @@ def _whose(name: str, certain: bool, lot: LotEvidence) -> Wording | None:
     group = lot.tile_groups[name]
     if group.size == 1 or not group.breaks or 2 * group.size > len(lot.tile_groups):
         return None
-    return plural(
+    return say(
         "seam.border.block",
-        "{count} more tile fits this one, and so shares the fault.",
-        "{count} more tiles fit this one, and so share the fault.",
-        group.size - 1,
+        "It lies in a block of {count} tiles that fit each other.",
+        count=group.size,
     )
 
 

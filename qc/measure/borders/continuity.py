@@ -3,8 +3,10 @@
 Correlations are compared after Fisher's transform, which gives them all about the same error.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +46,12 @@ class Stretch:
     expected: float  # the likeness of a sound border here, transformed
     apart: float  # the same of rows that lie as far apart as a break
     broken: bool  # else it is only in doubt
+
+    def pieces(self, longest: int) -> list["Stretch"]:
+        """The stretch in equal pieces, none longer than this."""
+        count = math.ceil((self.stop - self.start) / longest)
+        ends = np.linspace(self.start, self.stop, count + 1).astype(int).tolist()
+        return [replace(self, start=start, stop=stop) for start, stop in pairwise(ends)]
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,6 @@ from qc.measure.pixels.scan import ScanJob
 from qc.measure.pixels.voids import find_voids
 from qc.runtime.cache import EvidenceCache
 
-_LONGEST_LOOK_PX = 1024
-
 
 class Flanks:
     """Whatever has to be read is cached. Reading raises `UnreadableError`."""
@@ -50,9 +48,8 @@ class Flanks:
         return Edge(packed[:length], packed[length:]), 0
 
     def offset(self, meeting: Meeting, stretch: Stretch) -> tuple[int, int] | None:
-        """The offset along and across the middle of a stretch, from a deeper look at both tiles."""
-        spare = max(0, stretch.stop - stretch.start - _LONGEST_LOOK_PX) // 2
-        along = range(stretch.start + spare, stretch.stop - spare)
+        """The offset along and across a stretch, from a deeper look at both tiles."""
+        along = range(stretch.start, stretch.stop)
         flanks = [meeting.first, meeting.second]
 
         def look() -> bytes:

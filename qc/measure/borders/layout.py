@@ -36,6 +36,11 @@ class Meeting:
     length: int
     overlapping: bool
 
+    @property
+    def names(self) -> tuple[str, str]:
+        """Of the two tiles."""
+        return self.first.tile.name, self.second.tile.name
+
     def point(self, along: float) -> tuple[float, float]:
         """A point of the border, in the lot's CRS."""
         flank = self.first

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 
 from qc.formats.raster import UnreadableError
 from qc.lot import Lot
-from qc.measure.borders.continuity import Profile, Stretch
+from qc.measure.borders.continuity import Profile
 from qc.measure.borders.duplicates import find_duplicates
 from qc.measure.borders.fidelity import lot_fidelity
 from qc.measure.borders.flanks import Flanks
 from qc.measure.borders.layout import Meeting, contact_of, corner_of, meeting_of
-from qc.measure.borders.turned import fits_turned
+from qc.measure.borders.one_border import border_at
 from qc.measure.pixels.totals import PixelTotals
 from qc.runtime.run import Run
 from rules.evidence.borders import Border, BorderFacts
@@ -21,7 +20,6 @@ from rules.evidence.tile import TileEvidence
 Pair = tuple[TileEvidence, TileEvidence]
 
 _FIDELITY_BORDERS = 60  # are enough to tell what the lot's compression leaves
-_NO_OFFSET_PX = 1.5  # two samplings of the same ground differ by this much
 
 
 def measure_borders(lot: Lot, pixels: PixelTotals, run: Run) -> BorderFacts:
@@ -41,7 +39,7 @@ def measure_borders(lot: Lot, pixels: PixelTotals, run: Run) -> BorderFacts:
 
     def measured(meeting: Meeting) -> Border:
         profile = known.get(id(meeting)) or _profile(meeting, flanks)
-        return _border(meeting, profile, flanks, fidelity)
+        return border_at(meeting, profile, flanks, fidelity)
 
     borders += run.workers.run(partial(measured, meeting) for meeting in meetings)
 
@@ -87,40 +85,3 @@ def _profile(meeting: Meeting, flanks: Flanks) -> Profile | None:
         return flanks.profile(meeting)
     except UnreadableError:
         return None
-
-
-def _border(meeting: Meeting, profile: Profile | None, flanks: Flanks, fidelity: float) -> Border:
-    names = meeting.first.tile.name, meeting.second.tile.name
-    if profile is None:
-        return Border(names, "unread")
-    if not profile.measurable:
-        return Border(names, "featureless")
-    within_px = profile.within_px()
-    border = Border(names, "continuous" if within_px else "featureless", within_px)
-    stretch = profile.worst_stretch(fidelity)
-    if stretch is None:
-        return border
-    try:
-        return _looked_at(border, meeting, stretch, flanks)
-    except UnreadableError:
-        return Border(names, "unread")
-
-
-def _looked_at(border: Border, meeting: Meeting, stretch: Stretch, flanks: Flanks) -> Border:
-    """A border after a second look at its worst stretch."""
-    line = meeting.point(stretch.start), meeting.point(stretch.stop)
-    offset = flanks.offset(meeting, stretch)
-    if offset and math.hypot(*offset) > _NO_OFFSET_PX:
-        shift_px = meeting.east_and_north(*offset)
-        return Border(border.tiles, "shifted", shift_px=shift_px, line=line)
-    if offset and meeting.overlapping:
-        return replace(border, state="continuous", within_px=math.ceil(_NO_OFFSET_PX))
-    if offset or not stretch.broken:
-        return border
-    turned = []
-    for flank, other in (meeting.first, meeting.second), (meeting.second, meeting.first):
-        edge, start = flanks.edge(other, meeting.length)
-        beyond = edge.line[start : start + meeting.length]
-        if fits_turned(flank, beyond, flanks.kept, stretch.expected):
-            turned.append(flank.tile.name)
-    return Border(border.tiles, "broken", line=line, turned=tuple(turned))

@@ -78,7 +78,7 @@ def test_the_middle_of_three_tiles_is_at_fault():
 def test_the_smaller_block_is_at_fault():
     findings = judged(fits("ab"), fits("bc"), fits("cd"), shifted("de", 5), fits("ef"))
     assert alarms(findings) == {"e": "fail"}
-    assert "1 more tile fits this one" in findings["e"].message
+    assert "a block of 2 tiles" in findings["e"].message
 
 
 def test_a_break_without_an_offset_goes_to_a_person_with_its_line():
