@@ -32,18 +32,18 @@ def scene(height=SIDE, width=None, bands=3, seed=0, mean=115, std=30):
     return np.clip(np.round(grey + tints), 1, 254).astype(np.uint8)
 
 
-def ground_at(transform):
+def ground_at(transform, **look):
     """A tile of ground that runs on into its neighbours, and is a copy of none.
 
     The scene wraps around, so it continues itself. Away from the first tile, its middle gives way
-    to another.
+    to another. The keywords are those of `scene`.
     """
     column = round((transform.c - WEST) / transform.a)
     row = round((transform.f - NORTH) / transform.e)
-    shared = np.roll(scene(), (-row, -column), axis=(1, 2))
+    shared = np.roll(scene(**look), (-row, -column), axis=(1, 2))
     if abs(column) < SIDE / 2 and abs(row) < SIDE / 2:
         return shared
-    own = scene(seed=(abs(column), abs(row), column < 0, row < 0))
+    own = scene(seed=(abs(column), abs(row), column < 0, row < 0), **look)
     from_edge = np.minimum(np.arange(SIDE), np.arange(SIDE)[::-1])
     ramp = np.clip((from_edge - 4) / 16, 0, 1)
     weight = np.outer(ramp, ramp)

@@ -4,7 +4,7 @@ import rasterio
 from affine import Affine
 from rasterio.crs import CRS
 
-from tests.builders import NORTH, WEST, at, failed_rules, only, scene, write_world_file
+from tests.builders import NORTH, WEST, at, failed_rules, ground_at, only, scene, write_world_file
 
 
 def cut_short(path, keep):
@@ -164,7 +164,7 @@ def test_ordnance_survey_wants_8_bit_colour(lot, pixels, profile, status):
 
 def test_a_tile_with_other_bands_than_the_lot_fails(lot):
     lot.grid(2, 1)
-    lot.tile("odd.tif", scene(bands=4), transform=at(2))
+    lot.tile("odd.tif", ground_at(at(2), bands=4), transform=at(2))
     assert lot.check().nonconforming == ("odd.tif",)
 
 

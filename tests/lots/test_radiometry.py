@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qc
-from tests.builders import at, blurred, failed_rules, flat_histogram, only, scene
+from tests.builders import at, blurred, failed_rules, flat_histogram, ground_at, only, scene
 
 
 def two_level(mean, std):
@@ -46,7 +46,7 @@ def test_contrast_is_a_share_of_the_grey_levels(lot, std, status):
 
 def test_a_lake_does_not_reject_the_block(lot):
     lot.grid(8, 1)
-    lot.tile("lake.tif", scene(mean=60, std=1.5), transform=at(8))
+    lot.tile("lake.tif", ground_at(at(8), mean=60, std=1.5), transform=at(8))
     result = lot.check("os-mixed", "radiometry.contrast = {min_percent = 10, max_percent = 20}")
     assert not failed_rules(result)
     assert qc.check(lot.folder / "lake.tif", spec="os-mixed").verdict == "rejected"

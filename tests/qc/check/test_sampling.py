@@ -7,18 +7,18 @@ import pytest
 import shapely
 
 import qc
-from tests.builders import NORTH, SPAN, WEST, Lot, at, only, scene, write_geojson
+from tests.builders import NORTH, SPAN, WEST, Lot, at, ground_at, only, scene, write_geojson
 
 
-def holed():
-    pixels = scene().copy()
+def holed(place):
+    pixels = ground_at(place)
     pixels[:, 50, 50] = 0
     return pixels
 
 
 def spoil(lot, name):
     column, row = map(int, name.removesuffix(".tif").split("_"))
-    lot.tile(name, holed(), transform=at(column, row), nodata=0)
+    lot.tile(name, holed(at(column, row)), transform=at(column, row), nodata=0)
 
 
 def test_three_per_cent_of_3600_tiles_decodes_108(lot, decoded):
@@ -57,7 +57,7 @@ def test_a_header_fault_rejects_the_lot_and_is_no_count_against_the_sample(lot, 
 
 def test_nodata_that_runs_into_an_unread_tile_needs_a_person(lot):
     lot.grid(3, 3, nodata=0)
-    pixels = scene().copy()
+    pixels = ground_at(at(1, 1))
     pixels[:, 40:60, -20:] = 0
     lot.tile("1_1.tif", pixels, transform=at(1, 1), nodata=0)
     results = (lot.check(sample_percent=20, seed=seed) for seed in range(50))
@@ -144,9 +144,8 @@ def supplier(tmp_path):
         shutil.rmtree(root / "delivery", ignore_errors=True)
         lot = Lot(root)
         for column in range(4):
-            lot.tile(
-                f"{column}.tif", holed() if bad else scene(), transform=at(column, number), nodata=0
-            )
+            place = at(column, number)
+            lot.tile(f"{column}.tif", holed(place) if bad else None, transform=place, nodata=0)
         return lot.check(**{"aql": 6.5, "history": tmp_path / "lots.db"} | options)
 
     return deliver
@@ -175,9 +174,10 @@ def test_under_a_plan_a_collar_in_the_area_counts_against_the_sample(lot):
     lot.grid(6, 5)
     area = lot.area(shapely.box(WEST, NORTH - 5 * SPAN, WEST + 6 * SPAN, NORTH))
     name = lot.check(aql=6.5, seed=3).sample.tiles[0]
-    pixels = scene().copy()
+    place = at(*map(int, name[:-4].split("_")))
+    pixels = ground_at(place)
     pixels[:, 50:55, :5] = 0
-    lot.tile(name, pixels, transform=at(*map(int, name[:-4].split("_"))), nodata=0)
+    lot.tile(name, pixels, transform=place, nodata=0)
     result = lot.check(aql=6.5, seed=3, area=area)
     assert (result.verdict, result.sample.nonconforming) == ("accepted", 1)
 

@@ -10,7 +10,7 @@ import qc
 from qc.check.request import request_for
 from qc.check.watch import PATIENCE, Watcher
 from qc.runtime.run import running
-from tests.builders import at, failed_rules, only, ring_residuals, scene, write_raster
+from tests.builders import at, failed_rules, ground_at, only, ring_residuals, scene, write_raster
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_check_points_wait_for_their_tile(lot, watching):
 def test_drift_is_signalled_before_the_limit_is_crossed(lot, watching, slope, status):
     look, noise = watching("os-mixed"), np.random.default_rng(1).normal(0, 1, 30)
     for index in range(30):
-        pixels = scene(mean=110 + noise[index] + slope * max(index - 20, 0))
+        pixels = ground_at(at(index), mean=110 + noise[index] + slope * max(index - 20, 0))
         os.utime(lot.tile(f"{99 - index}.tif", pixels, transform=at(index)), (index, index))
     look()
     result = look(10)
