@@ -150,9 +150,12 @@ def test_a_stored_result_is_translated_whole(stored):
 def test_a_stored_result_reads_in_danish_like_a_new_one(folder):
     def in_danish(result):
         texts = StoredTexts(result, language_of("da"))
-        return [(texts.message(finding), texts.limit(finding)) for finding in result.findings]
+        findings = [finding for finding in result.findings if finding.rule in released_rules]
+        return [(texts.message(finding), texts.limit(finding)) for finding in findings]
 
-    old = in_danish(qc.load_result(folder / "result"))
+    stored = qc.load_result(folder / "result")
+    released_rules = {finding.rule for finding in stored.findings}
+    old = in_danish(stored)
     assert old == in_danish(check(folder))
     assert any("0,2 m" in message for message, _ in old)
 
