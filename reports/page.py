@@ -16,6 +16,7 @@ from reports.stored_texts import StoredTexts
 from reports.summary import requirement_rows
 from reports.tile_map import tile_map
 from rules.evidence.seams import Seam
+from rules.evidence.shifts import TileShift
 from rules.findings import Finding, Mode, Status
 from rules.result import Result, TileRecord
 from rules.sampling.risks import risks_of
@@ -25,6 +26,7 @@ _MOST_ROWS = 2000
 _MOST_ON_PAPER = 300
 _TYPES = {"jpg": "image/jpeg", "png": "image/png", "webp": "image/webp", "svg": "image/svg+xml"}
 _SEAM_RULE = "seam.offset"
+_SHIFT_RULE = "accuracy.tile"
 _DEFAULT_SEAM_LIMIT_PX = 3.0  # that of the rule, where a spec sets none
 
 
@@ -75,6 +77,7 @@ def render_report(
             "measured": sum(station.offset_px is not None for station in stations),
             "from_mosaic": any(seam.method == "mosaic" for seam in result.seams),
         },
+        shift_rows=_shift_rows(result),
         accuracy_lines=result.accuracy and accuracy_lines(result.accuracy),
     )
 
@@ -101,6 +104,19 @@ def _seam_rows(result: Result) -> list[tuple[Seam, Finding]]:
     return [(seams[finding.subject], finding) for finding in offsets]
 
 
+def _shift_rows(result: Result) -> list[tuple[str, TileShift | None, Status | None]]:
+    """Each tile that was tried against the reference, the worst first."""
+    shifts = {shift.tile: shift for shift in result.tile_shifts}
+    statuses = {f.subject: f.status for f in result.findings if f.rule == _SHIFT_RULE}
+
+    def worst_first(tile: str) -> tuple[int, float]:
+        length_m = shifts[tile].length_m if tile in shifts else 0.0
+        return statuses.get(tile, Status.PASS).rank, -length_m
+
+    tiles = sorted((field.tile for field in result.shift_fields), key=worst_first)
+    return [(tile, shifts.get(tile), statuses.get(tile)) for tile in tiles]
+
+
 def seam_limit_px(result: Result) -> float:
     """The limit that the seams were judged by."""
     for finding in result.findings:
@@ -123,6 +139,7 @@ def _charts(result: Result, language: Language) -> dict[str, bytes]:
     from reports.charts.residuals import residual_charts
     from reports.charts.sampling import lots_chart, operating_curves
     from reports.charts.seams import seam_map
+    from reports.charts.shifts import shift_map
 
     limits = {record.rule: record.limits for record in result.requirements}
     charts = {}
@@ -131,6 +148,9 @@ def _charts(result: Result, language: Language) -> dict[str, bytes]:
     if result.accuracy:
         limit_m = limits.get("accuracy.rmse", {}).get("max_m")
         charts["residuals"] = residual_charts(result, result.accuracy, limit_m, language)
+    if result.tile_shifts:
+        limit_m = limits.get(_SHIFT_RULE, {}).get("target_m")
+        charts["shifts"] = shift_map(result, limit_m, language)
     if result.plan and result.sample:
         charts["operating"] = operating_curves(result.plan, risks_of(result.plan), language)
     lots = [lot for lot in result.history.lots if lot.submission == 1] if result.history else []

@@ -18,7 +18,12 @@ from rules.statistics.control import ControlChart
 from rules.statistics.process import process_charts
 from rules.verdict import Decision, decide
 
-_NEED_MORE_THAN_POINTS = ("accuracy.predicted", "accuracy.terrain")
+_NEED_MORE_THAN_POINTS = (
+    "accuracy.local",
+    "accuracy.predicted",
+    "accuracy.terrain",
+    "accuracy.tile",
+)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from rules.classes import ClassSupport
 from rules.evidence.points import CheckPoint
 from rules.evidence.seams import Seam
+from rules.evidence.shifts import ShiftField, TileShift
 from rules.findings import Finding, Mode
 from rules.inspection import Decided
 from rules.messages import Message, Worded, Wording
@@ -203,6 +204,10 @@ class Result(Record):
     points: tuple[CheckPoint, ...]
     matched_percent: float | None = None
     """Set when the points were matched against a reference, so that the accuracy is relative."""
+    tile_shifts: tuple[TileShift, ...] = ()
+    """How far east and north of the reference each tile lies, where that could be measured."""
+    shift_fields: tuple[ShiftField, ...] = ()
+    """How that shift varies over each tile."""
     terrain: tuple[TerrainAccuracy, ...] = ()
     prediction: PredictionRecord | None = None
     seams: tuple[Seam, ...] = ()

@@ -90,6 +90,8 @@ def _result(
         accuracy=assessment.accuracy,
         points=points.listed if points and not points.awaiting else (),
         matched_percent=points.matched_percent if points else None,
+        tile_shifts=evidence.tile_shifts,
+        shift_fields=evidence.shift_fields,
         terrain=terrain_accuracy(evidence.height_errors),
         prediction=predict(evidence, run.out),
         seams=evidence.known_seams.seams if evidence.known_seams else (),

@@ -1,0 +1,1 @@
+"""The lot against an earlier or better orthophoto."""
