@@ -8,6 +8,7 @@ import itertools
 import sys
 import tempfile
 from collections import Counter, defaultdict
+from functools import cache
 from pathlib import Path
 
 import cv2
@@ -25,7 +26,9 @@ YEARS = [(2014, 2017)] if TUNING else [(2017, 2021), (2014, 2021)]
 SITE = "claremont" if TUNING else "long_beach"
 CONTRACT = 'extends = "_checkpoints"\n[rules]\naccuracy.rmse.max_m = 1.6\n'
 LIMIT_M = 1.6
-BEND_SIGMA_PX = 150
+PLACES = 6  # in one tile
+APART_PX = 750
+BEND_PX = 150  # the standard deviation of its bell
 PATCH_PX = 300
 RNG = np.random.default_rng(0)
 
@@ -54,6 +57,11 @@ def checked(new, old, pixels=None, moved_px=(0, 0)):
         return qc.check(tile, spec=folder / "contract.toml", reference=reference, workers=1)
 
 
+@cache
+def as_published(new, old):
+    return checked(new, old)
+
+
 def vector(length):
     angle = RNG.uniform(0, 2 * np.pi)
     return length * np.array([np.cos(angle), np.sin(angle)])
@@ -72,6 +80,7 @@ class Score:
         self.statuses = defaultdict(Counter)
         self.errors_px = []
         self.matched = []
+        self.rmse_m = []
         self.marks = Counter()
 
     def count(self, case, result):
@@ -82,9 +91,10 @@ class Score:
         """The faults that concern a tile as a whole. Returns its shift as published."""
         height, width = new.pixels.shape[1:]
         limit_px = LIMIT_M / new.pixel_m
-        published = self.count("as published", checked(new, old))
+        published = self.count("as published", as_published(new, old))
         own = shift_px(published, new)
         self.matched.append(published.matched_percent)
+        self.rmse_m.append(published.accuracy.rmse_xy if published.accuracy else np.nan)
         self.marks["as published"] += len(only(published, "accuracy.local").places)
 
         # From where it lies as published, so that the whole shift is known.
@@ -100,31 +110,38 @@ class Score:
         half = (columns - width / 2) * across + (rows - height / 2) * down > 0
         right, down = vector(3 * limit_px)
         self.count("half of it off", checked(new, old, new.warped(half * right, half * down)))
-        self.count("other ground", checked(new, old, new.pixels[:, ::-1, ::-1]))
+        other = new.pixels[:, ::-1, ::-1]
+        self.count("half other ground", checked(new, old, np.where(half, other, new.pixels)))
+        self.count("other ground", checked(new, old, other))
         return published
 
     def try_places(self, new, old, published):
-        """A smooth bend and a sharp patch, each on ground that gave a check point."""
+        """Smooth bends and sharp patches, each on ground that gave a check point."""
         rows, columns = np.indices(new.pixels.shape[1:], np.float32)
-        for case in ("bend", "patch"):
-            point = published.points[RNG.integers(len(published.points))]
-            column, row = ~new.place["transform"] * point.position
-            if case == "bend":
-                distance = np.hypot(columns - column, rows - row)
-                weight = np.exp(-((distance / BEND_SIGMA_PX) ** 2) / 2)
+        shifts = np.zeros((2, *rows.shape), np.float32)
+        apart = APART_PX * new.place["transform"].a
+        planted = {}
+        for index in RNG.permutation(len(published.points)):
+            spot = shapely.Point(published.points[index].position)
+            if len(planted) == PLACES or any(spot.distance(other) < apart for other in planted):
+                continue
+            column, row = ~new.place["transform"] * (spot.x, spot.y)
+            if len(planted) % 2:
+                planted[spot] = "bend"
+                weight = np.exp(-((np.hypot(columns - column, rows - row) / BEND_PX) ** 2) / 2)
             else:
+                planted[spot] = "patch"
                 weight = np.maximum(abs(columns - column), abs(rows - row)) < PATCH_PX / 2
-            right, down = vector(2 * LIMIT_M / new.pixel_m)
-            result = checked(new, old, new.warped(weight * right, weight * down))
-            near = shapely.Point(point.position).buffer(PATCH_PX / 2 * new.place["transform"].a)
-            places = only(result, "accuracy.local").places
+            shifts += vector(2 * LIMIT_M / new.pixel_m)[:, None, None] * weight
+        places = only(checked(new, old, new.warped(*shifts)), "accuracy.local").places
+        marked = shapely.union_all([shapely.box(*place.bounds) for place in places])
+        for spot, case in planted.items():
             self.marks[f"{case} planted"] += 1
-            self.marks[f"{case} marked"] += any(
-                shapely.box(*place.bounds).intersects(near) for place in places
-            )
+            self.marks[f"{case} marked"] += spot.dwithin(marked, apart * PATCH_PX / 2 / APART_PX)
 
     def report(self, name):
         print(f"\n{name}: a median of {np.median(self.matched):.0f} % of the points match")
+        print(f"  their RMSE: {np.nanmin(self.rmse_m):.2f} to {np.nanmax(self.rmse_m):.2f} m")
         for case, counts in self.statuses.items():
             print(f"  {case:22}{dict(sorted(counts.items()))}")
         print(f"  places: {dict(self.marks)}")
@@ -143,7 +160,7 @@ def closure(name, triples):
     misses = []
     for first, second, third in triples:
         pairs = (second, first), (third, second), (third, first)
-        early, late, whole = (shift_px(checked(new, old), new) for new, old in pairs)
+        early, late, whole = (shift_px(as_published(new, old), new) for new, old in pairs)
         sigma = np.sqrt(early[2] ** 2 + late[2] ** 2 + whole[2] ** 2)
         misses += [abs(miss) / sigma for miss in (early + late - whole)[:2] if np.isfinite(miss)]
     print(f"  {name}: {len(misses)} closures, the worst by {max(misses):.1f} standard errors")

@@ -9,7 +9,7 @@ from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Sketch, Status
 from rules.messages import say
 
-# The share of a tile that must be seen. Any half that is off then reaches into what was seen.
+# More of a tile than this must be seen. Any half that is off then reaches into what was seen.
 LEAST_SEEN = 2 / 3
 
 
@@ -44,7 +44,7 @@ def beyond_reference(zones: list[Zone], lot: LotEvidence) -> Outcome | None:
 
     Where surveyed points carry the accuracy, a reference for part of the lot holds nothing up.
     """
-    if sum(zone.covered for zone in zones) >= LEAST_SEEN * len(zones):
+    if sum(zone.covered for zone in zones) > LEAST_SEEN * len(zones):
         return None
     message = say("accuracy.tile.uncovered", "Too little of the tile is covered by --reference.")
     return Outcome(Status.NOT_APPLICABLE if lot.known_points else Status.NOT_RUN, message)

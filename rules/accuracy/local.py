@@ -20,9 +20,9 @@ def local(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Outcome
     tile by more than the limit. The value is the largest such step. A person must decide, since
     the fault may be the reference's.
 
-    Trees and roofs lean differently in two flights. They are left out: a place counts only if its
-    roads and fields have moved too, or if it is larger than a city block. So is a place on a
-    footprint in `--buildings`. Places under about 150 px across, and places in forest, are not seen.
+    Trees and roofs lean differently in two flights. So a place counts only if its roads and fields
+    have moved too, or if it is larger than a city block, and not if footprints in `--buildings`
+    cover most of it. Places under about 200 px across, and places in forest, are not seen.
     """
     zones = zones_to_judge(tile, lot)
     if isinstance(zones, Outcome):
@@ -54,7 +54,7 @@ def local(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Outcome
         return allowed.outcome(Status.NOT_RUN, message)
     seen = sum(zone.on_ground for zone in zones) / len(zones)
     share = Number(100 * seen, ".0f", "%")
-    if seen < LEAST_SEEN:
+    if seen <= LEAST_SEEN:
         message = say(
             "accuracy.local.unseen",
             "Only {share} of the tile has open ground that matches the reference.",
@@ -63,7 +63,7 @@ def local(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Outcome
         return allowed.outcome(Status.NOT_RUN, message)
     message = say(
         "accuracy.local.none",
-        "No open ground is displaced. It matches the reference in {share} of the tile.",
+        "No displaced ground was found in the {share} of the tile that has open ground.",
         share=share,
     )
     return allowed.outcome(Status.PASS, message)

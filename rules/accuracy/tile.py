@@ -26,8 +26,8 @@ def tile_shift(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Ou
 
     A tile fails when the shift is beyond the limit by twice its standard error, or when a quarter
     of its zones are. It passes when the shift is within the limit by as much, no part is off, and
-    two thirds of its zones are seen to be within the limit. Otherwise a person must decide, as for
-    a tile of water or closed forest. Ground in `--exempt`, or outside `--area`, need not be seen.
+    over two thirds of its zones are seen to be within the limit. Otherwise a person must decide, as
+    for water or closed forest. Ground in `--exempt`, or outside `--area`, need not be seen.
 
     Without `--reference` the rule does not apply. A tile beyond the reference is `not_run`, unless
     the lot has surveyed check points.
@@ -73,21 +73,25 @@ def tile_shift(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Ou
         place = place_of(tile, worst.bounds, _label(worst.length_m), worst.shift_m, worst.focus)
         return outcome(Status.REVIEW, bent, []).at([place])
 
-    within = sum(allowed.holds(zone.shift.length_m) for zone in zones if zone.shift)
+    unseen = [zone for zone in zones if not _is_seen_within(zone, allowed)]
+    within = len(zones) - len(unseen)
     seen = say(
         "accuracy.tile.seen",
         "{share} of the tile is seen to be within the limit.",
         share=_percent(within / len(zones)),
     )
-    if within >= LEAST_SEEN * len(zones):
+    if within > LEAST_SEEN * len(zones):
         return outcome(Status.PASS, seen, [])
-    unseen = [zone for zone in zones if not (zone.shift and allowed.holds(zone.shift.length_m))]
     doubtful = outcome(Status.REVIEW, seen, []).at([_unmatched_place(tile, unseen)])
     return beyond_reference(zones, lot) or doubtful
 
 
 def _is_beyond(shift: Shift | TileShift, limit_m: float) -> bool:
     return shift.length_m - _SIGMAS * shift.sigma_m > limit_m
+
+
+def _is_seen_within(zone: Zone, allowed: Range) -> bool:
+    return zone.throughout and zone.shift is not None and allowed.holds(zone.shift.length_m)
 
 
 def _percent(share: float) -> Number:

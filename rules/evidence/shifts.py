@@ -45,6 +45,7 @@ class Zone:
     shift: Shift | None = None
     # Without open ground, as in forest, a zone has a shift only if it is that of the whole tile.
     on_ground: bool = False
+    throughout: bool = False  # the matches with that shift do not all lie to one side
     focus: tuple[float, float] | None = None  # where the shift shows most clearly
 
     @property
@@ -82,7 +83,7 @@ class ShiftField:
 
 @dataclass(frozen=True)
 class ShiftFacts:
-    """The tiles that could be measured against a reference, and the field of each that was tried."""
+    """The tiles that could be measured against a reference, and the fields of all tiles."""
 
     tile_shifts: tuple[TileShift, ...] = field(default=(), kw_only=True)
     shift_fields: tuple[ShiftField, ...] = field(default=(), kw_only=True)

@@ -39,6 +39,7 @@ _REACHES = (1, 2)  # cells are pooled 3 by 3, and failing that 5 by 5
 _LEAST_HEIGHT = 5.5  # standard deviations. Chance gives 3.5 among the shifts of a surface.
 _MOST_RIVAL = 0.7
 _LEAST_OWN_HEIGHT = 2.0  # of a cell's own surface, where its pool peaks
+_SURE_OWN_HEIGHT = 3.5  # such a cell is not tried at further offsets
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,7 @@ class Cells:
     on_ground: Flags  # it matched, and on open ground
     right: Floats  # where the lot shows the ground, from the reference. NaN without a match.
     down: Floats
-    height: Floats  # of its pool's peak; 0 without a match
-    own_height: Floats  # of its own surface at that shift
+    own_height: Floats  # of its own surface at that shift; 0 without a match
 
     def __getitem__(self, which: Flags) -> Self:
         return type(self)(*(getattr(self, own.name)[which] for own in fields(self)))
@@ -64,6 +64,11 @@ class Cells:
         """Those of several windows."""
         names = [own.name for own in fields(cls)]
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+    @property
+    def positions(self) -> Floats:
+        """One row of column and row for each."""
+        return np.column_stack([self.column, self.row])
 
     @property
     def shifts(self) -> Floats:
@@ -93,12 +98,12 @@ def match_window(
         on_ground=np.zeros_like(imaged),
         right=np.full(imaged.shape, np.nan),
         down=np.full(imaged.shape, np.nan),
-        height=np.zeros(imaged.shape),
         own_height=np.zeros(imaged.shape),
     )
     our_roughness = _roughness(lot, (0, 0), ours.shape, stride)
     for offset, concerned in offsets.items():
         wanted = concerned & imaged & _mostly(cut(reference.imaged, offset, ours.shape), stride)
+        wanted &= cells.own_height < _SURE_OWN_HEIGHT
         if not wanted.any():
             continue
         their_roughness = _roughness(reference, offset, ours.shape, stride)
@@ -110,9 +115,9 @@ def match_window(
         centre = offset[0] - margin, offset[1] - margin
         _improve(cells, surfaces, wanted & is_open, centre, on_ground=True)
         _improve(cells, surfaces, wanted, centre, on_ground=False)
-    corners = np.dstack([columns, rows])[cells.on_ground] - CELL / 2
-    shifts = cells[cells.on_ground].shifts
-    leaning = Pair(lot, reference, margin, pixel_m).leaning(corners, shifts, stride)
+    ground = cells[cells.on_ground]
+    corners = ground.positions - corner - CELL / 2
+    leaning = Pair(lot, reference, margin, pixel_m).leaning(corners, ground.shifts, stride)
     cells.on_ground[np.nonzero(cells.on_ground)] = ~leaning
     return cells[np.ones_like(imaged)]
 
@@ -175,5 +180,4 @@ def _improve(
             cells.on_ground[at] = on_ground
             cells.right[at] = -centre[0] - peaks.right[taken]
             cells.down[at] = -centre[1] - peaks.down[taken]
-            cells.height[at] = peaks.height[taken]
             cells.own_height[at] = own[taken]

@@ -10,6 +10,7 @@ from qc.measure.reference.surfaces import (
     Flags,
     Offset,
     correlate,
+    cut,
     peaks_of,
     squares,
     standardised,
@@ -23,6 +24,7 @@ _LEAST_WHOLE_HEIGHT = 7.0  # standard deviations. Chance gives 5 among all shift
 _LEAST_PART_HEIGHT = 5.0
 _MOST_RIVAL = 0.75
 _SAFE_PX = SEARCH - 8  # a coarse shift this near an offset is well within its fine search
+_MOST_WHOLE_OFFSETS = 3
 _MOST_OFFSETS = 6
 
 
@@ -34,10 +36,10 @@ def offsets_to_try(ours: Floats, theirs: Floats, margin: int, stride: int) -> di
     lattice = squares(ours, CELL, stride).shape[:2]
 
     offsets = {(margin, margin): np.ones(lattice, bool)}
-    centre = margin // reduction, margin // reduction
-    if whole := _whole_offset(our_detail, their_detail):
-        centre = whole
-        offset = whole[0] * reduction, whole[1] * reduction
+    wholes = _whole_offsets(our_detail, their_detail)
+    centre = wholes[0] if wholes else (margin // reduction, margin // reduction)
+    for right, down in wholes:
+        offset = right * reduction, down * reduction
         if not _is_near(offset, (margin, margin), _SAFE_PX):
             offsets[offset] = np.ones(lattice, bool)
 
@@ -62,20 +64,27 @@ def _cells_between(start_px: int, end_px: int, stride: int) -> slice:
     return slice(max(start_px, 0) // stride, end_px // stride)
 
 
-def _whole_offset(ours: Floats, theirs: Floats) -> Offset | None:
-    """The shift of a window as a whole, by up to half its size."""
+def _whole_offsets(ours: Floats, theirs: Floats) -> list[Offset]:
+    """The shift of a window by up to half its size, and of any large part that lies far off."""
     rows, columns = (fft.next_fast_len(side * 3 // 2, real=True) for side in theirs.shape)
     spectrum = fft.rfft2(theirs, (rows, columns)) * fft.rfft2(ours, (rows, columns)).conj()
-    surface = fft.irfft2(spectrum, (rows, columns))
-    _, top, _, (right, down) = cv2.minMaxLoc(surface)
-    if top <= _LEAST_WHOLE_HEIGHT * surface.std():
-        return None
-    # The transform is cyclic: the far end holds the shifts to the left and up.
-    if right > columns - ours.shape[1] // 2 - (columns - theirs.shape[1]) // 2:
-        right -= columns
-    if down > rows - ours.shape[0] // 2 - (rows - theirs.shape[0]) // 2:
-        down -= rows
-    return right, down
+    # The transform is cyclic. Rolled, it has the shifts to the left and up before the others.
+    up = (rows - theirs.shape[0] + ours.shape[0]) // 2
+    left = (columns - theirs.shape[1] + ours.shape[1]) // 2
+    surface = np.roll(fft.irfft2(spectrum, (rows, columns)), (up, left), axis=(0, 1))
+    least = _LEAST_WHOLE_HEIGHT * surface.std()
+    rest = surface.copy()
+    found: list[Offset] = []
+    for _ in range(_MOST_WHOLE_OFFSETS):
+        _, top, _, (x, y) = cv2.minMaxLoc(rest)
+        # A straight road gives a ridge, with further tops all along it.
+        around = cut(surface, (x, y), (1, 1), _SAFE_PX // 2)
+        if top <= least or (found and peaks_of(around[None]).rival[0] > _MOST_RIVAL):
+            break
+        found.append((x - left, y - up))
+        # What lies nearer is within the search of the parts.
+        rest[max(y - _SAFE_PX, 0) : y + _SAFE_PX, max(x - _SAFE_PX, 0) : x + _SAFE_PX] = 0
+    return found
 
 
 def _part_offsets(ours: Floats, theirs: Floats, centre: Offset) -> list[tuple[Offset, Offset]]:

@@ -21,6 +21,8 @@ Estimate = tuple[Floats, float]  # a shift and its standard error, in pixels
 _ZONES_ACROSS = 4
 _LEAST_IMAGED_SHARE = 0.1  # of a zone's cells. Less is a sliver at the lot's edge.
 _LEAST_AGREEING = 3  # cells in a zone, if it has three times as many
+_MOST_OFF_CENTRE = 0.25  # of a zone's side: that of matches which fill one half of it
+_OFF_CENTRE_BY_CHANCE = 0.15  # where one of very few cells has no match
 _CELLS_IN_A_POOL = 9
 _ZONE_FLOOR_PX = 0.4  # changes in the ground that all cells of a zone share
 _TILE_FLOOR_PX = 0.2
@@ -108,27 +110,43 @@ def summarise(cells: Cells, lattice: Lattice) -> TileMatch:
 
 def _zones(cells: Cells) -> Iterator[Cells]:
     """The parts of the tile that have image."""
-    for rows in np.array_split(np.unique(cells.row), _ZONES_ACROSS):
-        band = cells[np.isin(cells.row, rows)]
-        for columns in np.array_split(np.unique(cells.column), _ZONES_ACROSS):
-            zone = band[np.isin(band.column, columns)]
-            if zone.imaged.any() and zone.imaged.mean() >= _LEAST_IMAGED_SHARE:
-                yield zone
+
+    def bands(positions: Floats) -> Floats:
+        distinct, ranks = np.unique(positions, return_inverse=True)
+        return (ranks + 0.5) * _ZONES_ACROSS // len(distinct)
+
+    numbers = bands(cells.row) * _ZONES_ACROSS + bands(cells.column)
+    for number in np.unique(numbers):
+        zone = cells[numbers == number]
+        if zone.imaged.mean() >= _LEAST_IMAGED_SHARE:
+            yield zone[zone.imaged]
 
 
 def _record(
     zone: Cells, on_ground: Estimate | None, overall: Floats | None, lattice: Lattice
 ) -> Zone:
-    bounds = lattice.bounds(zone[zone.imaged])
-    covered = bool(2 * zone.covered.sum() >= zone.imaged.sum())
-    if on_ground:
-        alike = zone[zone.on_ground & agreeing(zone.shifts, on_ground[0])]
-        clearest = int((alike.own_height * (1 + alike.edged)).argmax())
-        focus = lattice.position(alike, clearest)
-        return Zone(bounds, covered, lattice.shift(*on_ground), on_ground=True, focus=focus)
-    if overall is not None and (estimate := _agreed(zone, agreeing(zone.shifts, overall))):
-        return Zone(bounds, covered, lattice.shift(*estimate))
-    return Zone(bounds, covered)
+    bounds = lattice.bounds(zone)
+    covered = bool(2 * zone.covered.sum() >= len(zone.covered))
+    estimate = on_ground
+    if estimate is None and overall is not None:
+        estimate = _agreed(zone, agreeing(zone.shifts, overall))
+    if estimate is None:
+        return Zone(bounds, covered)
+    alike = zone[agreeing(zone.shifts, estimate[0])]
+    sides = np.ptp(zone.positions, axis=0) + lattice.stride
+    off_centre = np.abs(alike.positions.mean(axis=0) - zone.positions.mean(axis=0)) / sides
+    # A cell matches on half of its ground, so matches reach further than what is sound.
+    most_off_centre = np.maximum(_MOST_OFF_CENTRE - CELL / 4 / sides, _OFF_CENTRE_BY_CHANCE)
+    # A person sees a shift best on a long edge.
+    clearest = np.lexsort((alike.own_height, alike.edged, alike.on_ground))[-1]
+    return Zone(
+        bounds,
+        covered,
+        lattice.shift(*estimate),
+        on_ground=on_ground is not None,
+        throughout=bool((off_centre < most_off_centre).all()),
+        focus=lattice.position(alike, int(clearest)),
+    )
 
 
 def _agreed(zone: Cells, voters: Flags) -> Estimate | None:
@@ -138,7 +156,7 @@ def _agreed(zone: Cells, voters: Flags) -> Estimate | None:
         return None
     shift = commonest(shifts)
     alike = shifts[agreeing(shifts, shift)]
-    if len(alike) < min(_LEAST_AGREEING, zone.imaged.sum() / _LEAST_AGREEING):
+    if len(alike) < min(_LEAST_AGREEING, len(zone.row) / _LEAST_AGREEING):
         return None
     variance = np.mean((alike - shift) ** 2) / max(len(alike) / _CELLS_IN_A_POOL, 1)
     return shift, math.sqrt(variance + _ZONE_FLOOR_PX**2)
@@ -156,7 +174,7 @@ def _bends(ground: Cells, lattice: Lattice) -> tuple[Bend, ...]:
         return ()
     usual = commonest(ground.shifts)
     departing = ground[~agreeing(ground.shifts, usual)]
-    positions = np.column_stack([departing.column, departing.row])
+    positions = departing.positions
     bends = []
     for group in groups_of(positions, departing.shifts, lattice.stride):
         if len(group) < _LEAST_BEND_CELLS * CELL / lattice.stride:
