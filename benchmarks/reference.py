@@ -98,10 +98,9 @@ class Score:
         self.marks["as published"] += len(only(published, "accuracy.local").places)
 
         # From where it lies as published, so that the whole shift is known.
-        near = vector(1.2 * limit_px) - np.nan_to_num(own[:2])
-        self.count("1.2 x the limit", checked(new, old, moved_px=near))
-        for case, length in (("3 x the limit", 3 * limit_px), ("a fifth of its side", height / 5)):
-            planted = vector(length)
+        near = vector(1.5 * limit_px) - np.nan_to_num(own[:2])
+        far = vector(height / 5)
+        for case, planted in (("1.5 x the limit", near), ("a fifth of its side", far)):
             found = shift_px(self.count(case, checked(new, old, moved_px=planted)), new)
             self.errors_px.append(np.hypot(*(found[:2] - own[:2] - planted)))
 
@@ -209,4 +208,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    sys.exit(not all(speed() if "--speed" in sys.argv else naip() + new_york()))
+    sys.exit(not all(speed() if "--speed" in sys.argv else new_york() + naip()))

@@ -10,7 +10,7 @@ from rules.findings import Outcome, Place, Sketch, Status
 from rules.messages import say
 
 # More of a tile than this must be seen. Any half that is off then reaches into what was seen.
-LEAST_SEEN = 2 / 3
+LEAST_SEEN = 0.7
 
 
 def zones_to_judge(tile: TileEvidence, lot: LotEvidence) -> list[Zone] | Outcome:

@@ -48,7 +48,7 @@ def local(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Outcome
     if not allowed.holds(field.least_step_m):
         message = say(
             "accuracy.local.coarse",
-            "The pixels are too coarse to show a step under {step}.",
+            "The matching is too coarse to show a step under {step}.",
             step=allowed.amount(field.least_step_m),
         )
         return allowed.outcome(Status.NOT_RUN, message)

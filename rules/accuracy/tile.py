@@ -26,7 +26,7 @@ def tile_shift(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Ou
 
     A tile fails when the shift is beyond the limit by twice its standard error, or when a quarter
     of its zones are. It passes when the shift is within the limit by as much, no part is off, and
-    over two thirds of its zones are seen to be within the limit. Otherwise a person must decide, as
+    over 70 % of its zones are seen to be within the limit. Otherwise a person must decide, as
     for water or closed forest. Ground in `--exempt`, or outside `--area`, need not be seen.
 
     Without `--reference` the rule does not apply. A tile beyond the reference is `not_run`, unless

@@ -51,6 +51,7 @@ class Cells:
     imaged: Flags  # the lot has image there
     covered: Flags  # and so has the reference
     edged: Flags  # it shows a road, a field border or another long edge
+    same_view: Flags  # the two images are so alike that nothing in it can lean
     on_ground: Flags  # it matched, and on open ground
     right: Floats  # where the lot shows the ground, from the reference. NaN without a match.
     down: Floats
@@ -95,6 +96,7 @@ def match_window(
         imaged=imaged,
         covered=imaged & _mostly(cut(reference.imaged, (margin, margin), ours.shape), stride),
         edged=np.zeros_like(imaged),
+        same_view=np.zeros_like(imaged),
         on_ground=np.zeros_like(imaged),
         right=np.full(imaged.shape, np.nan),
         down=np.full(imaged.shape, np.nan),
@@ -110,7 +112,9 @@ def match_window(
         edged, is_open = _kinds_of_ground(our_roughness, their_roughness)
         cells.edged[wanted & edged] = True
         surfaces = correlate(lot.detail, reference.detail, offset, stride, wanted)
-        is_open |= surfaces.max(axis=(2, 3)) >= SAME_VIEW
+        same_view = surfaces.max(axis=(2, 3)) >= SAME_VIEW
+        cells.same_view[same_view] = True
+        is_open |= same_view
         surfaces = standardised(surfaces)
         centre = offset[0] - margin, offset[1] - margin
         _improve(cells, surfaces, wanted & is_open, centre, on_ground=True)

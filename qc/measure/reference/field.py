@@ -26,6 +26,9 @@ _OFF_CENTRE_BY_CHANCE = 0.15  # where one of very few cells has no match
 _CELLS_IN_A_POOL = 9
 _ZONE_FLOOR_PX = 0.4  # changes in the ground that all cells of a zone share
 _TILE_FLOOR_PX = 0.2
+# Low roofs lean by too little to be told from the ground, and all pull one way. This much makes
+# the shifts between three years of a suburb add up.
+_LOW_LEAN_PX = 0.6
 _USUAL_SCATTER_PX = 1.0  # between zones. It stands in for the scatter that few zones cannot show.
 _ZONES_ALIKE = 2  # neighbouring zones err alike, so this many count as one
 _LEAST_BEND_CELLS = 4
@@ -97,7 +100,8 @@ def summarise(cells: Cells, lattice: Lattice) -> TileMatch:
 
     tile_shift = None
     if overall is not None:
-        whole = lattice.shift(overall, _tile_sigma_px(found, overall))
+        sigma_px = math.hypot(_tile_sigma_px(found, overall), _lean_px(cells[cells.on_ground]))
+        whole = lattice.shift(overall, sigma_px)
         tile_shift = TileShift(lattice.tile, whole.east_m, whole.north_m, whole.sigma_m)
     field = ShiftField(
         lattice.tile,
@@ -159,7 +163,12 @@ def _agreed(zone: Cells, voters: Flags) -> Estimate | None:
     if len(alike) < min(_LEAST_AGREEING, len(zone.row) / _LEAST_AGREEING):
         return None
     variance = np.mean((alike - shift) ** 2) / max(len(alike) / _CELLS_IN_A_POOL, 1)
-    return shift, math.sqrt(variance + _ZONE_FLOOR_PX**2)
+    return shift, math.sqrt(variance + _ZONE_FLOOR_PX**2 + _lean_px(zone[voters]) ** 2)
+
+
+def _lean_px(cells: Cells) -> float:
+    """How far the shift of some cells may be pulled by low roofs among them."""
+    return _LOW_LEAN_PX * float(np.mean(cells.edged & ~cells.same_view))
 
 
 def _tile_sigma_px(zones: Floats, overall: Floats) -> float:

@@ -64,13 +64,13 @@ def read_onto(sources: Sequence[Source], box: Box, placement: Affine) -> Floats:
     inner = _ground_of((left + 1, top + 1, right - 1, bottom - 1), placement)
     for source in sources:
         if source.footprint.intersects(inner):
-            _fill(grey, source, placement * Affine.translation(left, top))
+            _fill(grey, source, box, placement)
     return grey
 
 
-def _fill(grey: Floats, source: Source, placement: Affine) -> None:
+def _fill(grey: Floats, source: Source, box: Box, placement: Affine) -> None:
     """Put an image into the pixels that have none yet."""
-    columns, rows = _nodes(source, placement, grey.shape)
+    columns, rows = _nodes(source, box, placement)
     if not (np.isfinite(columns).all() and np.isfinite(rows).all()):
         return
     scale = math.hypot(columns[0, 1] - columns[0, 0], rows[0, 1] - rows[0, 0]) / _NODE_STEP
@@ -96,10 +96,12 @@ def _fill(grey: Floats, source: Source, placement: Affine) -> None:
     np.copyto(grey, warped, where=wanted)
 
 
-def _nodes(source: Source, placement: Affine, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+def _nodes(source: Source, box: Box, placement: Affine) -> tuple[Floats, Floats]:
     """The source's column and row at the middles of coarse cells, with one more all round."""
-    down, across = (np.arange(-1, side // _NODE_STEP + 2) + 0.5 for side in shape)
-    column, row = np.meshgrid(across * _NODE_STEP, down * _NODE_STEP)
+    left, top, right, bottom = box
+    across = np.arange(left - _NODE_STEP / 2, right + 2 * _NODE_STEP, _NODE_STEP)
+    down = np.arange(top - _NODE_STEP / 2, bottom + 2 * _NODE_STEP, _NODE_STEP)
+    column, row = np.meshgrid(across, down)
     x = placement.a * column + placement.b * row + placement.c
     y = placement.d * column + placement.e * row + placement.f
     return source.locate(x, y, 0.0)

@@ -49,7 +49,7 @@ def texture_of(grey: Floats) -> Texture:
     void = cv2.dilate(void, np.ones((2 * _RIM_PX + 1,) * 2, np.uint8))
 
     tone = cv2.log(filled + np.float32(_DARKEST * mean + 1))
-    detail = cv2.Laplacian(cv2.GaussianBlur(tone, (0, 0), _SMOOTHING_PX), -1)
+    detail: Floats = cv2.Laplacian(cv2.GaussianBlur(tone, (0, 0), _SMOOTHING_PX), -1)
     energy = detail * detail
     energy = energy / 2 + cv2.blur(energy, (_EVENING_PX, _EVENING_PX))
     detail /= np.sqrt(np.maximum(energy, _LEAST_ENERGY))

@@ -34,8 +34,8 @@ def test_too_little_ground_could_be_a_roof(zones, status):
     assert judged(shifted_lot([3.0] * zones + [None] * (16 - zones), 3.0)).status == status
 
 
-@pytest.mark.parametrize(("seen", "status"), [(11, "pass"), (10, "review")])
-def test_two_thirds_of_the_tile_must_be_seen(seen, status):
+@pytest.mark.parametrize(("seen", "status"), [(12, "pass"), (11, "review")])
+def test_most_of_the_tile_must_be_seen(seen, status):
     assert judged(shifted_lot([0.0] * seen + [None] * (16 - seen))).status == status
 
 
