@@ -22,7 +22,7 @@ def local(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Outcome
 
     Trees and roofs lean differently in two flights. So a place counts only if its roads and fields
     have moved too, or if it is larger than a city block, and not if footprints in `--buildings`
-    cover most of it. Places under about 200 px across, and places in forest, are not seen.
+    cover most of it. Places under 2 ha are often missed, and places in forest always.
     """
     zones = zones_to_judge(tile, lot)
     if isinstance(zones, Outcome):
@@ -63,7 +63,8 @@ def local(tile: TileEvidence, lot: LotEvidence, limits: TargetLimits) -> Outcome
         return allowed.outcome(Status.NOT_RUN, message)
     message = say(
         "accuracy.local.none",
-        "No displaced ground was found in the {share} of the tile that has open ground.",
+        "No displaced ground was found in the {share} of the tile that has open ground. "
+        "Places under 2 ha are often missed.",
         share=share,
     )
     return allowed.outcome(Status.PASS, message)
