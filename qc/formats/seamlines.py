@@ -1,8 +1,10 @@
 """Seam polygons: the ground that each frame supplies."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 import shapely
@@ -13,8 +15,26 @@ from qc.formats.vectors import Feature, read_features
 from rules.errors import InputError
 from rules.evidence.header import Crs
 
-_ID_FIELDS = ("frame", "bildidentitet", "frame_id", "image", "image_id", "filename", "photo")
-_LABEL_FIELDS = ("name", "id")  # which name a frame only if no two features share one
+# The fields that name a frame, the surest first. Case, accents and separators do not count.
+_FRAME_FIELDS = (
+    "frame",
+    "bildidentitet",  # Lantmäteriet
+    "frameid",
+    "image",
+    "imageid",
+    "filename",
+    "photo",
+    "cliche",  # IGN
+    "imagesourcereference",  # INSPIRE
+    "framename",
+    "imagename",
+    "imagefile",
+    "photoid",
+    "photoname",
+)
+_LABEL_FIELDS = ("name", "id")  # which name a frame only if each is its own, or a file's
+_IMAGE_ENDINGS = (".tif", ".tiff", ".jpg", ".jpeg", ".jp2", ".png")
+_SHAPEFILE_LETTERS = 10  # it cuts a field's name off there
 _TIME_FIELDS = ("time", "tidpunkt", "datetime", "timeutc", "tid")
 
 
@@ -27,24 +47,70 @@ class SeamPiece:
     time: datetime | None = None
 
 
-def _piece(feature: Feature, label: object) -> SeamPiece:
-    """A feature, with the frame and time that its attributes give."""
-    frame, time = feature.get(*_ID_FIELDS) or label, feature.get(*_TIME_FIELDS)
-    taken = parse_time(time, UTC if feature.get("timeutc") else None)
-    return SeamPiece(feature.geometry, None if frame is None else str(frame), taken)
-
-
 def read_seamlines(path: Path, crs: Crs | None) -> list[SeamPiece]:
     """The polygons or lines of a file."""
     features = read_features(path, crs)
-    labels = [feature.get(*_LABEL_FIELDS) for feature in features]
-    unique = len(set(map(str, labels))) == len(labels)
     pieces = [
-        _piece(f, label if unique else None) for f, label in zip(features, labels, strict=True)
+        SeamPiece(feature.geometry, _frame(feature) or label, _time(feature))
+        for feature, label in zip(features, _labels(features), strict=True)
     ]
     if len(kinds := {int(shapely.get_dimensions(p.geometry)) for p in pieces}) > 1 or 0 in kinds:
         raise InputError(f"{path} must hold either polygons or lines.")
     return pieces
+
+
+def _frame(feature: Feature) -> str | None:
+    return _text(feature, *_FRAME_FIELDS) or _norwegian_frame(feature)
+
+
+def _norwegian_frame(feature: Feature) -> str | None:
+    """Norway numbers a frame within its strip. The number alone would merge different frames."""
+    strip = _text(feature, "stripenummer")
+    number = _text(feature, "bildenummer")
+    if not (strip and number):
+        return None
+    flight = _text(feature, "dekningsnummer")
+    return "_".join(filter(None, (flight, strip, number)))
+
+
+def _labels(features: Sequence[Feature]) -> list[str | None]:
+    """A label that repeats may be the layer's or a block's, unless it is an image file's name."""
+    labels = [_text(feature, *_LABEL_FIELDS) for feature in features]
+    unique = len(set(labels)) == len(labels)
+    files = all(label and label.lower().endswith(_IMAGE_ENDINGS) for label in labels)
+    if unique or (files and len(set(labels)) > 1):
+        return labels
+    return [None] * len(labels)
+
+
+def _time(feature: Feature) -> datetime | None:
+    zone = UTC if feature.get("timeutc") else None
+    return parse_time(feature.get(*_TIME_FIELDS), zone)
+
+
+def _text(feature: Feature, *fields: str) -> str | None:
+    """The first of some fields that has a value."""
+    for field in fields:
+        for key in feature.properties:
+            if _is_field(key, field) and (text := _as_text(feature.get(key.lower()))):
+                return text
+    return None
+
+
+@cache
+def _is_field(key: str, field: str) -> bool:
+    plain = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", key).lower()))
+    was_cut = len(key) == _SHAPEFILE_LETTERS == len(plain)
+    return plain == field or (was_cut and field.startswith(plain))
+
+
+def _as_text(value: object) -> str:
+    """A column of whole numbers comes as floats where it has a gap."""
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).strip()
 
 
 def write_seamlines(path: Path, pieces: Sequence[SeamPiece], crs: Crs) -> None:
