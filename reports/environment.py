@@ -5,6 +5,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
 from reports.language import ENGLISH, Language
+from reports.measurer import who_measured
 from rules.wording import number
 
 _NO_VALUE = "–"
@@ -38,6 +39,7 @@ def environment(language: Language = ENGLISH) -> Environment:
         "fixed": fixed,
         "grouped": grouped,
         "term": language.term,
+        "who_measured": who_measured,
         "tell": language.tell,
     }
     return templates

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from reports.accuracy_table import accuracy_lines
+from reports.measurer import who_measured
 from rules.evidence.points import CheckPoint
 from rules.findings import LOT, Finding, Status
 from rules.result import Result
@@ -54,6 +55,8 @@ def result_text(result: Result) -> str:
         lines.append(
             f"Against the earlier result: {', '.join(f'{n} {s}' for s, n in states.items())}."
         )
+    if measurer := who_measured(result):
+        lines.append(printable(measurer))
     if result.classes:
         lines.append("; ".join(f"{c.name} {c.support.replace('_', ' ')}" for c in result.classes))
     notes = [*result.notes, *(f"Used {file.path} as {file.role}." for file in result.inputs)]

@@ -187,6 +187,12 @@ class Inputs:
     previous: Annotated[
         Path | None, Declare("An earlier result, to compare with.", place="folder")
     ] = None
+    measured_by: Annotated[
+        str | None,
+        Declare(
+            "Who measured the check points in the image.", needs=("checkpoints",), metavar="NAME"
+        ),
+    ] = None
 
     def files(self) -> Iterator[tuple[str, Path, str]]:
         """The key, path and role of each file or folder that is evidence."""

@@ -112,7 +112,7 @@ PanelKind = Literal["tiles", "seam", "apart", "frame", "reference", "point"]
 
 
 class CropRecord(Record):
-    """A picture of one fault."""
+    """A picture of one fault, or of a check point."""
 
     picture: PictureName
     rule: str
@@ -219,6 +219,10 @@ class Result(Record):
     logo: PictureName | None = None
     map: MapRecord | None
     crops: tuple[CropRecord, ...]
+    point_crops: tuple[CropRecord, ...] = ()
+    """Of the surveyed check points, the largest errors first. The subject is the point's id."""
+    measured_by: str | None = None
+    """Who is declared to have measured the check points in the image."""
     tiles: tuple[TileRecord, ...]
     findings: tuple[Finding, ...]
     texts: dict[str, tuple[Message, ...]] | None = None

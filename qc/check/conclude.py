@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from qc.check import records
 from qc.check.evidence import Measured
-from qc.check.pictures import crops_of, keep, map_of
+from qc.check.pictures import crops_of, keep, map_of, point_crops_of
 from qc.check.precedents import precedents_in
 from qc.check.request import Request
 from qc.formats.delivery import name_in
@@ -101,6 +101,8 @@ def _result(
         logo=keep(given.logo, ".png", pictures) if given.logo else None,
         map=map_of(measured, pictures),
         crops=crops_of(measured, assessment, pictures, run),
+        point_crops=point_crops_of(measured, pictures, run),
+        measured_by=evidence.inputs.get("measured_by"),
         tiles=records.tile_records(lot, evidence),
         findings=findings,
     )

@@ -5,13 +5,16 @@ from functools import partial
 from qc.check import records
 from qc.check.evidence import Measured
 from qc.formats.result_folder import picture_name
-from qc.measure.pictures.choice import choose_sketches
+from qc.measure.pictures.choice import choose_points, choose_sketches
 from qc.measure.pictures.drawing import draw_scene
 from qc.measure.pictures.scene import Scene, Scenery
 from qc.measure.pixels.crops import choose_crops, draw_crop
 from qc.runtime.run import Run
 from rules.assessment import Assessment
+from rules.findings import Place
 from rules.result import CropRecord, MapRecord
+
+_POINT_RULE = "accuracy.table"
 
 
 def keep(picture: bytes, suffix: str, pictures: dict[str, bytes]) -> str:
@@ -35,7 +38,17 @@ def crops_of(
 ) -> tuple[CropRecord, ...]:
     """Close-ups of the faults."""
     plain = _plain_crops(measured, assessment, pictures, run)
-    return (*plain, *_sketches(measured, assessment, pictures, run))
+    sketched = choose_sketches(assessment.findings)
+    wanted = [(own.finding.rule, own.finding.subject, own.place) for own in sketched]
+    return plain + _scenes(wanted, measured, pictures, run)
+
+
+def point_crops_of(
+    measured: Measured, pictures: dict[str, bytes], run: Run
+) -> tuple[CropRecord, ...]:
+    """Close-ups of the surveyed check points."""
+    places = choose_points(measured.evidence)
+    return _scenes([(_POINT_RULE, place.label, place) for place in places], measured, pictures, run)
 
 
 def _plain_crops(
@@ -59,28 +72,31 @@ def _plain_crops(
     )
 
 
-def _sketches(
-    measured: Measured, assessment: Assessment, pictures: dict[str, bytes], run: Run
-) -> list[CropRecord]:
-    chosen = choose_sketches(assessment.findings)
-    if not chosen:
-        return []
+def _scenes(
+    wanted: list[tuple[str, str, Place]], measured: Measured, pictures: dict[str, bytes], run: Run
+) -> tuple[CropRecord, ...]:
+    """A picture for each rule, subject and place with a sketch, if a tile is there."""
+    if not wanted:
+        return ()
     scenery = Scenery(measured.evidence, measured.given.sources, measured.given.reference)
-    scenes = [(own, scenery.scene(own.place, own.finding.subject)) for own in chosen]
-    shown = [(own, scene) for own, scene in scenes if scene]
-    drawn = run.workers.run(partial(_drawn, scene, measured, run) for _, scene in shown)
-    return [
+    shown = [
+        (rule, subject, place.label, scene)
+        for rule, subject, place in wanted
+        if (scene := scenery.scene(place, subject))
+    ]
+    drawn = run.workers.run(partial(_drawn, scene, measured, run) for *_, scene in shown)
+    return tuple(
         CropRecord(
             picture=keep(jpeg, ".jpg", pictures),
-            rule=own.finding.rule,
-            subject=own.finding.subject,
-            label=own.place.label,
+            rule=rule,
+            subject=subject,
+            label=label,
             panels=scene.panels,
             frames=tuple(frame.id for frame in scene.frames),
             bar_m=scene.bar_m,
         )
-        for (own, scene), jpeg in zip(shown, drawn, strict=True)
-    ]
+        for (rule, subject, label, scene), jpeg in zip(shown, drawn, strict=True)
+    )
 
 
 def _drawn(scene: Scene, measured: Measured, run: Run) -> bytes:

@@ -16,6 +16,8 @@ from rules.judge import judge
 from rules.statistics.accuracy import Accuracy
 from rules.verdict import Verdict, decide
 
+_NEEDS_IMAGERY = "accuracy.table"
+
 
 @dataclass(frozen=True)
 class TableAccuracy:
@@ -38,7 +40,7 @@ def assess_points(path: Path, specs: Sequence[str], **options: Any) -> TableAccu
     accuracy = accuracy_under(spec, lot)
     if accuracy is None:
         raise InputError(f"{path}: every point is left out by the 'use' column.")
-    requirements = on_points_alone(spec)
+    requirements = [own for own in on_points_alone(spec) if own.rule.id != _NEEDS_IMAGERY]
     if specs and not requirements:
         raise InputError(f"{' and '.join(spec.names)} sets no limit on accuracy; leave out --spec.")
     findings = tuple(judge(lot, requirements))

@@ -126,7 +126,8 @@ def last_result(folder: Path) -> Result:
 
 def load_pictures(folder: Path, result: Result) -> dict[str, bytes]:
     """The pictures that a stored result refers to."""
-    names = [crop.picture for crop in result.crops] + ([result.map.picture] if result.map else [])
+    names = [crop.picture for crop in (*result.crops, *result.point_crops)]
+    names += [result.map.picture] if result.map else []
     names += [result.logo] if result.logo else []
     try:
         return {name: (folder / name).read_bytes() for name in names}

@@ -1,14 +1,17 @@
-"""Which sketches get a picture."""
+"""Which sketches and check points get a picture."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rules.findings import Finding, Place, Status
+from qc.formats.crs import metres_per_unit
+from rules.evidence.lot import LotEvidence
+from rules.findings import Finding, Place, Sketch, Status
 
 _MOST_FAILURES = 24
 _MOST_OTHERS = 12
 _MOST_PER_FINDING = 3
+_MOST_POINTS = 42
 
 
 @dataclass(frozen=True)
@@ -41,3 +44,22 @@ def choose_sketches(findings: Sequence[Finding]) -> list[Sketched]:
     others.sort(key=lambda own: (own.number, own.finding.status.rank, own.turn))
     chosen = failures[:_MOST_FAILURES] + others[:_MOST_OTHERS]
     return sorted(chosen, key=lambda own: (own.finding.status.rank, own.finding.rule, own.turn))
+
+
+def choose_points(lot: LotEvidence) -> list[Place]:
+    """The surveyed points with the largest errors. Those that are left out come last.
+
+    There are none while an inspector is still to measure some, who must not see the survey.
+    """
+    table = lot.known_points
+    if table is None or table.awaiting:
+        return []
+    points = [point for point in table.listed if point.position]
+    points.sort(key=lambda point: (point.left_out is not None, -point.error_m))
+    places = []
+    for point in points[:_MOST_POINTS]:
+        assert point.position is not None
+        east_scale, north_scale = metres_per_unit(lot.crs, *point.position)
+        sketch = Sketch("point", shift=(point.dx_m / east_scale, point.dy_m / north_scale))
+        places.append(Place((*point.position, *point.position), point.id, sketch=sketch))
+    return places

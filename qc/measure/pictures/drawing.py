@@ -12,7 +12,7 @@ from qc.measure.pictures.scene import Scene
 from qc.measure.pictures.seam_line import SeamLine
 
 _CROSS_ARM = 30
-_POINT_ARM = 13
+_POINT_ARM = 26
 _POINT_RADIUS = 16
 # How far from the middle a crosshair may be put, as a share of the panel's side. A shift that was
 # measured at the middle may not hold further out.

@@ -6,6 +6,7 @@ from dataclasses import replace
 from qc.formats.crs import metres_per_unit
 from rules.evidence.header import Crs
 from rules.evidence.points import CheckPoint, CheckPoints
+from rules.evidence.witnesses import ClickedPoints
 from rules.messages import say
 from rules.wording import listed
 
@@ -38,7 +39,12 @@ def with_clicks(
                 points=listed(skipped, _MOST_NAMED),
             )
         )
-    return replace(points, listed=(*points.listed, *measured), awaiting=tuple(awaiting))
+    return ClickedPoints(
+        (*points.listed, *measured),
+        points.survey_sigma_m,
+        points.image_sigma_m,
+        awaiting=tuple(awaiting),
+    )
 
 
 def _measured(point: CheckPoint, seen_at: tuple[float, float], crs: Crs | None) -> CheckPoint:

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qc
-from qc.check import pictures
+from qc.check import pictures, publish
 from qc.measure.pictures.choice import choose_sketches
 from qc.measure.pictures.seam_line import SeamLine
 from rules import registry
@@ -40,7 +40,15 @@ def sketched(lot, monkeypatch):
     """Check the lot with a rule that fails once at each place."""
     monkeypatch.setattr(registry, "_RULES", dict(registry.all_rules()))
 
-    def check(*places, **options):
+    def write_pictures(out, result, drawn):
+        (out / "pictures").mkdir(exist_ok=True)
+        for name, content in drawn.items():
+            (out / name).write_bytes(content)
+
+    def check(*places, report=False, **options):
+        if not report:  # which takes longer than all the rest
+            monkeypatch.setattr(publish, "write_folder", write_pictures)
+
         @qc.rule("ours.sketch", scope=qc.Scope.LOT)
         def sketch(lot, limits):
             """Nothing is sketched."""
@@ -48,6 +56,7 @@ def sketched(lot, monkeypatch):
                 yield Outcome(Status.FAIL, "Off.", subject=f"s{number}", places=(own,))
 
         result = lot.check(rules="ours.sketch = {}", out=lot.out, **options)
+        check.result = result
         return [crop for crop in result.crops if crop.rule == "ours.sketch"]
 
     return check
@@ -83,12 +92,12 @@ def test_a_break_of_4_px_is_enlarged_and_shown_with_the_sides_apart(lot, sketche
     step = first_bright_row(whole, 198) - first_bright_row(whole, 186)
     assert step == pytest.approx(4 * ZOOM, abs=1)
     assert apart[:, 190:194].min() > 200
-    assert "The two sides pulled apart" in (lot.out / "report.html").read_text()
 
 
 def test_a_neighbour_outside_the_sample_is_drawn(lot, sketched):
-    lot.grid(2, 1)
-    [crop] = sketched(BORDER, sample_percent=50, seed=1)
+    lot.grid(20, 1)
+    [crop] = sketched(BORDER, sample_percent=5, seed=1)
+    assert not {"0_0.tif", "1_0.tif"} <= set(sketched.result.sample.tiles)
     assert not has_magenta(panels(lot, crop)[0])
 
 
@@ -123,10 +132,13 @@ def test_odd_sketches_are_drawn_or_passed_over(lot, sketched):
         place(64, 64, Sketch("seam", (ground(64, 64), ground(64, 65)))),
         place(64, 64, Sketch("reference", shift=(1e7, 0))),
         place(5000, 0, Sketch("point")),
+        report=True,
     )
     assert [crop.subject for crop in crops] == ["s0", "s1", "s2", "s3"]
     assert has_magenta(panels(lot, crops[0])[0])
-    assert "1 more place has no picture." in (lot.out / "report.html").read_text()
+    report = (lot.out / "report.html").read_text()
+    assert "The two sides pulled apart" in report
+    assert "1 more place has no picture." in report
 
 
 def test_a_picture_is_drawn_again_only_when_its_ground_changes(lot, sketched, monkeypatch):

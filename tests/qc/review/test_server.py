@@ -95,6 +95,7 @@ def test_no_accuracy_is_judged_until_every_point_is_measured_or_skipped(lot):
     assert decide(lot, *clicks).verdict == "incomplete"
     result = decide(lot, Measurement(id="P20", position=None), comment="Under a car")
     assert (result.verdict, result.accuracy.rmse_xy) == ("accepted", pytest.approx(0.5, abs=1e-3))
+    assert "measured on these tiles by Test" in (lot.out / "report.html").read_text()
 
 
 def test_a_decision_survives_a_check_and_lapses_with_its_own_tile(lot):
