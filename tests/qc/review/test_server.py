@@ -78,10 +78,11 @@ def test_the_survey_is_hidden_until_the_click(client, lot):
     assert answer.json["surveyed"] == [WEST + 9.125, NORTH - 9.375]
 
 
-def test_the_map_shows_the_tiles_own_pixels(client):
+def test_the_map_shows_the_tiles_own_pixels(client, lot):
     png = np.frombuffer(client.get("/secret/map/0/0/0", base_url=HOME).data, np.uint8)
     picture = cv2.imdecode(png, cv2.IMREAD_UNCHANGED)
-    assert (picture[:128, :, 2::-1] == np.tile(scene(), 2).transpose(1, 2, 0)).all()
+    tiles = [cv2.imread(str(lot.folder / name)) for name in ("0_0.tif", "1_0.tif")]
+    assert (picture[:128, :, :3] == np.hstack(tiles)).all()
     assert not picture[128:, :, 3].any()
 
 
