@@ -13,8 +13,15 @@ import cv2
 import numpy as np
 import rasterio
 
-import qc
 from benchmarks.timing import DATA, need, target
+from qc.check.arguments import Arguments
+from qc.check.discover import discover
+from qc.measure.borders.whole_lot import measure_borders
+from qc.measure.pixels.measurements import all_measurements
+from qc.measure.pixels.totals import measure_pixels
+from qc.runtime.run import running
+from rules.evidence.lot import LotEvidence
+from rules.judge import judge
 from tests.builders import at, write_raster
 
 SCENES = (
@@ -91,22 +98,58 @@ def stored_as(scene, storage):
     return scene
 
 
-def statuses(scene, storage, spoil, rng):
-    """The status of each tile, by row and column."""
-    options = STORAGE[storage]
-    suffix = ".jp2" if "driver" in options else ".tif"
+def border_findings(folder):
+    """The steps of a check that this rule rests on."""
+    request = Arguments.of(folder, "basic", {}).request()
+    with running(None, workers=1) as run:
+        lot = discover(request, run)
+        pixels = measure_pixels(lot, None, None, run)
+        evidence = LotEvidence.of(pixels.tiles, measure_borders(lot, pixels, run))
+    return judge(evidence, [request.spec.requirements["seam.border"]])
+
+
+def checked(tiles, side, options):
+    """The status of each tile. Both are by row and column."""
+    suffix = "jp2" if "driver" in options else "tif"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        spec = folder / "borders.toml"
-        spec.write_text("extends = []\n[rules.seam.border]\n")
-        for row, column in np.ndindex(COUNT, COUNT):
-            tile = cut(scene, row, column)
-            if spoil and (row, column) in SPOILED:
-                tile = spoil(scene, row, column, rng)
-            path = folder / "tiles" / f"{row}{column}{suffix}"
-            write_raster(path, tile, transform=at(column, row, side=SIDE), **options)
-        findings = qc.check(folder / "tiles", spec=spec).findings
-    return {(int(own.tile[0]), int(own.tile[1])): str(own.status) for own in findings}
+        places = {f"{row}_{column}.{suffix}": (row, column) for row, column in tiles}
+        for name, (row, column) in places.items():
+            place = at(column, row, side=side)
+            write_raster(folder / "tiles" / name, tiles[row, column], transform=place, **options)
+        findings = border_findings(folder / "tiles")
+    return {places[finding.tile]: str(finding.status) for finding in findings}
+
+
+def statuses(scene, storage, spoil, rng):
+    tiles = {place: cut(scene, *place) for place in np.ndindex(COUNT, COUNT)}
+    if spoil:
+        tiles |= {place: spoil(scene, *place, rng) for place in SPOILED}
+    return checked(tiles, SIDE, STORAGE[storage])
+
+
+def across_years(pairs):
+    """The statuses of borders that have the upper half of one image over the lower of another."""
+    tiles = {}
+    side = pairs[0][0].shape[1] // 2
+    for number, (upper, lower) in enumerate(pairs):
+        tiles[3 * number, 0] = upper[:, :side]
+        tiles[3 * number + 1, 0] = lower[:, side:]
+    found = checked(tiles, side, {})
+    return Counter(found[3 * number, 0] for number in range(len(pairs)))
+
+
+def two_flights():
+    def read(path, window=None):
+        return rasterio.open(path).read([1, 2, 3], window=window)
+
+    sites = sorted(need(DATA / "naip").glob("*_2018_*.tif"))
+    pairs = [(read(p), read(p.with_name(p.name.replace("2018", "2020")))) for p in sites]
+    print(f"NAIP, 2018 beside 2020: {told(across_years(pairs))}")
+    years = (sorted(DATA.glob(f"new_york/{year}/*.jp2")) for year in (2017, 2021))
+    window = (0, 1000), (0, 2000)
+    pairs = [(read(old, window), read(new, window)) for old, new in zip(*years, strict=True)]
+    print(f"New York, 2017 beside 2021: {told(across_years(pairs))}", flush=True)
 
 
 def told(counts):
@@ -115,6 +158,10 @@ def told(counts):
 
 def main():
     warnings.simplefilter("ignore")
+    # On tiles this small, the other measurements would take most of the time.
+    for name in all_measurements().keys() - {"edges", "fingerprint"}:
+        del all_measurements()[name]
+    two_flights()
     rng = np.random.default_rng(0)
     window = (0, 1500), (0, 1500)
     scenes = [rasterio.open(need(DATA / name)).read([1, 2, 3], window=window) for name in SCENES]

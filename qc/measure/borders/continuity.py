@@ -30,9 +30,11 @@ _SURE_ERRORS = 2.5  # a border must beat a break by this many standard errors
 # falls short by some standard errors. A part needs more of those, as a border has many parts.
 _DOUBT_SHARE = 0.8
 _DOUBT_ERRORS = 2.0
-_BREAK_SHARE = 0.5
+_BREAK_SHARE = 0.65
+_BREAK_SHARE_OF_A_PART = 0.5
 _BREAK_ERRORS = 4.0
 _MORE_FOR_A_PART = 2.0
+_NUDGE_PX = 2
 _LEAST_INNER = 0.4  # adjacent rows that are less alike hold mostly noise
 _BREAK_ROW = DISTANCES.index(3)  # a broken stretch is no more alike than rows this far apart
 
@@ -58,6 +60,7 @@ class Stretch:
 class Profile:
     """The cells of a border in which both sides have detail."""
 
+    lines: tuple[Floats, Floats]  # the detail of the rows that meet
     cells: NDArray[np.intp]  # their numbers along the border
     across: Floats  # the correlation of the rows that meet
     near: Floats  # of adjacent rows inside either tile, a row for each pair
@@ -67,15 +70,17 @@ class Profile:
     def of(cls, first: Edge, second: Edge, starts: tuple[int, int], length: int) -> "Profile":
         """From two edges, and where in each the shared length starts."""
         first_start, second_start = starts
-        across, detailed = correlate_cells(
+        lines = (
             first.line[first_start : first_start + length],
             second.line[second_start : second_start + length],
         )
+        across, detailed = correlate_cells(*lines)
         cells = np.flatnonzero(detailed)
         one = first.likeness.take(cells + round(first_start / CELL_PX), axis=1, mode="clip")
         other = second.likeness.take(cells + round(second_start / CELL_PX), axis=1, mode="clip")
         near = np.concatenate([one[:NEAR_PAIRS], other[:NEAR_PAIRS]])
-        return cls(cells, across[cells], near, (one[NEAR_PAIRS:] + other[NEAR_PAIRS:]) / 2)
+        far = (one[NEAR_PAIRS:] + other[NEAR_PAIRS:]) / 2
+        return cls(lines, cells, across[cells], near, far)
 
     @property
     def measurable(self) -> bool:
@@ -100,23 +105,23 @@ class Profile:
         """The stretch that most surely falls short, in a lot whose borders have this fidelity."""
         starts, stops = _stretches(self.cells.size)
         sizes = stops - starts
-        rows = np.vstack([self.across, self.far[_BREAK_ROW], self.near])
-        sums = np.zeros((len(rows), self.cells.size + 1))
-        np.cumsum(rows, axis=1, out=sums[:, 1:])
-        means = (sums[:, stops] - sums[:, starts]) / sizes
+        means = _means(np.vstack([self.across, self.far[_BREAK_ROW], self.near]))
         across = fisher(means[0])
         # The least alike pair stands for a road's edge, or a JPEG block's, along the border.
         expected = fisher(fidelity * means[2:].min(axis=0))
         apart = fisher(np.maximum(means[1], 0))
         errors = _CELL_ERROR / np.sqrt(sizes)
         shortfall = (expected - np.maximum(across, 0)) / errors
-        shortfall[sizes < self.cells.size] -= _MORE_FOR_A_PART
+        is_part = sizes < self.cells.size
+        shortfall[is_part] -= _MORE_FOR_A_PART
+        break_share = np.where(is_part, _BREAK_SHARE_OF_A_PART, _BREAK_SHARE)
 
         doubted = (across < _DOUBT_SHARE * expected) & (shortfall >= _DOUBT_ERRORS)
         # Where compression lowers what is expected, ground that is shown twice hides behind it.
         doubted[0] |= across[0] < apart[0] + errors[0] and means[2:, 0].mean() > _LEAST_INNER
-        broken = (across < _BREAK_SHARE * expected) & (shortfall >= _BREAK_ERRORS)
-        broken &= across <= apart + errors
+        broken = (across < break_share * expected) & (shortfall >= _BREAK_ERRORS)
+        if broken.any():
+            broken &= fisher(_means(self._nudged()).max(axis=0)) <= apart + errors
         candidates = broken if broken.any() else doubted
         if not candidates.any():
             return None
@@ -129,6 +134,13 @@ class Profile:
             broken=bool(broken[worst]),
         )
 
+    def _nudged(self) -> Floats:
+        """The correlation across, a row for each small shift along, which is no break."""
+        first, second = self.lines
+        shifts = range(-_NUDGE_PX, _NUDGE_PX + 1)
+        rows = [correlate_cells(first, np.roll(second, shift))[0] for shift in shifts]
+        return np.array(rows)[:, self.cells]
+
 
 def fisher(correlation: Floats | np.floating) -> Floats:
     """Fisher's transform."""
@@ -138,6 +150,15 @@ def fisher(correlation: Floats | np.floating) -> Floats:
 def error_of(cells: float) -> float:
     """The standard error of a transformed correlation over some cells."""
     return float(_CELL_ERROR / cells**0.5)
+
+
+def _means(rows: Floats) -> Floats:
+    """The mean of each row in each of the `_stretches`."""
+    count = rows.shape[1]
+    starts, stops = _stretches(count)
+    sums = np.zeros((len(rows), count + 1))
+    np.cumsum(rows, axis=1, out=sums[:, 1:])
+    return (sums[:, stops] - sums[:, starts]) / (stops - starts)
 
 
 @cache

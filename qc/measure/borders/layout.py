@@ -63,7 +63,7 @@ class Meeting:
 
 def corner_of(tile: TileEvidence, other: TileEvidence) -> tuple[int, int] | None:
     """The column and row of a tile at which another starts; None if their pixels differ."""
-    if tile.placement is None or other.placement is None or tile.header.crs != other.header.crs:
+    if tile.placement is None or other.placement is None:
         return None
     relative = ~tile.placement * other.placement
     unlike = max(abs(relative.a - 1), abs(relative.b), abs(relative.d), abs(relative.e - 1))

@@ -6,7 +6,7 @@ from qc.measure.borders.layout import Flank
 from qc.measure.borders.store import EdgeStore
 
 _LEAST_SHARE = 0.75  # of the likeness of a sound border
-_LEAST_ERRORS = 6.0
+_LEAST_ERRORS = 5.0
 
 
 def fits_turned(flank: Flank, beyond: Floats, kept: EdgeStore, expected: float) -> bool:
