@@ -1,6 +1,6 @@
 """How often `seam.border` names a misplaced tile, and how often a sound one.
 
-The imagery is real, and none of it was used to choose a threshold. The faults are synthetic.
+The imagery is real, and the `SCENES` were not used to choose a threshold. The faults are synthetic.
 """
 
 import sys
@@ -15,7 +15,7 @@ import rasterio
 
 from benchmarks.timing import DATA, need, target
 from qc.check.arguments import Arguments
-from qc.check.discover import discover
+from qc.check.discover import discover_lot
 from qc.measure.borders.whole_lot import measure_borders
 from qc.measure.pixels.measurements import all_measurements
 from qc.measure.pixels.totals import measure_pixels
@@ -102,7 +102,7 @@ def border_findings(folder):
     """The steps of a check that this rule rests on."""
     request = Arguments.of(folder, "basic", {}).request()
     with running(None, workers=1) as run:
-        lot = discover(request, run)
+        lot = discover_lot(request, run)
         pixels = measure_pixels(lot, None, None, run)
         evidence = LotEvidence.of(pixels.tiles, measure_borders(lot, pixels, run))
     return judge(evidence, [request.spec.requirements["seam.border"]])
@@ -189,9 +189,11 @@ def main():
     def alarms(counts):
         return 100 * (counts["fail"] + counts["review"]) / counts.total()
 
-    caught = target("misplaced tiles named, %", alarms(misplaced), least=90)
+    print(f"{'misplaced tiles named, %':44}{alarms(misplaced):6.2f}")
+    passed = 100 * misplaced["pass"] / misplaced.total()
+    strict = target("misplaced tiles passed, %", passed, most=1)
     quiet = target("sound tiles named, %", alarms(sound), most=0.5)
-    sys.exit(not (caught and quiet))
+    sys.exit(not (strict and quiet))
 
 
 if __name__ == "__main__":

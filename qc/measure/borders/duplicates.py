@@ -8,8 +8,8 @@ import numpy as np
 from qc.measure.borders.edge import Floats
 from rules.evidence.tile import TileEvidence
 
-_LEAST_ALIKE = 0.9  # the correlation of two fingerprints; different ground stays far below it
-_KEY_BITS = 18  # signs in each key. Only tiles that share a key are compared.
+_LEAST_ALIKE = 0.8  # the correlation of two fingerprints; different ground stays below 0.3
+_KEY_BITS = 16  # signs in each key. Only tiles that share a key are compared.
 _SAME_PLACE = 0.5  # of a tile's area. Such tiles should look alike.
 
 
