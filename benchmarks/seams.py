@@ -1,110 +1,141 @@
-"""How often seam offsets and reference matching are right, with shifts planted in real imagery.
+"""How often seams are judged rightly, with synthetic offsets in real imagery.
 
-`--tuning` runs on the images that the thresholds were chosen on, and the default on the others.
+`--tuning` runs on the images that thresholds were chosen on, and the default on others. The weights
+were fitted on neither. `--seed` draws other seams.
 """
 
+import argparse
 import itertools
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
+import cv2
 import numpy as np
 import rasterio
+import shapely
 
 import qc
 from benchmarks.timing import DATA, need, target
-from tests.builders import only, write_raster
-from tests.seams import plant_seam
+from tests.builders import NORTH, PIXEL, WEST, at, write_geojson, write_raster
 
-TUNING = "--tuning" in sys.argv
-SITE = "claremont" if TUNING else "long_beach"
-SHIFTS, FEATHERS = (0, 1, 5, 7), (0, 4, 8)
-
-
-def read(name):
-    return rasterio.open(need(DATA / name)).read([1, 2, 3])
-
-
-def crops():
-    """Built-up strips, 96 px wide, that run north or (turned) east."""
-    chips = [read(f"naip/{path.name}") for path in sorted(DATA.glob(f"naip/{SITE}*"))]
-    strips = {"NAIP": [np.rot90(c, i, (1, 2))[:, :, 80:176] for i, c in enumerate(chips)]}
-    if TUNING:
-        town = read("tiles/jpeg_black_collar.tif")
-        strips["town"] = [town[:, 250:650, x : x + 96] for x in range(1560, 1940, 96)]
-        strips["town"] += [town[:, 1250:1650, x : x + 96] for x in range(20, 500, 96)]
-        return strips
-    vienna, dutch = read("vienna/ortho.tif"), read("tiles/water_town_ycbcr.tif")
-    turned = vienna.transpose(0, 2, 1)
-    strips["Vienna"] = [vienna[:, 60:660, x : x + 96] for x in range(0, 1500, 125)]
-    strips["Vienna"] += [
-        turned[:, x : x + 600, y : y + 96] for x in (0, 1000) for y in range(100, 700, 100)
-    ]
-    strips["Dutch town"] = [dutch[:, 500:1000, x : x + 96] for x in (0, 70, 140)]
-    return strips
+TUNING = ["scenes/new_york_10530946.tif", "scenes/tartu_00000.tif", "scenes/tartu_13000.tif"]
+SCORED = [
+    "scenes/new_york_10560944.tif",
+    "scenes/tartu_07500.tif",
+    "scenes/tartu_20000.tif",
+    "new_york/2014/w_10530944_12_15100_4bd_2014.jp2",
+    "new_york/2021/w_10560946_12_19200_4bd_2021.jp2",
+]
+SIDE, PITCH = 640, 1000
+SIZES_PX = ((0, 1.2), (0, 1.2), (3.5, 5), (6, 12), (15, 30))
+FEATHERS_PX = (0, 8, 16, 40, 64)
+MODES = ("the mosaic alone", "with sources", "the search")
+WORST_FIRST = ["fail", "review", "not_run", "not_applicable", "pass"]
 
 
-def judged(strip, shift, feather, bend):
-    with tempfile.TemporaryDirectory() as folder:
-        plant_seam(Path(folder), strip, shift, feather, bend)
-        status = only(qc.check(folder, spec="orto2", workers=1), "seam.offset").status
-    return (
-        "review"
-        if status == "review"
-        else "right"
-        if (status == "fail") == (shift > 3)
-        else "wrong"
-    )
+def exposure(scene, corner, rng):
+    move = np.float32([[1, 0, -corner[0]], [0, 1, -corner[1]]])
+    image = cv2.warpAffine(scene, move, (SIDE, SIDE), flags=cv2.INTER_CUBIC)
+    return image * rng.uniform(0.96, 1.04) + rng.normal(0, 1.2, (SIDE, SIDE, 1))
 
 
-def seam_table():
-    totals = {feather: Counter() for feather in FEATHERS}
-    print(f"{'Imagery':12}{'Feather':>8}{'Seams':>7}{'Right':>8}{'Review':>8}{'Wrong':>8}")
-    for (name, strips), feather in itertools.product(crops().items(), FEATHERS):
-        cases = itertools.product(enumerate(strips), SHIFTS)
-        counts = Counter(judged(s, shift, feather, 12 * (i % 3 == 2)) for (i, s), shift in cases)
-        totals[feather] += counts
-        shares = "".join(
-            f"{100 * counts[k] / counts.total():7.1f}%" for k in ("right", "review", "wrong")
+def plant(folder, number, scene, sizes, feather, rng):
+    """A tile with one seam in any direction, its two frames, and their polygons.
+
+    The frames agree: it is the mosaic that is off. Every other tile is a JPEG.
+    """
+    heading, angle, phase = rng.uniform(0, 2 * np.pi, 3)
+    sway, period, beside = rng.uniform(0, 30), rng.uniform(300, 600), rng.uniform(-4, 4)
+    corner = rng.uniform(40, np.array(scene.shape[1::-1]) - SIDE - 40)
+    shift = rng.uniform(*sizes) * np.array([np.cos(angle), np.sin(angle)])
+    along = np.array([np.cos(heading), np.sin(heading)])
+    aside = np.array([-along[1], along[0]])
+
+    def course(steps):
+        return sway * np.sin(2 * np.pi * steps / period + phase)
+
+    centres = np.dstack(np.mgrid[:SIDE, :SIDE][::-1]) + 0.5 - SIDE / 2
+    distance = centres @ aside - course(centres @ along)
+    weight = np.clip(0.5 + distance / max(feather, 1e-6), 0, 1)[..., None]
+    first, moved, second = (exposure(scene, corner + own, rng) for own in (0, shift, 0.3))
+    images = {
+        f"tiles/{number}": first + weight * (moved - first),
+        f"sources/{number}a": first,
+        f"sources/{number}b": second,
+    }
+    for name, image in images.items():
+        pixels = np.rint(image).clip(1, 254).astype("uint8").transpose(2, 0, 1)
+        jpeg = {"compress": "jpeg", "photometric": "ycbcr", "jpeg_quality": 90}
+        storage = jpeg if number % 2 and name.startswith("tiles") else {}
+        write_raster(
+            folder / f"{name}.tif", pixels, transform=at(east_px=number * PITCH), **storage
         )
-        print(f"{name:12}{feather:8}{counts.total():7}{shares}", flush=True)
-    met = [target("hard seams, % right", 100 * totals[0]["right"] / totals[0].total(), least=95)]
-    for feather in FEATHERS[1:]:
-        share = {
-            key: 100 * totals[feather][key] / totals[feather].total() for key in ("right", "wrong")
-        }
-        met.append(target(f"feather {feather} px, % right", share["right"], least=70))
-        met.append(target(f"feather {feather} px, % wrong", share["wrong"], most=5))
-    return met
+
+    steps = np.arange(-SIDE, SIDE, 8.0)
+    line = steps[:, None] * along + (course(steps) + beside)[:, None] * aside
+    for side, name in ((-1, "a"), (1, "b")):
+        ring = np.vstack([line, line[[-1, 0]] + side * SIDE * aside]) + SIDE / 2
+        part = shapely.Polygon(ring) & shapely.box(0, 0, SIDE, SIDE)
+        corner = WEST + number * PITCH * PIXEL, NORTH
+        placed = shapely.affinity.affine_transform(part, (PIXEL, 0, 0, -PIXEL, *corner))
+        yield placed, {"frame": f"{number}{name}"}
 
 
-def mean_shift(path, reference, shift_px, folder):
-    with rasterio.open(path) as chip:
-        t = chip.transform
-        moved = type(t)(t.a, 0, t.c + shift_px[0] * t.a, 0, t.e, t.f + shift_px[1] * t.a)
-        write_raster(folder / "a.tif", chip.read(), crs=chip.crs, transform=moved)
-    accuracy = qc.check(folder, reference=reference, workers=1).accuracy
-    return accuracy and np.array([accuracy.mean_x, accuracy.mean_y]) / t.a
+def statuses(scene, cases, rng):
+    """Each mode with each case and the worst status that it gets."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        parts = [own for n, case in enumerate(cases) for own in plant(folder, n, scene, *case, rng)]
+        lines = {"seamlines": write_geojson(folder / "lines.geojson", *zip(*parts, strict=True))}
+        given = lines, lines | {"sources": folder / "sources"}, {}
+        for mode, inputs in zip(MODES, given, strict=True):
+            rule = "seam.offset" if inputs else "seam.search"
+            findings = qc.check(folder / "tiles", spec="orto2", **inputs).findings
+            for number, case in enumerate(cases):
+                subjects = f"{number}a / {number}b", f"{number}.tif"
+                own = [f.status for f in findings if f.rule == rule and f.subject in subjects]
+                yield mode, case, str(min(own, key=WORST_FIRST.index))
 
 
-def reference_table():
-    rng, counts = np.random.default_rng(0), Counter()
-    for site, years in itertools.product(range(10), itertools.combinations((2016, 2018, 2020), 2)):
-        old, new = (DATA / f"naip/{SITE}_{year}_{site}.tif" for year in years)
-        shift = rng.uniform(-7, 7, 2)
-        with tempfile.TemporaryDirectory() as folder:
-            before, after = (mean_shift(new, old, s, Path(folder)) for s in ((0, 0), shift))
-        if before is None or after is None:
-            counts["unmeasurable"] += 1
-        else:
-            counts["right" if np.hypot(*(after - before - shift)) <= 0.3 else "wrong"] += 1
-    print("Pairs of years:", dict(counts))
-    return [
-        target("pairs, % right", 100 * counts["right"] / counts.total(), least=80),
-        target("pairs, wrong", counts["wrong"], most=0),
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tuning", action="store_true")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    rng = np.random.default_rng(options.seed)
+    counts = defaultdict(Counter)
+    for name in TUNING if options.tuning else SCORED:
+        with rasterio.open(need(DATA / name)) as dataset:
+            scene = np.dstack(list(dataset.read([1, 2, 3]))).astype("float32")
+        cases = 2 * list(itertools.product(SIZES_PX, FEATHERS_PX))
+        for mode, (sizes, feather), status in statuses(scene, cases, rng):
+            counts[mode, sizes][status] += 1
+            if sizes == (6, 12):
+                counts[mode, sizes, feather][status] += 1
+
+    def share(status, *key):
+        return 100 * counts[key][status] / counts[key].total()
+
+    print(f"{'Mode, offset and feather':44}{'Seams':>6}{'Fail':>7}{'Review':>7}{'Pass':>7}")
+    for key in sorted(counts):
+        shares = "".join(f"{share(own, *key):6.0f}%" for own in ("fail", "review", "pass"))
+        print(f"{', '.join(map(str, key)):44}{counts[key].total():6}{shares}")
+    alone, sources, search = MODES
+    sound, _, barely, faulty, _ = SIZES_PX
+    met = [
+        target("alone, 3.5 to 5 px, % pass", share("pass", alone, barely), most=10),
+        target("alone, 6 to 12 px, % pass", share("pass", alone, faulty), most=5),
+        target("alone, 6 to 12 px, % fail", share("fail", alone, faulty), least=60),
+        target("alone, sound, % pass", share("pass", alone, sound), least=70),
+        target("alone, sound, % fail", share("fail", alone, sound), most=2),
+        target("sources, 6 to 12 px, % fail", share("fail", sources, faulty), least=95),
+        target("search, 6 to 12 px, % found", share("review", search, faulty), least=60),
+        target("search, sound, % marked", share("review", search, sound), most=10),
     ]
+    sys.exit(not all(met))
 
 
 if __name__ == "__main__":
-    sys.exit(not all(reference_table() + seam_table()))
+    main()

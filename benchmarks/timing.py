@@ -6,6 +6,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_high
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("ORTHOQC_TEST_DATA", ROOT.parent / "shared")) / "data"
@@ -18,13 +19,14 @@ ORTHOQC = (sys.executable, "-m", "qc")
 class Cost:
     seconds: float
     megabytes: float
+    cpu_seconds: float = 0
 
     def __str__(self):
         return f"{self.seconds:6.2f} s {self.megabytes:6.0f} MB"
 
 
 def run(*command, env=None, exit_codes=(0,)):
-    """Wall time and peak resident memory of a command."""
+    """Wall time, peak resident memory and CPU time of a command."""
     start = time.perf_counter()
     process = subprocess.Popen(
         list(map(str, command)),
@@ -37,7 +39,8 @@ def run(*command, env=None, exit_codes=(0,)):
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in exit_codes:
         sys.exit(f"{command} exited with {process.returncode}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+    seconds = time.perf_counter() - start
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, usage.ru_utime + usage.ru_stime)
 
 
 def compare(contenders):
@@ -47,8 +50,12 @@ def compare(contenders):
         for name, contender in contenders.items():
             costs[name].append(contender())
     typical = {
-        name: Cost(sorted(c.seconds for c in all)[len(all) // 2], max(c.megabytes for c in all))
-        for name, all in costs.items()
+        name: Cost(
+            median_high(cost.seconds for cost in own),
+            max(cost.megabytes for cost in own),
+            median_high(cost.cpu_seconds for cost in own),
+        )
+        for name, own in costs.items()
     }
     for name, cost in typical.items():
         print(f"{name:44}{cost}")

@@ -74,7 +74,7 @@ def render_report(
         seam_rows=_seam_rows(result),
         seam_totals={
             "stations": len(stations),
-            "measured": sum(station.offset_px is not None for station in stations),
+            "measured": sum(station.at_most_px is not None for station in stations),
             "from_mosaic": any(seam.method == "mosaic" for seam in result.seams),
         },
         shift_rows=_shift_rows(result),

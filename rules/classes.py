@@ -17,7 +17,7 @@ from rules.verdict import Verdict, decide
 
 Support = Literal["supported", "provisional", "not_supported", "not_established"]
 
-_CORE = {"format.pixel-size", "accuracy.rmse", "accuracy.points"}
+_CORE = {"format.pixel-size", "accuracy.rmse", "accuracy.points", "accuracy.table"}
 _SUPPORT: dict[Verdict, Support] = {
     Verdict.ACCEPTED: "supported",
     Verdict.REJECTED: "not_supported",

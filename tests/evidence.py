@@ -271,12 +271,14 @@ def document(*features, name="side.json", **changes):
 def seam(offsets, name="f1 / f2", length_px=100.0, tone_step=None, method="sources"):
     """A seam down the middle of the first tile, with a station every 2 pixels.
 
-    An offset is a pair, a number of pixels east, or None where nothing was measured.
+    An offset is a pair, a number of pixels east, or None where nothing was measured. A dict gives
+    a station's fields.
     """
     stations = []
     for index, offset in enumerate(offsets):
         pair = (offset, 0.0) if isinstance(offset, int | float) else offset
-        stations.append(Station(spot(50, 2 * index), 2.0 * index, pair))
+        fields = {"offset_px": None} | offset if isinstance(offset, dict) else {"offset_px": pair}
+        stations.append(Station(spot(50, 2 * index), 2.0 * index, **fields))
     line = (spot(50, 0), spot(50, SIDE))
     return Seam(name, (line,), length_px, method, tuple(stations), tone_step)
 

@@ -18,6 +18,7 @@ from qc.measure.seams.whole_lot import measure_seams
 from qc.runtime.run import Run
 from rules.evidence.lot import LotEvidence
 from rules.evidence.subjects import PointFacts, SampleFacts
+from rules.specs.model import Spec
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Measured:
     overview: Overview | None
 
 
-def measure(lot: Lot, given: Given, run: Run) -> Measured:
+def measure(lot: Lot, given: Given, spec: Spec, run: Run) -> Measured:
     """The one pass comes first. The other subjects look again only where they must."""
     record = read_record(run.out) if run.out else []
     options = given.inputs.inputs
@@ -48,6 +49,7 @@ def measure(lot: Lot, given: Given, run: Run) -> Measured:
         area=area,
         water=exempt.get("water"),
         buildings=options.get("buildings"),
+        search="seam.search" in spec.requirements,
     )
     matched, shifts = match_reference(delivered, given.reference, run)
     detail = measure_detail(delivered, options.get("parcels", ()), given.sources, exempt, run)

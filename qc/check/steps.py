@@ -22,7 +22,7 @@ def run_steps(request: Request, run: Run, refresh: bool = False) -> Conclusion:
     given = read_inputs(request, lot, run)  # a bad table stops the run here, before the long part
     lot = draw_sample(lot, request, run)
     open_folder(run, refresh)
-    measured = measure(lot, given, run)
+    measured = measure(lot, given, request.spec, run)
     conclusion = conclude(measured, request, run)
     return publish(conclusion, request, run)
 

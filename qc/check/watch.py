@@ -126,7 +126,7 @@ class Watcher:
                     "watch inspects every tile, so the sampling plan is not used.",
                 )
             )
-        conclusion = conclude(measure(lot, given, run), request, run)
+        conclusion = conclude(measure(lot, given, request.spec, run), request, run)
         (self._out / REQUEST).unlink(missing_ok=True)  # an earlier check no longer made this result
         return conclusion
 

@@ -115,6 +115,15 @@ class Sampler:
         across, down = np.moveaxis(self.locate(x, y), -1, 0).astype(np.float32, order="C")
         return self.resample((across, down))
 
+    def window(self, left: int, top: int, side: int) -> Pixels | None:
+        """A square of the source's own pixels. None unless they are all there and valid."""
+        reader = self._reader
+        inside = 0 <= left <= reader.width - side and 0 <= top <= reader.height - side
+        if reader.reduction > 1 or not inside:
+            return None
+        pixels, valid = reader.read(left, top, left + side, top + side)
+        return pixels if valid is None else None
+
     def resample(self, maps: Maps, scale: float | None = None) -> tuple[Pixels, Mask | None] | None:
         """The source at some maps, whose `scale` in source pixels is measured if not given."""
         header, reader, (across, down) = self.source.header, self._reader, maps

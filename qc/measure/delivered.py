@@ -70,7 +70,7 @@ class Delivered:
         The lot's CRS, pixel size and depth count for every value, so `terms` need not name them.
         """
         tiles = [tile_identity(self.tiles[index]) for index in sorted(self.frames.query(where))]
-        near = [_source_identity(own) for own in others if own.footprint.intersects(where)]
+        near = [source_identity(own) for own in others if own.footprint.intersects(where)]
         lot = self._crs, self.pixel_m, self.span, self.pixels.bits
         adapter = _adapter(kind)
         kept = self._cache.remembered((terms, lot, tiles, near), lambda: adapter.dump_json(make()))
@@ -96,7 +96,8 @@ def tile_identity(tile: TileEvidence) -> object:
     return tile.sha256, place, header.bands, header.nodata, tile.pixels.voids
 
 
-def _source_identity(source: Source) -> object:
+def source_identity(source: Source) -> object:
+    """All that a picture of a frame or of a reference depends on."""
     terrain = [path for path, *_ in source.terrain.files] if source.terrain else []
     stamps = [stamp_of(path) for path in (source.path, *sidecars_of(source.path), *terrain)]
     frame = source.frame

@@ -16,6 +16,7 @@ from qc.formats.image_reader import all_valid
 from qc.formats.pixels import Pixels, intensity_of
 
 _MOST_IDLE = 12  # sources that stay open while nobody reads them
+_ON_GRID_PX = 0.01
 _TINY = 1e-12  # against division by zero
 
 
@@ -65,6 +66,20 @@ class Imagery:
         bands, valid = found
         return np.where(valid, intensity_of(bands), np.nan).astype(np.float32)
 
+    def square(self, x: float, y: float, side: int, span: float, only: int | None = None) -> Pixels:
+        """`grey` on `square_about`, and much quicker where those are one image's own pixels."""
+        index = only
+        if only is None:
+            half = (side - 1) / 2 * span
+            near = self._tree.query(shapely.box(x - half, y - half, x + half, y + half))
+            index = min(near.tolist(), default=None)
+        if index is not None and (corner := _own_corner(self.sources[index], x, y, side, span)):
+            with self._using(index) as sampler:
+                bands = sampler.window(*corner, side)
+            if bands is not None:
+                return intensity_of(bands).astype(np.float32)
+        return self.grey(*square_about(x, y, side, span), only=only)
+
     def close(self) -> None:
         """Free every source."""
         for sampler in self._samplers:
@@ -97,6 +112,21 @@ class Imagery:
         for index in idle[:-_MOST_IDLE]:
             self._samplers[index].close()
             del self._users[index]
+
+
+def _own_corner(
+    source: Source, x: float, y: float, side: int, span: float
+) -> tuple[int, int] | None:
+    """The column and row at which a square starts, if it lies on an orthophoto's pixel grid."""
+    if source.frame:
+        return None
+    reach = (side - 1) / 2 * span
+    columns, rows = source.locate(x + reach * np.array([-1, 1]), y + reach * np.array([1, -1]), 0)
+    corner = np.rint([columns[0], rows[0]])
+    misses = np.array([columns, rows]) - corner[:, None] - (0, side - 1)
+    if not np.abs(misses).max() < _ON_GRID_PX:
+        return None
+    return int(corner[0]), int(corner[1])
 
 
 def square_about(x: float, y: float, side_px: int, span: float) -> tuple[Coordinates, Coordinates]:

@@ -29,7 +29,9 @@ _LEAST_MEAN = 1e-3
 _LEAST_ENERGY = 1e-6
 
 
-def match(patch: Pixels, scene: Pixels) -> tuple[float, float] | None:
+def match(
+    patch: Pixels, scene: Pixels, least_score: float = _LEAST_SCORE
+) -> tuple[float, float] | None:
     """How far right and down of a larger scene's middle a patch lies. NaN marks missing image."""
     if np.isnan(patch).any() or np.isfinite(scene).sum() < patch.size:
         return None
@@ -43,7 +45,7 @@ def match(patch: Pixels, scene: Pixels) -> tuple[float, float] | None:
     rows, columns = scores.shape
     y, x = divmod(int(scores.argmax()), columns)
     inside_search = 0 < y < rows - 1 and 0 < x < columns - 1
-    if not inside_search or scores[y, x] < _LEAST_SCORE:
+    if not inside_search or scores[y, x] < least_score:
         return None
     if np.isnan(scene[y + _RIM : y + SIDE - _RIM, x + _RIM : x + SIDE - _RIM]).any():
         return None

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 
 from reports.charts.figure import FAULT, GOOD, MUTED, chart, with_ticks_in
 from reports.language import Language
-from rules.evidence.seams import Seam
+from rules.evidence.seams import Seam, Station
 from rules.messages import Number
 from rules.result import Bounds
 
 _MOST_VECTOR_MARKS = 3000
-_NEAR_LIMIT = "#c98500"
+_DOUBTFUL = "#c98500"
 
 
 @chart
@@ -28,17 +28,23 @@ def seam_map(seams: Sequence[Seam], bounds: Bounds, limit_px: float, language: L
     lines = [np.array(line) for seam in seams for line in seam.lines]
     axes.add_collection(LineCollection(lines, color="#b4bbc3", lw=0.8, rasterized=many))
     x, y = np.reshape([station.position for station in stations], (-1, 2)).T
-    sizes = np.array([math.hypot(*s.offset_px) if s.offset_px else np.nan for s in stations])
+    sizes = np.array([_size_px(station, limit_px) for station in stations])
+    broken = np.array([station.broken for station in stations], bool)
 
     def up_to(size_px: float) -> str:
         return language.say("chart.up-to", "up to {size}", size=Number(size_px, ".3g", "px"))
 
     over = language.say("chart.over", "over {size}", size=Number(limit_px, ".3g", "px"))
-    half_px = limit_px / 2
     for chosen, marker, colour, area, label in (
-        (np.isnan(sizes), "x", MUTED, 9, language.say("chart.unmeasurable", "unmeasurable")),
-        (sizes <= half_px, "o", GOOD, 9, up_to(half_px)),
-        ((sizes > half_px) & (sizes <= limit_px), "s", _NEAR_LIMIT, 16, up_to(limit_px)),
+        (
+            np.isnan(sizes) & ~broken,
+            "x",
+            MUTED,
+            9,
+            language.say("chart.unmeasurable", "unmeasurable"),
+        ),
+        (sizes <= limit_px, "o", GOOD, 9, up_to(limit_px)),
+        (broken, "s", _DOUBTFUL, 16, language.say("chart.broken", "sides do not match")),
         (sizes > limit_px, "^", FAULT, 36, over),
     ):
         mark_area = area / 6 if many else area
@@ -48,3 +54,12 @@ def seam_map(seams: Sequence[Seam], bounds: Bounds, limit_px: float, language: L
     axes.locator_params(nbins=5)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4)
     return with_ticks_in(language, figure)
+
+
+def _size_px(station: Station, limit_px: float) -> float:
+    """The offset, or the most that it can be. NaN if that tells nothing against the limit."""
+    measured = math.hypot(*station.offset_px) if station.offset_px else 0.0
+    if measured > limit_px:
+        return measured
+    most = station.at_most_px
+    return most if most is not None and most <= limit_px else math.nan

@@ -16,7 +16,7 @@ from rules.evidence.documents import Document, Listing
 from rules.evidence.flight import Exposure, HeightError
 from rules.evidence.points import CheckPoints
 from rules.evidence.product import Metadata, Product
-from rules.evidence.seams import Seams
+from rules.evidence.seams import Seams, Search
 from rules.inputs import flag
 from rules.messages import say
 
@@ -98,6 +98,8 @@ class SeamFacts:
     """The seams."""
 
     known_seams: Seams | None = None
+    # By tile. None where no search was made.
+    seam_searches: Mapping[str, Search] | None = field(default=None, kw_only=True)
 
     @property
     def seams(self) -> Seams:

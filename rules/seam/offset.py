@@ -1,92 +1,67 @@
 import math
 from collections.abc import Iterator
-from itertools import combinations
-from statistics import median
-from typing import Annotated, NamedTuple
+from dataclasses import dataclass
+from typing import Annotated
 
 import shapely
 from pydantic import Field, PositiveInt
 
 from rules import phrases
 from rules.evidence.lot import LotEvidence
-from rules.evidence.seams import Point, Seam, Station
+from rules.evidence.seams import MOSAIC_SEES_PX, Point, Seam, Station
 from rules.findings import Outcome, Place, Range, Status
-from rules.limits import Limits, Percent, Positive
-from rules.messages import Number, Wording, say, sentences
+from rules.limits import Percent
+from rules.messages import Number, Wording, plural, say, sentences
 from rules.registry import Scope, rule
+from rules.seam.agreement import Agreed, agreed_offsets, breaks
+from rules.seam.limit import SeamLimits
+from rules.seam.places import place_on
+from rules.seam.search import beyond
 
-_FARTHEST_NEIGHBOUR = 4  # in stations
 _POLYGON_REACH_PX = 3  # how far beyond its outline a seam polygon counts as covering
-# Stations agree if each is within a pixel of their median, or within this share of it.
-_AGREEMENT_PX = 1
-_AGREEMENT_SHARE = 0.25
 _DECIMALS = 1  # an offset is judged to a tenth of a pixel
+_MOST_PLACES = 10
 
 
-class OffsetLimits(Limits):
-    max_px: Positive | None = None
-    """The largest offset in pixels."""
-    max_m: Positive | None = None
-    """The largest offset in metres. With both, the stricter holds."""
-    fallback_px: Positive = 3.0
-    """The largest offset when neither of those is set."""
+class OffsetLimits(SeamLimits):
     agreeing_stations: Annotated[int, Field(ge=2)] = 3
     """How many neighbouring stations must agree on an offset."""
-    min_measured_percent: Percent = 25.0
-    """A seam with a smaller share of reliable stations cannot pass."""
+    min_measured_percent: Percent = 50.0
+    """A seam cannot pass when a smaller share of its length is verified."""
     over_limit_one_in: PositiveInt = 3
-    """A seam cannot pass when more than one in this many reliable stations is over the limit."""
+    """A seam cannot pass when more than one in this many measured stations is over the limit."""
     min_covered_percent: Percent = 98.0
     """A person must decide when the seam polygons cover less of the imagery."""
     max_stub_percent: Percent = 10.0
     """A person must decide when a larger share of the seams' length is too short to measure."""
 
 
-class _Reading(NamedTuple):
-    """A reliable station, and its number along the seam."""
-
-    number: int
-    station: Station
-    offset_px: Point
-
-
 @rule("seam.offset", scope=Scope.LOT, unit="px")
 def offset(lot: LotEvidence, limits: OffsetLimits) -> Iterator[Outcome]:
     """Features that cross a seam meet.
 
-    There is one finding for each seam. Its value is the largest offset on which neighbouring
-    reliable stations agree, so one leaning roof or moving car does not reject a lot. A seam with
-    too few of them, as on open water, goes to a person. [How seams are measured](../seams.md).
+    There is one finding for each seam. It fails where neighbouring stations agree on an offset
+    beyond the limit, so one leaning roof or moving car does not reject a lot. It passes where
+    enough of its length is verified, which means that an offset beyond the limit would have shown
+    there. Any other seam goes to a person. [How seams are measured](../seams.md).
     """
     seams = lot.seams.seams
-    allowed = Range(high=_limit_px(limits, lot.usual_pixel_m or 1.0), unit="px")
-    if doubt := lot.seams.doubt or _uncovered(lot, limits):
+    allowed = limits.allowed(lot.usual_pixel_m)
+    if doubt := lot.seams.doubt or _uncovered(lot, limits) or _found_elsewhere(lot, allowed):
         message = sentences(doubt, say("seam.offset.may-be-missing", "Seams may be missing."))
         yield allowed.outcome(Status.REVIEW, message)
     if not seams:
         yield Outcome(Status.NOT_APPLICABLE, phrases.no_seam())
 
-    def is_stub(seam: Seam) -> bool:
-        return len(seam.stations) < limits.agreeing_stations
-
     # Where four parts meet there is often a stub of a seam. Many stubs are seams gone unmeasured.
-    stubs_px = sum(seam.length_px for seam in seams if is_stub(seam))
+    stubs = [seam for seam in seams if len(seam.stations) < limits.agreeing_stations]
+    stubs_px = sum(seam.length_px for seam in stubs)
     total_px = sum(seam.length_px for seam in seams)
     negligible = stubs_px <= limits.max_stub_percent / 100 * total_px
     for seam in seams:
-        if is_stub(seam):
-            yield _too_short(seam, allowed, Status.NOT_APPLICABLE if negligible else Status.REVIEW)
-        else:
-            yield _judge(seam, allowed, limits)
-
-
-def _limit_px(limits: OffsetLimits, pixel_m: float) -> float:
-    given = []
-    if limits.max_px:
-        given.append(limits.max_px)
-    if limits.max_m:
-        given.append(limits.max_m / pixel_m)
-    return min(given, default=limits.fallback_px)
+        judge = _Judge(seam, allowed, limits, lot.coverage.pixel_span)
+        is_stub = len(seam.stations) < limits.agreeing_stations
+        yield judge.stub(negligible) if is_stub else judge.outcome()
 
 
 def _uncovered(lot: LotEvidence, limits: OffsetLimits) -> Wording | None:
@@ -105,87 +80,137 @@ def _uncovered(lot: LotEvidence, limits: OffsetLimits) -> Wording | None:
     )
 
 
-def _too_short(seam: Seam, allowed: Range, status: Status) -> Outcome:
-    message = say("seam.offset.too-short", "The seam is too short to measure.")
-    bounds = shapely.MultiLineString(seam.lines).bounds
-    place = Place(bounds, say("place.short-seam", "short seam"), seam.lines[0][0])
-    return allowed.outcome(status, message, subject=seam.name).at([place])
-
-
-def _judge(seam: Seam, allowed: Range, limits: OffsetLimits) -> Outcome:
-    stations = seam.stations
-    reliable = [
-        _Reading(number, station, station.offset_px)
-        for number, station in enumerate(stations)
-        if station.offset_px
-    ]
-    basis = _basis(seam, len(reliable))
-    agreed = list(_agreed_offsets(reliable, limits.agreeing_stations))
-    if not agreed:
-        message = say(
-            "seam.offset.no-agreement", "Too few neighbouring stations agree on an offset."
-        )
-        place = _place(
-            stations[len(stations) // 2], say("place.unmeasured-seam", "unmeasured seam")
-        )
-        return allowed.outcome(Status.REVIEW, sentences(message, basis), subject=seam.name).at(
-            [place]
-        )
-
-    def is_over(size_px: float) -> bool:
-        return not allowed.holds(round(size_px, _DECIMALS))
-
-    value, worst = max(agreed, key=lambda pair: pair[0])
-    over = sum(is_over(math.hypot(*reading.offset_px)) for reading in reliable)
-    doubt = None
-    if is_over(value):
-        status = Status.FAIL
-    elif 100 * len(reliable) < limits.min_measured_percent * len(stations):
-        status = Status.REVIEW
-        doubt = say("seam.offset.too-few", "That is too few.")
-    elif limits.over_limit_one_in * over > len(reliable):
-        status = Status.REVIEW
-        doubt = say("seam.offset.many-over", "Many are over the limit, but disagree.")
-    else:
-        status = Status.PASS
-
-    size = allowed.amount(value)
-    message = say("seam.offset.found", "The offset is {offset}.", offset=size)
-    place = _place(worst, say("place.offset", "offset of {offset}", offset=size))
-    return allowed.outcome(status, sentences(message, basis, doubt), value, seam.name).at([place])
-
-
-def _agreed_offsets(reliable: list[_Reading], count: int) -> Iterator[tuple[float, Station]]:
-    """Each offset that `count` neighbouring stations agree on, and the middle one of them."""
-    for start, first in enumerate(reliable):
-        # One station in their midst may dissent.
-        following = reliable[start + 1 : start + count + 1]
-        for rest in combinations(following, count - 1):
-            run = (first, *rest)
-            if run[-1].number - first.number > _FARTHEST_NEIGHBOUR * (count - 1):
-                continue
-            offsets = [reading.offset_px for reading in run]
-            middle = (median(x for x, _ in offsets), median(y for _, y in offsets))
-            size = math.hypot(*middle)
-            scatter = max(_AGREEMENT_PX, _AGREEMENT_SHARE * size)
-            if all(math.dist(one, middle) <= scatter for one in offsets):
-                yield size, run[count // 2].station
-
-
-def _basis(seam: Seam, reliable: int) -> Wording:
-    measured = say(
-        "seam.offset.stations",
-        "Measured at {reliable} of {total} stations.",
-        reliable=reliable,
-        total=len(seam.stations),
+def _found_elsewhere(lot: LotEvidence, allowed: Range) -> Wording | None:
+    """Midlines between the sources say nothing of a seam that the search finds."""
+    count = sum(bool(beyond(own, allowed)) for own in (lot.seam_searches or {}).values())
+    if not count:
+        return None
+    return plural(
+        "seam.offset.searched",
+        "The search finds a seam that may be off in {count} tile; see seam.search.",
+        "The search finds seams that may be off in {count} tiles; see seam.search.",
+        count,
     )
-    if seam.method != "mosaic":
-        return measured
-    partly = say(
-        "seam.offset.mosaic-only", "From the mosaic alone, only the part along the seam is seen."
-    )
-    return sentences(measured, partly)
 
 
-def _place(station: Station, label: Wording) -> Place:
-    return Place((*station.position, *station.position), label)
+@dataclass(frozen=True)
+class _Judge:
+    """One seam, and what it is judged by."""
+
+    seam: Seam
+    allowed: Range
+    limits: OffsetLimits
+    span: float
+
+    def stub(self, negligible: bool) -> Outcome:
+        """Too short to fail. It is passed over only if it shows nothing wrong."""
+        stations = self.seam.stations
+        if stations and all(map(self._is_verified, stations)):
+            return self._outcome(Status.PASS, self._none_shows(), None, [])
+        suspect = any(own.broken or self._is_over(own) for own in stations)
+        status = Status.NOT_APPLICABLE if negligible and not suspect else Status.REVIEW
+        message = say("seam.offset.too-short", "The seam is too short to measure.")
+        middle = shapely.LineString(self.seam.lines[0]).interpolate(0.5, normalized=True)
+        place = self._place(middle.coords[0], say("place.short-seam", "short seam"))
+        return self.allowed.outcome(status, message, subject=self.seam.name).at([place])
+
+    def outcome(self) -> Outcome:
+        """A measured fault comes first, then any other sign of one, then the share verified."""
+        stations = self.seam.stations
+        count = self.limits.agreeing_stations
+        agreed = sorted(agreed_offsets(stations, count), key=lambda own: -own.size_px)
+        over = [own for own in agreed if not self._holds(own.size_px)]
+        if certain := [own for own in over if not own.may_be_lean]:
+            return self._measured(Status.FAIL, certain[0])
+        if over:
+            lean = say(
+                "seam.offset.lean", "That is how a roof or a tree leans, or a low terrain model."
+            )
+            return self._measured(Status.REVIEW, over[0], lean)
+
+        suspect = [own.broken or self._is_over(own) for own in stations]
+        if broken := breaks(stations, suspect, count):
+            message = plural(
+                "seam.offset.broken",
+                "The two sides do not match in {count} stretch, by an unknown offset.",
+                "The two sides do not match in {count} stretches, by an unknown offset.",
+                len(broken),
+            )
+            label = say("place.broken-seam", "sides that do not match")
+            places = [self._place(own.position, label) for own in broken[:_MOST_PLACES]]
+            return self._outcome(Status.REVIEW, message, None, places)
+
+        doubt = self._doubt(bool(agreed))
+        status = Status.REVIEW if doubt else Status.PASS
+        if agreed:
+            return self._measured(status, agreed[0], doubt)
+        if doubt is None:
+            return self._outcome(status, self._none_shows(), None, [])
+        open_ones = breaks(stations, [not self._is_verified(own) for own in stations], 1)
+        middle = (open_ones or [stations[len(stations) // 2]])[0]
+        place = self._place(middle.position, say("place.unmeasured-seam", "unmeasured seam"))
+        return self._outcome(status, doubt, None, [place])
+
+    def _doubt(self, has_agreement: bool) -> Wording | None:
+        """Why a seam without a fault still cannot pass."""
+        stations = self.seam.stations
+        alone = self.seam.method == "mosaic"
+        if alone and not self.allowed.holds(MOSAIC_SEES_PX):
+            return say(
+                "seam.offset.too-strict",
+                "The mosaic alone cannot verify less than {least}; give --sources.",
+                least=self.allowed.amount(MOSAIC_SEES_PX),
+            )
+        if not (alone or has_agreement):
+            return say(
+                "seam.offset.no-agreement", "Too few neighbouring stations agree on an offset."
+            )
+        verified = sum(map(self._is_verified, stations))
+        if not verified or 100 * verified < self.limits.min_measured_percent * len(stations):
+            return say("seam.offset.unverified", "A fault could hide in too much of the seam.")
+        over = sum(map(self._is_over, stations))
+        if self.limits.over_limit_one_in * over > verified + over:
+            return say("seam.offset.many-over", "Many are over the limit, but disagree.")
+        return None
+
+    def _holds(self, size_px: float) -> bool:
+        return self.allowed.holds(round(size_px, _DECIMALS))
+
+    def _is_over(self, station: Station) -> bool:
+        return station.offset_px is not None and not self._holds(math.hypot(*station.offset_px))
+
+    def _is_verified(self, station: Station) -> bool:
+        return station.at_most_px is not None and self._holds(station.at_most_px)
+
+    def _none_shows(self) -> Wording:
+        return say("seam.offset.none", "No offset beyond the limit shows.")
+
+    def _measured(self, status: Status, agreed: Agreed, doubt: Wording | None = None) -> Outcome:
+        size = self.allowed.amount(agreed.size_px)
+        found = say("seam.offset.found", "The offset is {offset}.", offset=size)
+        label = say("place.offset", "offset of {offset}", offset=size)
+        place = self._place(agreed.station.position, label, agreed.offset_px)
+        return self._outcome(status, sentences(found, doubt), agreed.size_px, [place])
+
+    def _outcome(
+        self, status: Status, message: str, value: float | None, places: list[Place]
+    ) -> Outcome:
+        stations = self.seam.stations
+        share = Number(100 * sum(map(self._is_verified, stations)) / len(stations), ".0f", "%")
+        if self.seam.method == "mosaic":
+            basis = say(
+                "seam.offset.verified-alone",
+                "From the mosaic alone, {share} of the seam is verified.",
+                share=share,
+            )
+        else:
+            basis = say(
+                "seam.offset.verified",
+                "Against the sources, {share} of the seam is verified.",
+                share=share,
+            )
+        told = sentences(message, basis)
+        return self.allowed.outcome(status, told, value, self.seam.name).at(places)
+
+    def _place(self, position: Point, label: Wording, offset_px: Point | None = None) -> Place:
+        return place_on(self.seam.lines, position, label, self.span, offset_px, self.seam.frames)

@@ -11,11 +11,13 @@ _SEAM_RULES = ("seam.offset", "seam.search", "seam.tone", "seam.topology", "seam
 
 
 def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
-    """Seams that are given, and what an inspector records, count unless a contract says not."""
+    """Seams, a table's honesty and what an inspector records count unless a contract says not."""
     mentioned = [*spec.requirements, *(change.rule for change in spec.changes)]
     requirements = dict(spec.requirements)
+    on_accuracy = any(id.startswith("accuracy.") for id in spec.requirements)
     for prefix, part, given in (
         (_SEAM_RULES, "_seams", lot.known_seams),
+        ("accuracy.table", "_table", lot.known_points and on_accuracy),
         ("visual.", "_visual", lot.looks or "defect" in lot.outlined),
         ("defects.cloud", "_visual", lot.outlined.keys() & _WEATHER),
         ("defects.shadow", "_visual", "shadow" in lot.outlined),

@@ -1,4 +1,3 @@
-import cv2
 import numpy as np
 import pytest
 import rasterio
@@ -18,7 +17,7 @@ def moved(image, east, south):
 
 def with_sources(lot, image, other):
     """A mosaic of two sources that cover the same ground, and its one seam finding."""
-    plant_seam(lot.folder, image, 0)
+    plant_seam(lot.folder, image, 0, east_side=other)
     for name, pixels in (("a", image), ("b", other)):
         write_raster(lot.root / f"sources/{name}_ortho.tif", pixels)
     return lot.finding("seam.offset", "orto2", sources=lot.root / "sources")
@@ -64,16 +63,116 @@ def test_the_peers_ngi_orthophotos_agree_as_published(data):
     assert all(0.05 < offset < 0.36 for offset in offsets)
 
 
-@pytest.mark.parametrize(("shift", "status"), [(0, "pass"), (2, "pass"), (4, "fail"), (7, "fail")])
-@pytest.mark.parametrize(("feather", "bend"), [(0, 0), (8, 0), (0, 6)])
-def test_the_step_in_the_mosaic_alone_across_tile_borders(lot, shift, status, feather, bend):
-    plant_seam(lot.folder, scene(500, 128), shift, feather, bend, tile_rows=82)
-    finding = lot.finding("seam.offset", "orto2")
-    assert (finding.status, finding.value) == (
-        status,
-        pytest.approx(shift, abs=0.8 if bend else 0.4),
-    )
-    assert "only the part along the seam" in finding.message
+def test_frames_that_agree_do_not_clear_a_mosaic_that_is_off(lot):
+    plant_seam(lot.folder, scene(400, 200), 8)
+    for name in "ab":
+        write_raster(lot.root / f"sources/{name}.tif", scene(400, 200))
+    finding = lot.finding("seam.offset", "orto2", sources=lot.root / "sources")
+    assert (finding.status, finding.value) == ("fail", pytest.approx(8, abs=0.1))
+    assert finding.places[0].sketch.sources == ("a", "b")
+
+
+def test_a_mosaic_that_mends_the_frames_disagreement_passes(lot):
+    plant_seam(lot.folder, scene(400, 200), 0)
+    write_raster(lot.root / "sources/a.tif", scene(400, 200))
+    write_raster(lot.root / "sources/b.tif", moved(scene(400, 200), 5, 4))
+    finding = lot.finding("seam.offset", "orto2", sources=lot.root / "sources")
+    assert (finding.status, finding.value) == ("pass", pytest.approx(0, abs=0.1))
+
+
+def test_sources_that_match_nothing_give_no_pass(lot):
+    for seeds in ((5, 5), (5, 6)):
+        plant_seam(lot.folder, scene(400, 200), 0)
+        for name, seed in zip("ab", seeds, strict=True):
+            write_raster(lot.root / f"sources/{name}.tif", scene(400, 200, seed=seed))
+        assert lot.finding("seam.offset", "orto2", sources=lot.root / "sources").status == "review"
+
+
+def test_without_seamlines_a_frame_that_is_off_is_found_wherever_the_cut_lies(lot):
+    ground = scene(300, 900)
+    mosaic = np.dstack([ground[..., :540], moved(ground, 0, 7)[..., 540:]])
+    lot.tile(pixels=mosaic)
+    write_raster(lot.root / "sources/a.tif", ground[..., :600])
+    write_raster(lot.root / "sources/b.tif", ground[..., 300:], transform=at(east_px=300))
+    findings = lot.check("orto2", sources=lot.root / "sources").findings
+    [seam] = [f for f in findings if f.subject == "a / b" and f.rule == "seam.offset"]
+    assert (seam.status, seam.value) == ("fail", pytest.approx(7, abs=0.2))
+
+
+@pytest.mark.parametrize(("feather", "bend"), [(0, 0), (8, 0), (40, 20)])
+def test_the_mosaic_alone_across_tile_borders(lot, feather, bend):
+    plant_seam(lot.folder, scene(600, 200), 1, feather, bend, tile_rows=148)
+    sound = lot.finding("seam.offset", "orto2")
+    assert (sound.status, "100 % of the seam is verified" in sound.message) == ("pass", True)
+    plant_seam(lot.folder, scene(600, 200), 7, feather, bend, tile_rows=148)
+    faulty = lot.finding("seam.offset", "orto2")
+    assert (faulty.status, faulty.value) == ("fail", pytest.approx(7, abs=0.4))
+
+
+@pytest.mark.parametrize("feather", [0, 10])
+@pytest.mark.parametrize(("east", "status"), [(6, "fail"), (-6, "review")])
+def test_doubled_ground_is_measured_and_lost_ground_goes_to_a_person(lot, feather, east, status):
+    ground = scene(600, 200)
+    plant_seam(lot.folder, ground, 0, feather, east_side=moved(ground, east, 0), beside=5)
+    assert lot.finding("seam.offset", "orto2").status == status
+
+
+def test_16_bit_imagery_is_judged_alike(lot):
+    plant_seam(lot.folder, scene(600, 200), 7, 16)
+    with rasterio.open(lot.folder / "0.tif") as tile:
+        deep = tile.read().astype("uint16") * 16
+    write_raster(lot.folder / "0.tif", deep)
+    assert lot.finding("seam.offset", "orto2").value == pytest.approx(7, abs=0.3)
+    (lot.folder / "seamlines.geojson").unlink()
+    assert lot.finding("seam.search", "orto2").value == pytest.approx(7, abs=0.3)
+
+
+@pytest.mark.parametrize(("feather", "bend"), [(0, 0), (0, 20), (24, 20)])
+@pytest.mark.parametrize(("shift", "status"), [(0, "pass"), (7, "review")])
+def test_the_search_needs_no_seamlines(lot, feather, bend, shift, status):
+    plant_seam(lot.folder, scene(600, 300), shift, feather, bend, step=4).unlink()
+    finding = lot.finding("seam.search", "orto2")
+    assert (finding.status, finding.subject) == (status, "0.tif")
+    for place in finding.places:
+        assert place.centre[0] == pytest.approx(WEST + 150 * PIXEL, abs=(bend + 12) * PIXEL)
+
+
+def test_the_search_finds_a_real_hard_seam(data):
+    result = qc.check(data / "smeared/HARV_004.tif", spec="orto2")
+    finding = only(result, "seam.search")
+    with rasterio.open(data / "smeared/HARV_004.tif") as tile:
+        columns = [tile.index(*place.centre)[1] for place in finding.places]
+    assert finding.status == "review"
+    assert any(abs(column - 85) < 8 for column in columns)
+
+
+def test_the_search_runs_only_where_the_spec_has_seam_rules_and_seams_are_unknown(lot, monkeypatch):
+    monkeypatch.setattr("qc.measure.seams.whole_lot.search_tiles", lambda *_: 1 / 0)
+    lines = plant_seam(lot.folder, scene(300, 128), 0)
+    assert lot.finding("seam.search", "orto2").status == "not_applicable"
+    lines.unlink()
+    assert "seam.search" not in {finding.rule for finding in lot.check().findings}
+
+
+def line(*corners):
+    return shapely.LineString([(WEST + x * PIXEL, NORTH - y * PIXEL) for x, y in corners])
+
+
+@pytest.mark.parametrize(
+    ("lines", "doubt"),
+    [
+        ([line((150, -9), (150, 309))], None),
+        ([line((150, -9), (150, 309)), line((153, 150), (309, 150))], None),
+        ([line((150, -9), (150, 200))], "1 loose end"),
+        ([line((100, -9), (100, 100), (-9, 100))], "Most of the imagery has no seamline"),
+    ],
+)
+def test_some_of_the_seamlines_are_not_taken_for_all(lot, lines, doubt):
+    lot.tile(pixels=scene(300))
+    result = lot.check("orto2", seamlines=write_geojson(lot.root / "s.geojson", lines))
+    doubts = [f.message for f in result.findings if (f.rule, f.subject) == ("seam.offset", "lot")]
+    assert [doubt in own for own in doubts] == ([True] if doubt else [])
+    assert only(result, "seam.search").status == ("pass" if doubt else "not_applicable")
 
 
 def test_a_limit_in_metres(lot):
@@ -88,7 +187,6 @@ def test_open_water_needs_a_person(data, lot, shift):
     plant_seam(lot.folder, water, shift)
     result = lot.check("orto2", out=lot.out)
     assert only(result, "seam.offset").status == "review"
-    assert "stations" in only(result, "seam.offset").message
 
 
 def test_noise_and_short_seams_need_a_person(lot):
@@ -165,56 +263,3 @@ def test_polygons_that_leave_out_part_of_the_lot_cannot_accept_it(lot):
     lot.tile()
     write_geojson(lot.folder / "seamlines.geojson", [WEST_HALF])
     assert "review" in {f.status for f in lot.check("orto2").findings if f.rule == "seam.offset"}
-
-
-@pytest.fixture
-def reference(lot):
-    return write_raster(lot.root / "reference.tif", scene(600))
-
-
-def test_a_reference_gives_relative_accuracy_across_crs_and_pixel_size(lot, reference):
-    from rasterio.vrt import WarpedVRT
-
-    coarse = cv2.resize(
-        moved(scene(600), 3, -4).transpose(1, 2, 0),
-        None,
-        fx=0.5,
-        fy=0.5,
-        interpolation=cv2.INTER_AREA,
-    )
-    lot.tile(pixels=coarse.transpose(2, 0, 1), transform=at(pixel=0.4))
-    with WarpedVRT(
-        rasterio.open(reference), crs="EPSG:25833", resampling=3, tolerance=1e-6
-    ) as warped:
-        other = write_raster(
-            lot.root / "other.tif",
-            warped.read(),
-            crs=warped.crs,
-            transform=warped.transform,
-            nodata=0,
-        )
-    result = lot.check("orto1", reference=other, out=lot.out)
-    assert (result.accuracy.mean_x, result.accuracy.mean_y) == pytest.approx((0.6, 0.8), abs=0.02)
-    assert "relative accuracy" in only(result, "accuracy.rmse").message
-    assert result.matched_percent > 80
-    assert "Relative accuracy" in (lot.out / "report.html").read_text()
-
-
-def test_a_real_local_shift_is_not_thrown_out(lot, reference):
-    pixels = scene(600).copy()
-    pixels[:, :200, :200] = moved(scene(600), 15, 0)[:, :200, :200]
-    lot.tile(pixels=pixels)
-    result = lot.check("orto2", reference=reference)
-    assert result.accuracy.max_error == pytest.approx(3, abs=0.1)
-    assert only(result, "accuracy.rmse").status == "fail"
-
-
-def test_a_shift_beyond_the_search_is_still_found(lot, reference):
-    lot.tile(pixels=scene(600), transform=at(east_px=60))
-    assert lot.check(reference=reference).accuracy.mean_x == pytest.approx(12, abs=0.05)
-
-
-def test_other_ground_is_unmeasurable(lot, reference):
-    lot.tile(pixels=scene(600, seed=5))
-    finding = lot.finding("accuracy.rmse", "orto2", reference=reference)
-    assert (finding.status, "unmeasurable" in finding.message) == ("not_run", True)

@@ -10,7 +10,7 @@ import shapely
 from qc.engine.sources import Source
 from qc.formats.delivery import sidecars_of
 from qc.formats.stamp import stamp_of
-from qc.measure.delivered import _source_identity, tile_identity
+from qc.measure.delivered import source_identity, tile_identity
 from qc.measure.pictures.ground import Position, Square
 from rules.evidence.header import apply
 from rules.evidence.lot import TileSet
@@ -73,7 +73,7 @@ class Scene:
     def key(self, root: Path) -> object:
         """Everything that the picture depends on."""
         tiles = [_identity(tile, root) for tile in self.tiles]
-        others = [_source_identity(source) for source in (*self.frames, *self.reference)]
+        others = [source_identity(source) for source in (*self.frames, *self.reference)]
         return self.sketch, self.spot, self.square, self.side_m, tiles, others
 
 

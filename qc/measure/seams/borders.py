@@ -12,7 +12,6 @@ import shapely
 from qc.engine.sources import Source
 from qc.formats.orientation import frame_key
 from qc.formats.seamlines import SeamPiece
-from rules.messages import say
 
 NamedShape = tuple[str, shapely.Geometry]
 
@@ -20,12 +19,6 @@ _NEAR_PX = 1.5  # polygons this close share a border
 _GROUND_EDGE_PX = 0.25  # a line this close to the edge of the ground is that edge, and no seam
 _SHORTEST_PX = 8
 _NADIR_NUDGE = 1e-4  # a hair's breadth, which keeps two sources of the same ground apart
-
-# When the seams that were found are doubted.
-_IGNORED_RIM_PX = 16  # along the edge of the ground
-_MOST_UNMET_SHARE = 0.1  # of the polygons' edges, where they meet no other polygon
-_MOST_UNMET_PX = 96
-_LEAST_SEEN_SHARE = 0.9  # of a part, by the source that sees most of it
 
 
 @dataclass(frozen=True)
@@ -85,11 +78,11 @@ def _linework(
     pieces: Sequence[NamedShape], span: float
 ) -> Iterator[tuple[str, shapely.Geometry, tuple[str, str] | None]]:
     """Each given line, or each edge that two polygons share, with its name and its frames."""
-    if _are_lines(pieces):
+    if are_lines(pieces):
         for name, line in pieces:
             yield name, line, None
         return
-    shapes = _valid_shapes(pieces)
+    shapes = valid_shapes(pieces)
     reach = shapely.buffer(shapes, _NEAR_PX * span, quad_segs=2)
     touching = shapely.STRtree(shapes).query(reach, "intersects").T.tolist()
     for first, second in sorted(touching):
@@ -98,12 +91,14 @@ def _linework(
             yield " / ".join(frames), shapes[first].boundary & reach[second], frames
 
 
-def _are_lines(pieces: Sequence[NamedShape]) -> bool:
+def are_lines(pieces: Sequence[NamedShape]) -> bool:
+    """Whether the file holds lines, and no polygons."""
     _, shape = pieces[0]
     return shapely.get_dimensions(shape) == 1
 
 
-def _valid_shapes(pieces: Sequence[NamedShape]) -> np.ndarray:
+def valid_shapes(pieces: Sequence[NamedShape]) -> np.ndarray:
+    """Their geometries, mended."""
     return shapely.make_valid([shape for _, shape in pieces], method="structure")
 
 
@@ -123,45 +118,3 @@ def sources_beside(
     seeing.sort(key=lambda index: left.distance(shapely.Point(sources[index].nadir)))
     first, second = sorted(seeing[:2])
     return first, second
-
-
-def unexplained(
-    pieces: Sequence[NamedShape],
-    borders: Sequence[Border],
-    ground: shapely.Geometry,
-    sources: Sequence[Source],
-    span: float,
-) -> str | None:
-    """Why the seams that were found cannot be all that some ground has, if they cannot."""
-    inner = ground.buffer(-_IGNORED_RIM_PX * span, join_style="mitre")
-    shapes = _valid_shapes(pieces)
-    if _are_lines(pieces):
-        cuts = shapely.union_all(shapes).buffer(span, quad_segs=1)
-        parts = shapely.get_parts(inner - cuts)
-    else:
-        parts = shapely.intersection(shapes, inner)
-        if not _polygons_meet(shapes, borders, inner, span):
-            return say("seams.doubt.apart", "The seam polygons do not meet each other.")
-    if sources and _any_exceeds_the_sources(parts, sources):
-        return say("seams.doubt.large-part", "A part between the seams is larger than any source.")
-    return None
-
-
-def _polygons_meet(
-    shapes: np.ndarray, borders: Sequence[Border], ground: shapely.Geometry, span: float
-) -> bool:
-    edges = shapely.intersection(shapely.boundary(shapes), ground)
-    expected = shapely.length(edges).sum() / 2  # each seam is the edge of two polygons
-    found = sum(line.length for border in borders for line in border.lines)
-    return expected - found <= max(_MOST_UNMET_SHARE * expected, _MOST_UNMET_PX * span)
-
-
-def _any_exceeds_the_sources(parts: np.ndarray, sources: Sequence[Source]) -> bool:
-    """Whether some part takes several sources to cover, so that it must hide a seam."""
-    footprints = shapely.STRtree([source.footprint for source in sources])
-    for part in parts:
-        near = footprints.geometries[footprints.query(part)]
-        seen = shapely.area(shapely.intersection(near, part))
-        if seen.size > 1 and seen.max() < _LEAST_SEEN_SHARE * min(part.area, seen.sum()):
-            return True
-    return False

@@ -1,6 +1,7 @@
 """All the seams of a mosaic."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import shapely
@@ -8,7 +9,11 @@ import shapely
 from qc.engine.sources import Source
 from qc.formats.seamlines import SeamPiece
 from qc.measure.delivered import Delivered, opened
-from qc.measure.seams.borders import Border, borders_of, midlines, named_pieces, unexplained
+from qc.measure.seams.borders import Border, borders_of, midlines, named_pieces
+from qc.measure.seams.completeness import unexplained
+from qc.measure.seams.in_frames import FrameMatcher
+from qc.measure.seams.patches import Mosaic
+from qc.measure.seams.search.whole_lot import search_tiles
 from qc.measure.seams.stations import measure_seam
 from qc.runtime.run import Run
 from rules.evidence.lot import imaged_extent
@@ -16,7 +21,7 @@ from rules.evidence.seams import Seam, Seams
 from rules.evidence.subjects import SeamFacts
 from rules.messages import say
 
-_REACH_PX = 128  # no station looks further from its seam
+_REACH_PX = 400  # no station looks further from its seamline
 
 
 def measure_seams(
@@ -28,10 +33,33 @@ def measure_seams(
     area: shapely.Geometry | None,
     water: shapely.Geometry | None,
     buildings: tuple[shapely.Geometry, ...] | None,
+    search: bool,
 ) -> SeamFacts:
+    """The seams that are known, and a search for others unless the seamlines are complete.
+
+    Without `search`, that is made only where seamlines or sources call for the seam rules.
+    """
+    seams = None
+    if delivered.tiles and (seamlines or sources):
+        seams = replace(
+            _known(delivered, seamlines, sources, run, area, water), buildings=buildings
+        )
+    needs_search = not seams.complete if seams else search
+    if not needs_search:
+        return SeamFacts(seams)
+    known = seams.seams if seams and seamlines else ()
+    return SeamFacts(seams, seam_searches=search_tiles(delivered, known, run))
+
+
+def _known(
+    delivered: Delivered,
+    seamlines: Sequence[SeamPiece],
+    sources: Sequence[Source],
+    run: Run,
+    area: shapely.Geometry | None,
+    water: shapely.Geometry | None,
+) -> Seams:
     """Along the seamlines, or without any midway between the sources. Water is left out."""
-    if not (delivered.tiles and (seamlines or sources)):
-        return SeamFacts()
     if not seamlines:
         run.notes.append(
             say(
@@ -44,30 +72,50 @@ def measure_seams(
     pieces = named_pieces(seamlines or midlines(sources))
     dry = delivered.ground - (water or shapely.Polygon())
     borders = borders_of(pieces, dry, delivered.span)
-    seams = _measure_each(borders, delivered, sources, run)
+    seams = _measure_each(borders, delivered, sources, run, guessed=not seamlines)
     doubt = None
     if seamlines:
         imaged = dry & (imaged_extent(delivered.pixels.coverage, area) or dry)
         doubt = unexplained(pieces, borders, imaged, sources, delivered.span)
-    return SeamFacts(Seams(seams, tuple(pieces), buildings, doubt))
+    return Seams(seams, tuple(pieces), doubt=doubt, guessed=not seamlines)
 
 
 def _measure_each(
-    borders: Sequence[Border], delivered: Delivered, sources: Sequence[Source], run: Run
+    borders: Sequence[Border],
+    delivered: Delivered,
+    sources: Sequence[Source],
+    run: Run,
+    guessed: bool,
 ) -> tuple[Seam, ...]:
     span = delivered.span
+    grid = delivered.pixels.tiles.usual_grid
     with (
-        opened(delivered.sources, delivered.pixel_m) as mosaic,
+        opened(delivered.sources, delivered.pixel_m) as tiles,
         opened(sources, delivered.pixel_m) as frames,
         run.workers.progress("Seams", len(borders), " seams") as advance,
     ):
+        mosaic = Mosaic(tiles, span, grid)
+        matcher = FrameMatcher(mosaic, frames, guessed) if sources else None
 
         def measure(border: Border) -> Seam:
+            near = shapely.MultiLineString(border.lines).envelope.buffer(_REACH_PX * span, 1)
+            if guessed:  # the mosaic is also matched well inside each frame's part
+                seeing = [own.footprint for own in sources if own.footprint.intersects(near)]
+                near = shapely.box(*shapely.total_bounds([near, *seeing]))
+            lines = [line.wkb_hex for line in border.lines]
             seam = delivered.recall(
                 Seam,
-                partial(measure_seam, border, mosaic, frames if sources else None, span),
-                where=shapely.MultiLineString(border.lines).envelope.buffer(_REACH_PX * span, 1),
-                terms=("seam", border.name, border.frames, [line.wkb_hex for line in border.lines]),
+                partial(measure_seam, border, mosaic, matcher),
+                where=near,
+                terms=(
+                    "seam",
+                    border.name,
+                    border.frames,
+                    lines,
+                    tuple(grid or ()),
+                    guessed,
+                    bool(sources),
+                ),
                 others=sources,
             )
             advance(1)

@@ -64,6 +64,7 @@ TILING = {
     "coverage.overlap": binding(ours={"max_px": 0.05, "same_frame_px": 0.05}),
 }
 BASIC = TILING | {
+    "seam.border": binding(ours={"max_px": None, "max_m": None}),
     "format.crs": binding(ours={"allowed": None}),
     "format.pixel-size": binding(ours=ANY_PIXEL),
     "format.bands": binding(ours={"allowed": None, "min_bits": 8, "max_bits": 16}),
@@ -88,13 +89,24 @@ SCREENING = {
 }
 STATIONS = {
     "agreeing_stations": 3,
-    "min_measured_percent": 25,
+    "min_measured_percent": 50,
     "over_limit_one_in": 3,
     "min_covered_percent": 98,
     "max_stub_percent": 10,
     "fallback_px": 3,
 }
-SEAMS = {
+
+
+def borrowed(max_px=None, max_m=None):
+    """The rules that take the limit of seam.offset."""
+    limit = {"max_px": max_px, "max_m": max_m}
+    return {
+        "seam.border": binding(ours=limit),
+        "seam.search": advisory(ours=limit | {"fallback_px": 3, "min_detailed_percent": 10}),
+    }
+
+
+SEAMS = borrowed() | {
     "seam.offset": advisory(ours=STATIONS | {"max_px": None, "max_m": None}),
     "seam.tone": advisory(4, max_step=15),
     "seam.topology": advisory(ours={"tolerance_px": 1, "rim_px": 8}),
@@ -112,6 +124,9 @@ def check_points(target_m):
         "accuracy.distribution": advisory(
             3, min_quadrant_percent=20, min_spacing_percent=10, ours={"spacing_points": 20}
         ),
+        "accuracy.tile": binding(ours={"target_m": target_m}),
+        "accuracy.local": advisory(ours={"target_m": target_m}),
+        "accuracy.table": binding(ours={"target_m": target_m, "reference_error_m": None}),
         "accuracy.interior": advisory(3, ours={"target_m": target_m}),
         "accuracy.bias": advisory(3, target_m=target_m, max_m=None),
         "accuracy.outliers": advisory(
@@ -176,7 +191,7 @@ def orto(pixel_m, accuracy_m, terrain_m):
         "radiometry.evenness": advisory(ours={"max_percent": 25}),
         "radiometry.source-sharpness": advisory(ours={"max_added_px": 0.8}),
     }
-    return BASIC | SCREENING | SEAMS | check_points(accuracy_m) | own
+    return BASIC | SCREENING | SEAMS | borrowed(max_px=3) | check_points(accuracy_m) | own
 
 
 FLPIS = {
@@ -242,6 +257,7 @@ SWEDISH = {
     "metadata.geometry": binding(6, ours={"tolerance_percent": 0.5}),
 }
 LANTMATERIET = {
+    "accuracy.table": binding(ours={"target_m": None, "reference_error_m": None}),
     "format.pixel-size": pixel_size(6, allowed_m=[0.16, 0.25, 0.4, 0.5, 1.0]),
     "format.bands": binding(6, allowed=None, min_bits=8, max_bits=8),
     "format.world-file": binding(6, required=True, ours={"tolerance_px": 0.05}),
@@ -276,7 +292,7 @@ SPECS = {
     "orto3": orto(pixel_m=0.1, accuracy_m=0.3, terrain_m=0.25),
     "orto2": orto(pixel_m=0.2, accuracy_m=0.6, terrain_m=0.6),
     "orto1": orto(pixel_m=0.4, accuracy_m=1.6, terrain_m=1.75),
-    "flpis": BASIC | SCREENING | SEAMS | check_points(2.5) | FLPIS,
+    "flpis": BASIC | SCREENING | SEAMS | borrowed(max_m=5) | check_points(2.5) | FLPIS,
     "eu": BASIC | SCREENING | EU,
     "os-town": ORDNANCE_SURVEY | TOWN,
     "os-mixed": ORDNANCE_SURVEY | MIXED,

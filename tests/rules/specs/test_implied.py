@@ -7,7 +7,7 @@ from tests.evidence import ground, lot_of
 from tests.judging import builtin
 
 SEAM_RULES = dict.fromkeys(
-    ["seam.buildings", "seam.offset", "seam.tone", "seam.topology"], "advisory"
+    ["seam.buildings", "seam.offset", "seam.tone", "seam.search", "seam.topology"], "advisory"
 )
 WEATHER_RULES = {"defects.cloud": "advisory", "defects.cloud-shadow": "advisory"}
 

@@ -1,0 +1,1 @@
+"""Looking for seams that no seamline tells of."""
