@@ -7,7 +7,6 @@ from dataclasses import replace
 from qc.engine.sources import Source
 from qc.formats.checksum import glance_at
 from qc.measure.delivered import Delivered
-from qc.measure.reference.tiles import match_tiles
 from qc.runtime.run import Run
 from rules.errors import InputError
 from rules.evidence.points import CheckPoints
@@ -27,6 +26,8 @@ def match_reference(
     """The points that match, or none of them if too few do, and the shifts of the tiles."""
     if not (delivered.tiles and reference):
         return None, ShiftFacts()
+    from qc.measure.reference.tiles import match_tiles  # it loads much of scipy
+
     _refuse_own(reference, delivered)
     tiles = match_tiles(delivered, reference, run.workers)
     shifts = ShiftFacts(

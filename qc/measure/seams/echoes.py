@@ -36,8 +36,9 @@ def power_of(squares: Pixels) -> Pixels:
     """The power spectrum of each square in a stack."""
     from scipy import fft
 
-    spectra = fft.rfft2(squares)
-    return spectra.real**2 + spectra.imag**2
+    parts = fft.rfft2(squares).view(np.float32)
+    parts *= parts
+    return parts[..., ::2] + parts[..., 1::2]
 
 
 def usual_power(power: Pixels) -> Pixels:
@@ -57,19 +58,18 @@ def echoes_of(whitened_power: Pixels, most_lag: int = MOST_LAG) -> Pixels:
     return fft.irfft2(tamed)[..., lags, :][..., lags]
 
 
-def bounded_echoes_of(whitened_power: Pixels) -> Pixels:
+def bounded_echoes_of(power: Pixels) -> Pixels:
     """Whole autocorrelations, in which no line on the ground can weigh much. Spoils its input."""
     from scipy import fft
 
-    side = whitened_power.shape[-2]
-    level = whitened_power.mean(axis=(-2, -1), keepdims=True) + np.float32(1e-9)
-    whitened_power /= whitened_power + level
-    whitened_power -= whitened_power.mean(axis=(-2, -1), keepdims=True)
-    whitened_power *= _lens(side)
-    # The square's own edges leak into the axes.
-    whitened_power[..., 0] = 0
-    whitened_power[..., 0, :] = 0
-    return fft.irfft2(whitened_power)
+    weights = _lens(power.shape[-2]).copy()
+    # A square's own edges leak into the axes.
+    weights[:, 0] = 0
+    weights[0] = 0
+    power /= power + usual_power(power[::3].mean(axis=0))
+    power -= power.mean(axis=(1, 2), keepdims=True)
+    power *= weights
+    return fft.irfft2(power)
 
 
 @cache

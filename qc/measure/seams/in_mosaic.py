@@ -23,6 +23,7 @@ class _Bars:
     """What a stretch of some length must show. Odds are logarithms."""
 
     pieces: int
+    stride: int  # pieces from one stretch to the next
     sound_odds: float  # at most
     broken_odds: float  # at least
 
@@ -31,8 +32,8 @@ class _Bars:
         return stretch.odds <= self.sound_odds and stretch.signs.could_show_a_cut
 
 
-_LONG = _Bars(8, sound_odds=-1.5, broken_odds=2.5)
-_SHORT = _Bars(3, sound_odds=0.0, broken_odds=5.0)
+_LONG = _Bars(8, stride=4, sound_odds=-1.5, broken_odds=2.5)
+_SHORT = _Bars(3, stride=2, sound_odds=0.0, broken_odds=5.0)
 _OFFSET_SCORE = 3.8
 _OFFSET_ODDS = 2.0  # an echo counts only where the stretch as a whole looks faulty
 _LEAST_SHARE = 0.25  # of a stretch's mean evidence, for a piece to be given its offset
@@ -73,7 +74,9 @@ def _judged(pieces: Sequence[Piece], signs: Sequence[Signs]) -> Iterator[Station
         return Stretch.of(signs[first : first + count])
 
     def first_of(number: int, bars: _Bars) -> int:
-        return max(min(number - bars.pieces // 2, len(pieces) - bars.pieces), 0)
+        """Where the stretch starts that has a piece nearest to its middle."""
+        first = number - number % bars.stride - (bars.pieces - bars.stride) // 2
+        return max(min(first, len(pieces) - bars.pieces), 0)
 
     for number, piece in enumerate(pieces):
         station = Station(piece.middle, piece.along_px, None)

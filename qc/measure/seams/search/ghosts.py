@@ -12,8 +12,10 @@ from qc.measure.seams import echoes
 from qc.measure.seams.search.leads import Lead, Path, strongest
 
 _SIDE = 48
-_MOST_LAG = 16
+_MOST_LAG = 15
 _LEAST_LAG = 3.7
+_SHARP = np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0]], np.float32)
+_FAINT = 6
 _RIDGE_STEPS = ((0, 3), (2, 2), (3, 0), (2, -2))
 _RIDGE_FLOOR = 0.5  # a ridge that is lower may be noise
 _TOLL = 0.3  # standard deviations that a square must add, for a chain to go on
@@ -28,20 +30,34 @@ _BLEND_SIGMA_PX = 5
 _SWERVE_PX = 26  # sideways from one square to the next, at the cost of one standard deviation
 
 
-def staggered_ghosts_in(detail: Pixels) -> list[Lead]:
-    """Twice the work, for a seam that runs along the edges of the squares."""
-    half = _SIDE // 2
-    others = [replace(lead, path=lead.path + half) for lead in ghosts_in(detail[half:, half:])]
-    return [*ghosts_in(detail), *others]
+def ghosts_in(grey: Pixels, staggered: bool = False, to_beat: float = 0) -> list[Lead]:
+    """The strongest leads in an 8-bit image.
+
+    `staggered` is twice the work, for a seam that runs along the edges of the squares.
+    """
+    detail = _evened_detail(grey)
+    least = max(_LEAST_STRENGTH, to_beat)
+    leads = _in_squares(detail, least)
+    if staggered:
+        half = _SIDE // 2
+        others = _in_squares(detail[half:, half:], least)
+        leads += [replace(lead, path=lead.path + half) for lead in others]
+    return leads
 
 
-def ghosts_in(detail: Pixels) -> list[Lead]:
-    """The strongest leads in an image's evened detail."""
+def _evened_detail(grey: Pixels) -> Pixels:
+    """As `echoes.evened_detail`, but in whole numbers and at a third of the cost."""
+    detail = cv2.filter2D(grey, cv2.CV_16S, _SHARP)
+    strength = cv2.boxFilter(cv2.convertScaleAbs(detail), cv2.CV_16S, (3, 3), normalize=False)
+    return cv2.divide(detail, strength + _FAINT, dtype=cv2.CV_32F)
+
+
+def _in_squares(detail: Pixels, least: float) -> list[Lead]:
     if min(detail.shape) < _SIDE:
         return []
     gains = np.minimum(_scores(detail), _MOST_GAIN) - np.float32(_TOLL)
-    across = [lead.turned() for lead in _downwards(gains.swapaxes(0, 1), turned=True)]
-    return [*_downwards(gains, turned=False), *across]
+    across = [lead.turned() for lead in _downwards(gains.swapaxes(0, 1), least, turned=True)]
+    return [*_downwards(gains, least, turned=False), *across]
 
 
 def _scores(detail: Pixels) -> Pixels:
@@ -49,7 +65,6 @@ def _scores(detail: Pixels) -> Pixels:
     rows, columns = (side // _SIDE for side in detail.shape)
     squares = detail[: rows * _SIDE, : columns * _SIDE].reshape(rows, _SIDE, columns, _SIDE)
     power = echoes.power_of(squares.swapaxes(1, 2)).reshape(rows * columns, _SIDE, -1)
-    power /= echoes.usual_power(power.mean(axis=0))
     surfaces = echoes.bounded_echoes_of(power)
 
     # Lags first, so that each step below runs along all the squares at once.
@@ -73,12 +88,14 @@ def _scores(detail: Pixels) -> Pixels:
         np.maximum(ridge, np.minimum(ahead, behind), out=ridge)
     near = distance[3:-3, 3:-3] < _LEAST_LAG
     ridge[near] = _RIDGE_FLOOR
-    peaks = own - 2 * (ridge - np.float32(_RIDGE_FLOOR))
-    peaks[near] = 0
-    return cv2.transpose(peaks.reshape(height * width, -1)).reshape(rows, columns, -1)
+    lags = height * width
+    twice_less = (own.reshape(lags, -1), 1, ridge.reshape(lags, -1), -2)
+    peaks = cv2.addWeighted(*twice_less, 2 * _RIDGE_FLOOR)
+    peaks[near.ravel()] = 0
+    return cv2.transpose(peaks).reshape(rows, columns, -1)
 
 
-def _downwards(gains: Pixels, turned: bool) -> Iterator[Lead]:
+def _downwards(gains: Pixels, least: float, turned: bool) -> Iterator[Lead]:
     totals = np.empty(gains.shape, np.float32)
     last = np.zeros(gains.shape[1:], np.float32)
     for row, gain in enumerate(gains):
@@ -88,7 +105,7 @@ def _downwards(gains: Pixels, turned: bool) -> Iterator[Lead]:
         np.add(last, gain, out=totals[row])
         np.maximum(totals[row], 0, out=last)
     ends = totals.max(axis=2)
-    for row, column, columns in strongest(ends, _LEAST_STRENGTH, 0, partial(_trace, totals)):
+    for row, column, columns in strongest(ends, least, 0, partial(_trace, totals)):
         down, right = divmod(int(totals[row, column].argmax()), 2 * _MOST_LAG + 1)
         lag = right - _MOST_LAG, down
         squares = np.column_stack([columns, row - np.arange(len(columns))])[::-1]

@@ -37,7 +37,7 @@ def strongest(
     found = 0
     for _ in range(_MOST_TRIES):
         row, column = map(int, np.unravel_index(ends.argmax(), ends.shape))
-        if ends[row, column] < least or found == _MOST_LEADS:
+        if ends[row, column] <= least or found == _MOST_LEADS:
             return
         columns = trace(row, column)
         rows = range(row, row - len(columns), -1)

@@ -11,18 +11,16 @@ from rasterio.windows import Window
 
 from qc.formats.pixels import Pixels, intensity_of, read_bands
 from qc.formats.raster import open_raster
-from qc.measure.seams import echoes
 from qc.measure.seams.search.confirming import MARGIN_PX, Confirmed, confirmed, is_long_enough
 from qc.measure.seams.search.cuts import cuts_in
-from qc.measure.seams.search.ghosts import ghosts_in, staggered_ghosts_in
+from qc.measure.seams.search.ghosts import ghosts_in
 from qc.measure.seams.search.leads import Lead
-from qc.measure.seams.signs import log_of
 from rules.evidence.header import Header, apply
 from rules.evidence.seams import Search, Suspect
 from rules.evidence.tile import TileEvidence
 
 _BLOCK_PX = 1024
-# In a larger tile a seam crosses several blocks, and has a chance in each.
+# A larger tile is searched more coarsely: there a seam has a chance in each block that it crosses.
 _SMALL_TILE_PIXELS = 4 * _BLOCK_PX**2
 _MOST_LOOKS = 8  # at leads of each kind
 _MOST_SUSPECTS = 5
@@ -49,23 +47,26 @@ def search_tile(tile: TileEvidence, path: Path, known: shapely.Geometry) -> Sear
     ghosts: list[_Candidate] = []
     detailed = 0
     is_small = header.width * header.height <= _SMALL_TILE_PIXELS
-    find_ghosts = staggered_ghosts_in if is_small else ghosts_in
     for corner, grey, gaps in _blocks(path, header):
         detailed += _detailed_pixels(grey)
-        detail = echoes.evened_detail(log_of(grey))
-        for kept, leads in ((cuts, cuts_in(grey)), (ghosts, find_ghosts(detail))):
+        new_cuts = cuts_in(grey, 1 if is_small else 2, _to_beat(cuts))
+        new_ghosts = ghosts_in(grey, is_small, _to_beat(ghosts))
+        for kept, leads in ((cuts, new_cuts), (ghosts, new_ghosts)):
             for lead in filter(is_long_enough, leads):
-                is_strong = len(kept) < _MOST_LOOKS or lead.strength > kept[-1].lead.strength
-                if is_strong and not _mostly_in(_on_ground(lead.path + corner, tile), near_known):
+                if not _mostly_in(_on_ground(lead.path + corner, tile), near_known):
                     kept.append(_candidate(lead, grey, gaps, corner))
-                    kept.sort(key=lambda own: -own.lead.strength)
-                    del kept[_MOST_LOOKS:]
+            kept.sort(key=lambda own: -own.lead.strength)
+            del kept[_MOST_LOOKS:]
     found = []
     for candidate in (*ghosts, *cuts):
         if seam := confirmed(candidate.lead, candidate.grey):
             found.append(replace(seam, path=seam.path + candidate.corner))
     share = min(detailed / max(tile.pixels.valid_pixels, 1), 1)
     return Search(_suspects(found, tile), round(100 * share, 1))
+
+
+def _to_beat(kept: Sequence[_Candidate]) -> float:
+    return kept[-1].lead.strength if len(kept) == _MOST_LOOKS else 0
 
 
 def _blocks(path: Path, header: Header) -> Iterator[tuple[Pixels, Pixels, Pixels]]:
