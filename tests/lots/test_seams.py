@@ -4,7 +4,7 @@ import rasterio
 import shapely
 
 import qc
-from tests.builders import NORTH, PIXEL, WEST, at, only, scene, write_geojson, write_raster
+from tests.builders import NORTH, PIXEL, WEST, at, blurred, only, scene, write_geojson, write_raster
 from tests.seams import plant_seam
 
 
@@ -130,7 +130,7 @@ def test_16_bit_imagery_is_judged_alike(lot):
 @pytest.mark.parametrize(("feather", "bend"), [(0, 0), (0, 20), (24, 20)])
 @pytest.mark.parametrize(("shift", "status"), [(0, "pass"), (7, "review")])
 def test_the_search_needs_no_seamlines(lot, feather, bend, shift, status):
-    plant_seam(lot.folder, scene(600, 300), shift, feather, bend, step=4).unlink()
+    plant_seam(lot.folder, blurred(scene(600, 300), 0.6), shift, feather, bend, step=4).unlink()
     finding = lot.finding("seam.search", "orto2")
     assert (finding.status, finding.subject) == (status, "0.tif")
     for place in finding.places:

@@ -48,14 +48,16 @@ def usual_power(power: Pixels) -> Pixels:
     return np.fft.ifftshift(cv2.blur(centred, (box, box)), axes=0) + np.float32(1e-9)
 
 
-def echoes_of(whitened_power: Pixels, most_lag: int = MOST_LAG) -> Pixels:
-    """The autocorrelations about lag 0. The logarithm tames the lines of crop rows and the like."""
+def echoes_of(whitened_power: Pixels) -> Pixels:
+    """The autocorrelations about lag 0. A logarithm tames crop rows. Spoils its input."""
     from scipy import fft
 
     side = whitened_power.shape[-2]
-    tamed = np.log(whitened_power + np.float32(0.5)) * _lens(side)
-    lags = np.arange(-most_lag, most_lag + 1)
-    return fft.irfft2(tamed)[..., lags, :][..., lags]
+    whitened_power += np.float32(0.5)
+    tamed = np.log(whitened_power, out=whitened_power)
+    tamed *= _lens(side)
+    lags = np.arange(-MOST_LAG, MOST_LAG + 1)
+    return fft.irfft(fft.ifft(tamed, axis=-2)[..., lags, :])[..., lags]
 
 
 def bounded_echoes_of(power: Pixels) -> Pixels:

@@ -1,5 +1,7 @@
 """The signs of an offset in one short piece of a seam. They mean little until they are pooled."""
 
+import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -16,6 +18,10 @@ MOST_SLIP = 24
 _SLIP_ROWS = 24
 _ECHO_SIDE = 128
 _DARK_SHARE = 0.25  # of the mean grey, added so that the noise in deep shadow is not blown up
+
+# Threads that both make many short calls to numpy spend their time handing the interpreter to and
+# fro. So they take turns at such work, while the others decode or transform.
+SHORT_STEPS = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -34,23 +40,41 @@ def log_of(grey: Pixels) -> Pixels:
 
 def signs_of(patch: Pixels, line: Pixels) -> Signs:
     """From a patch without gaps, and the seam in its columns and rows, a pixel apart."""
-    log_grey = log_of(patch)
-    bands = bands_of(straightened(log_grey, line))
-    return Signs(profiles_of(bands), _echoes(log_grey, line), _slips(bands))
+    [signs] = signs_of_each([(patch, line)])
+    return signs
 
 
-def _echoes(log_grey: Pixels, line: Pixels) -> Pixels:
+def signs_of_each(pieces: Sequence[tuple[Pixels, Pixels]]) -> list[Signs]:
+    """The same for a few pieces at once, whose transforms then run beside other threads."""
+    if not pieces:
+        return []
+    with SHORT_STEPS:
+        logs = [(log_of(patch), line) for patch, line in pieces]
+        bands = [bands_of(straightened(log_grey, line)) for log_grey, line in logs]
+        profiles = [profiles_of(own) for own in bands]
+        slips = [_slips(own) for own in bands]
+        details, distances = map(np.array, zip(*(_corridor(*own) for own in logs), strict=True))
+    return list(map(Signs, profiles, _echoes(details, distances), slips))
+
+
+def _corridor(log_grey: Pixels, line: Pixels) -> tuple[Pixels, Pixels]:
+    """The detail in the middle of a patch, and each pixel's distance from the seam."""
     rim = (PATCH_PX - _ECHO_SIDE) // 2
     detail = echoes.evened_detail(log_grey[rim:-rim, rim:-rim])
     canvas = np.ones(detail.shape, np.uint8)
     cv2.polylines(canvas, [np.rint(line - rim).astype(np.int32)], False, (0,))
-    distance = cv2.distanceTransform(canvas, cv2.DIST_L2, 3)
-    masks = [distance <= width for width in CORRIDORS_PX] + [distance > CORRIDORS_PX[-1]]
-    power = echoes.power_of(np.array(masks) * detail)
-    whitened = power / echoes.usual_power(power[-1] + power[-2])
-    whitened /= whitened.mean(axis=(1, 2), keepdims=True) + np.float32(1e-9)
-    areas = np.sum(masks, axis=(1, 2), keepdims=True, dtype=np.float32)
-    return echoes.echoes_of(whitened) * np.sqrt(areas)  # so that all have the same noise
+    return detail, cv2.distanceTransform(canvas, cv2.DIST_L2, 3)
+
+
+def _echoes(details: Pixels, distances: Pixels) -> Pixels:
+    """By piece, corridor and lag."""
+    masks = distances[:, None] <= np.array([*CORRIDORS_PX, 0], np.float32)[:, None, None]
+    masks[:, -1] = ~masks[:, -2]
+    power = echoes.power_of(masks * details[:, None])
+    power /= np.array([echoes.usual_power(own) for own in power[:, -1] + power[:, -2]])[:, None]
+    power /= power.mean(axis=(2, 3), keepdims=True) + np.float32(1e-9)
+    areas = np.count_nonzero(masks, axis=(2, 3), keepdims=True).astype(np.float32)
+    return echoes.echoes_of(power) * np.sqrt(areas)  # so that all have the same noise
 
 
 def _slips(bands: list[Pixels]) -> Pixels:

@@ -11,8 +11,10 @@ from qc.measure.seams.course import pieces_of
 from qc.measure.seams.in_frames import FrameMatcher
 from qc.measure.seams.in_mosaic import stations_in_mosaic
 from qc.measure.seams.patches import Mosaic
-from qc.measure.seams.signs import PIECE_PX, signs_of
+from qc.measure.seams.signs import PIECE_PX, SHORT_STEPS, Signs, signs_of_each
 from rules.evidence.seams import Seam, Station
+
+_BATCH = 8  # pieces
 
 # Between the stations at which frames are matched.
 _SPACING_PX = 48
@@ -55,15 +57,18 @@ def _from_mosaic(border: Border, mosaic: Mosaic) -> tuple[list[Station], list[Pi
     steps = []
     for run in pieces_of(border.lines, mosaic.span):
         pieces = []
-        signs = []
-        for piece in run:
-            patch = mosaic.patch(piece)
-            if patch.on_image:
-                grey = patch.without_gaps()
-                pieces.append(piece)
-                signs.append(None if grey is None else signs_of(grey, patch.line))
-                steps.append(patch.tone_steps())
-        stations += stations_in_mosaic(pieces, signs)
+        signs: list[Signs | None] = []
+        for first in range(0, len(run), _BATCH):
+            patches = [(piece, mosaic.patch(piece)) for piece in run[first : first + _BATCH]]
+            with SHORT_STEPS:
+                patches = [(piece, patch) for piece, patch in patches if patch.on_image]
+                pieces += [piece for piece, _ in patches]
+                steps += [patch.tone_steps() for _, patch in patches]
+                filled = [(patch.without_gaps(), patch.line) for _, patch in patches]
+            found = iter(signs_of_each([(grey, line) for grey, line in filled if grey is not None]))
+            signs += [None if grey is None else next(found) for grey, _ in filled]
+        with SHORT_STEPS:
+            stations += stations_in_mosaic(pieces, signs)
     return stations, steps
 
 
