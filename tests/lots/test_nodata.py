@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.builders import NORTH, PIXEL, SPAN, WEST, at, failed_rules, only, scene
+from tests.builders import NORTH, PIXEL, SPAN, WEST, at, failed_rules, ground_at, only, scene
 
 
 def with_collar(value, side=256):
@@ -116,7 +116,7 @@ def test_a_hole_across_a_tile_border_is_a_hole_in_both_tiles(lot):
 
 
 def test_a_bay_of_the_collar_that_runs_through_a_neighbour_is_collar(lot):
-    west, east = scene(), scene()
+    west, east = ground_at(at()), ground_at(at(1))
     west[:, 40:60, -10:] = east[:, 40:60, :] = 0
     lot.tile("w.tif", west, nodata=0)
     lot.tile("e.tif", east, nodata=0, transform=at(1))
