@@ -29,7 +29,7 @@ SCORED = [
     "new_york/2021/w_10560946_12_19200_4bd_2021.jp2",
 ]
 SIDE, PITCH = 640, 1000
-SIZES_PX = ((0, 1.2), (0, 1.2), (3.5, 5), (6, 12), (15, 30))
+SIZES_PX = ((0, 1.2), (0, 1.2), (3.5, 5), (6, 12), (15, 40))
 FEATHERS_PX = (0, 8, 16, 40, 64)
 MODES = ("the mosaic alone", "with sources", "the search")
 WORST_FIRST = ["fail", "review", "not_run", "not_applicable", "pass"]
@@ -48,7 +48,7 @@ def plant(folder, number, scene, sizes, feather, rng):
     """
     heading, angle, phase = rng.uniform(0, 2 * np.pi, 3)
     sway, period, beside = rng.uniform(0, 30), rng.uniform(300, 600), rng.uniform(-4, 4)
-    corner = rng.uniform(40, np.array(scene.shape[1::-1]) - SIDE - 40)
+    corner = rng.uniform(45, np.array(scene.shape[1::-1]) - SIDE - 45)
     shift = rng.uniform(*sizes) * np.array([np.cos(angle), np.sin(angle)])
     along = np.array([np.cos(heading), np.sin(heading)])
     aside = np.array([-along[1], along[0]])

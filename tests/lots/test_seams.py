@@ -117,6 +117,20 @@ def test_doubled_ground_is_measured_and_lost_ground_goes_to_a_person(lot, feathe
     assert lot.finding("seam.offset", "orto2").status == status
 
 
+def test_lost_ground_along_300_px_holds_up_a_long_seam(lot):
+    ground = blurred(scene(1500, 200), 0.6)
+    east_side = ground.copy()
+    east_side[:, 570:870] = moved(ground, -8, 0)[:, 570:870]
+    plant_seam(lot.folder, ground, 0, east_side=east_side)
+    assert "do not match in 1 stretch" in lot.finding("seam.offset", "orto2").message
+
+
+def test_a_wide_blend_of_sides_that_are_far_apart_does_not_pass(lot):
+    ground = scene(800, 200)
+    plant_seam(lot.folder, ground, 0, feather=64, east_side=moved(ground, -45, 30))
+    assert lot.finding("seam.offset", "orto2").status == "review"
+
+
 def test_16_bit_imagery_is_judged_alike(lot):
     plant_seam(lot.folder, scene(600, 200), 7, 16)
     with rasterio.open(lot.folder / "0.tif") as tile:

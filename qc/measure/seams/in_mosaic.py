@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import groupby
+from itertools import groupby, product
 
 from qc.measure.seams.course import Piece
 from qc.measure.seams.odds import log_odds
@@ -32,8 +32,8 @@ class _Bars:
         return stretch.odds <= self.sound_odds and stretch.signs.could_show_a_cut
 
 
-_LONG = _Bars(8, stride=4, sound_odds=-1.5, broken_odds=2.5)
-_SHORT = _Bars(3, stride=2, sound_odds=0.0, broken_odds=5.0)
+_LONG = _Bars(8, stride=4, sound_odds=-1.5, broken_odds=1.5)
+_SHORT = _Bars(3, stride=2, sound_odds=0.0, broken_odds=3.0)
 _OFFSET_SCORE = 3.8
 _OFFSET_ODDS = 2.0  # an echo counts only where the stretch as a whole looks faulty
 _LEAST_SHARE = 0.25  # of a stretch's mean evidence, for a piece to be given its offset
@@ -78,18 +78,26 @@ def _judged(pieces: Sequence[Piece], signs: Sequence[Signs]) -> Iterator[Station
         first = number - number % bars.stride - (bars.pieces - bars.stride) // 2
         return max(min(first, len(pieces) - bars.pieces), 0)
 
+    # A break in a stretch may lie in any of its pieces.
+    broken: set[int] = set()
+    for bars, number in product((_LONG, _SHORT), range(len(pieces))):
+        first = first_of(number, bars)
+        if stretch(first, bars.pieces).odds >= bars.broken_odds:
+            broken.update(range(first, first + bars.pieces))
+
     for number, piece in enumerate(pieces):
         station = Station(piece.middle, piece.along_px, None)
-        about = {bars: stretch(first_of(number, bars), bars.pieces) for bars in (_LONG, _SHORT)}
-        offsets = list(_offsets(about[_LONG], number - first_of(number, _LONG), piece))
+        long, short = (stretch(first_of(number, bars), bars.pieces) for bars in (_LONG, _SHORT))
+        offsets = list(_offsets(long, number - first_of(number, _LONG), piece))
         if offsets:
             _, offset, most_px = max(offsets)
             yield replace(station, offset_px=offset, verified_px=round(most_px, _DECIMALS))
-        elif all(bars.clear(own) for bars, own in about.items()):
+        elif number in broken:
+            yield replace(station, broken=True)
+        elif _LONG.clear(long) and _SHORT.clear(short) and not long.signs.has_wide_dip:
             yield replace(station, verified_px=MOSAIC_SEES_PX)
         else:
-            broken = any(own.odds >= bars.broken_odds for bars, own in about.items())
-            yield replace(station, broken=broken)
+            yield station
 
 
 def _offsets(stretch: Stretch, number: int, piece: Piece) -> Iterator[tuple[float, Point, float]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from qc.formats.pixels import Pixels
 from qc.measure.seams import echoes
-from qc.measure.seams.profiles import COARSE_BEND, COARSE_DETAIL
+from qc.measure.seams.profiles import BROAD_DETAIL, COARSE_BEND, COARSE_DETAIL, REACH
 from qc.measure.seams.signs import MOST_SLIP, Signs
 
 MOST_BESIDE_PX = 9  # how far from the seamline the real cut is looked for
@@ -18,6 +18,8 @@ _QUIET_FLANK = 2  # an echo beside the seam that is stronger than this is a patt
 _LEAST_SLIP = 3
 _LEAST_SLIP_SHARE = 0.2
 _LEAST_SMOOTHNESS = 1.8  # noise gives 1.0, or 1.6 once it is resampled
+_DIP_PX = 10
+_LEAST_WIDE_DIP = 0.27  # in log energy
 _MAD_TO_SIGMA = 1.4826
 
 
@@ -47,6 +49,14 @@ class Pooled:
     echo: Peak  # right and down, or the reverse
     slip: Peak  # along the seam, and 0
     echo_scores: tuple[float, ...]  # the best in each corridor
+
+    @property
+    def has_wide_dip(self) -> bool:
+        """Whether detail is lost as in a wide blend, of sides too far apart for an echo."""
+        profile = self.profiles[:, BROAD_DETAIL].mean(axis=(0, 1))
+        middle = profile[REACH - _DIP_PX : REACH + _DIP_PX + 1].mean()
+        beside = (profile[: 2 * _DIP_PX].mean() + profile[-2 * _DIP_PX :].mean()) / 2
+        return bool(beside - middle >= _LEAST_WIDE_DIP)
 
     @property
     def could_show_a_cut(self) -> bool:

@@ -14,6 +14,7 @@ _BAND_SIGMAS_PX = (0.9, 2.0, 5.0)  # along the seam; a band lies between one and
 # Some of the profiles, by number.
 MIDDLE_DETAIL = 1
 COARSE_DETAIL = 2
+BROAD_DETAIL = (1, 2, 4, 5, 10, 11)  # those that a small offset hardly lowers
 COARSE_BEND = 8  # its second difference across the seam
 _POOLED_PX = 9  # along the seam, before the logarithm
 _LEAST_ENERGY = 1e-6  # a tenth of a per cent of the grey value, squared
