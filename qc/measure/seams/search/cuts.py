@@ -47,9 +47,10 @@ def _downwards(grey: Pixels, stride: int, least: float) -> Iterator[Lead]:
         return
     usual = float(some.mean())
     spread = max(float(some.std()), 1.0)
-    gains = np.minimum(np.arange(256), round(usual + _MOST_GAIN * spread))
-    gains -= round(usual + _TOLL * spread)
-    gains = cv2.LUT(pieces.reshape(len(pieces), -1), gains.astype(np.int16)).reshape(pieces.shape)
+    by_sum = np.minimum(np.arange(256), round(usual + _MOST_GAIN * spread))
+    by_sum -= round(usual + _TOLL * spread)
+    flat: Pixels = cv2.LUT(pieces.reshape(len(pieces), -1), by_sum.astype(np.int16))
+    gains = flat.reshape(pieces.shape)
     totals = _best_totals(gains, stride)
     ends = totals.max(axis=1) / np.float32(spread)
     trace = partial(_trace, totals, gains, stride)
