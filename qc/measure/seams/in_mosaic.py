@@ -39,6 +39,8 @@ _OFFSET_ODDS = 2.0  # an echo counts only where the stretch as a whole looks fau
 _LEAST_SHARE = 0.25  # of a stretch's mean evidence, for a piece to be given its offset
 _LEAST_SHOWING = 0.7  # of a stretch's pieces
 _UNSEEN_ACROSS_PX = 5  # sides that are farther apart than this show no slip
+_ON_AXIS_PX = 0.5
+_HALF_BLOCK_PX = 4.5
 _DECIMALS = 2
 
 
@@ -112,13 +114,19 @@ def _offsets(stretch: Stretch, number: int, piece: Piece) -> Iterator[tuple[floa
         throughout = sum(showing) >= _LEAST_SHOWING * len(showing)
         return peak.steady_score >= _OFFSET_SCORE and throughout and showing[number]
 
-    if counts(signs.echo):
+    if counts(signs.echo) and not _may_be_blocks(signs.echo.lag):
         right, down = signs.echo.lag
         yield signs.echo.score, _rounded(right, -down), math.hypot(right, down)
     if counts(signs.slip):
         along, _ = signs.slip.lag
         offset = _rounded(*(along * piece.heading).tolist())
         yield signs.slip.score, offset, math.hypot(along, _UNSEEN_ACROSS_PX)
+
+
+def _may_be_blocks(lag: Point) -> bool:
+    """The JPEG blocks of a frame echo along the axes, at about half their side."""
+    across, along = sorted(map(abs, lag))
+    return across < _ON_AXIS_PX and along < _HALF_BLOCK_PX
 
 
 def _rounded(east: float, north: float) -> Point:
