@@ -20,6 +20,7 @@ from rules.evidence.shifts import TileShift
 from rules.findings import Finding, Mode, Status
 from rules.result import Result, TileRecord
 from rules.sampling.risks import risks_of
+from rules.seam.limit import stricter_px
 from rules.verdict import tile_statuses
 
 _MOST_ROWS = 2000
@@ -27,7 +28,6 @@ _MOST_ON_PAPER = 300
 _TYPES = {"jpg": "image/jpeg", "png": "image/png", "webp": "image/webp", "svg": "image/svg+xml"}
 _SEAM_RULE = "seam.offset"
 _SHIFT_RULE = "accuracy.tile"
-_DEFAULT_SEAM_LIMIT_PX = 3.0  # that of the rule, where a spec sets none
 
 
 def data_uri(content: bytes, kind: str) -> str:
@@ -124,13 +124,8 @@ def seam_limit_px(result: Result) -> float:
             return finding.allowed.high
     # The first release stored the limit in words alone, so it is worked out as the rule did.
     limits = next((r.limits for r in result.requirements if r.rule == _SEAM_RULE), {})
-    given = []
-    if limits.get("max_px"):
-        given.append(limits["max_px"])
-    if limits.get("max_m"):
-        sizes_m = [tile.pixel_size_m for tile in result.tiles if tile.pixel_size_m]
-        given.append(limits["max_m"] / mode(sizes_m or [1.0]))
-    return min(given, default=_DEFAULT_SEAM_LIMIT_PX)
+    sizes_m = [tile.pixel_size_m for tile in result.tiles if tile.pixel_size_m]
+    return stricter_px(limits.get("max_px"), limits.get("max_m"), mode(sizes_m or [1.0]))
 
 
 def _charts(result: Result, language: Language) -> dict[str, bytes]:

@@ -15,9 +15,9 @@ from rules.limits import Limits, Positive
 from rules.messages import Wording, say, sentences
 from rules.registry import Scope, rule
 from rules.seam import border_words as words
+from rules.seam.limit import stricter_px
 from rules.wording import listed
 
-_DEFAULT_PX = 3.0
 _MOST_NAMED = 5
 
 
@@ -41,7 +41,8 @@ def border(tile: TileEvidence, lot: LotEvidence, limits: BorderLimits) -> Outcom
     """
     if not tile.header.bands.measurable or not tile.pixels.valid_pixels:
         return Outcome(Status.NOT_APPLICABLE, words.no_image())
-    allowed = Range(high=_limit_px(limits, tile), unit="px")
+    pixel_m = max(tile.header.pixel_size_m or (), default=None)
+    allowed = Range(high=stricter_px(limits.max_px, limits.max_m, pixel_m), unit="px")
     borders = lot.borders_by_tile.get(tile.name, [])
     faults = _faults(tile.name, lot, allowed)
     own = [fault for fault in faults if at_fault(fault, lot) in (tile.name, None)]
@@ -57,15 +58,6 @@ def border(tile: TileEvidence, lot: LotEvidence, limits: BorderLimits) -> Outcom
         message = words.stray(_names(strays, tile.name))
         return allowed.outcome(Status.WARN, message).at(_place(stray, tile) for stray in strays)
     return _sound(borders, faults, allowed)
-
-
-def _limit_px(limits: BorderLimits, tile: TileEvidence) -> float:
-    given = []
-    if limits.max_px:
-        given.append(limits.max_px)
-    if limits.max_m and tile.header.pixel_size_m:
-        given.append(limits.max_m / max(tile.header.pixel_size_m))
-    return min(given, default=_DEFAULT_PX)
 
 
 def _faults(name: str, lot: LotEvidence, allowed: Range) -> list[Border]:
