@@ -69,12 +69,6 @@ class Seams:
     pieces: tuple[tuple[str, shapely.Geometry], ...]
     buildings: tuple[shapely.Geometry, ...] | None = None
     doubt: str | None = None  # why some seams must be missing
-    guessed: bool = False  # no seamlines are given, so these run midway between the sources
-
-    @property
-    def complete(self) -> bool:
-        """Whether nothing suggests that the mosaic has other seams."""
-        return not (self.doubt or self.guessed)
 
     @property
     def polygons(self) -> list[tuple[str, shapely.Geometry]]:

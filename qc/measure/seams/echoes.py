@@ -83,7 +83,12 @@ def _lens(side: int) -> Pixels:
 
 def noise_of(surface: Pixels) -> float:
     """The standard deviation of a surface, which its peaks do not move."""
-    return max(_MAD_TO_SIGMA * float(np.median(np.abs(surface[_ring(len(surface))]))), 1e-12)
+    return max(scatter_of(surface[_ring(len(surface))]), 1e-12)
+
+
+def scatter_of(values: Pixels) -> float:
+    """The standard deviation about 0, from the median size."""
+    return _MAD_TO_SIGMA * float(np.median(np.abs(values)))
 
 
 def peaks_of(scores: Pixels) -> Pixels:

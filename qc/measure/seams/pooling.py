@@ -20,7 +20,6 @@ _LEAST_SLIP_SHARE = 0.2
 _LEAST_SMOOTHNESS = 1.8  # noise gives 1.0, or 1.6 once it is resampled
 _DIP_PX = 10
 _LEAST_WIDE_DIP = 0.27  # in log energy
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ def _slip(each: Pixels) -> Peak:
     surface = each.sum(axis=0)
     lags = np.abs(np.arange(-MOST_SLIP, MOST_SLIP + 1))
     searched = (lags >= _LEAST_SLIP) & (lags < MOST_SLIP)
-    noise = _MAD_TO_SIGMA * float(np.median(np.abs(surface[:, searched])))
+    noise = echoes.scatter_of(surface[:, searched])
     first = len(surface) // 2 - MOST_BESIDE_PX
     near = np.where(searched, surface[first:-first], -np.inf)
     row, column = map(int, np.unravel_index(near.argmax(), near.shape))

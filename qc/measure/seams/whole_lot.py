@@ -44,8 +44,8 @@ def measure_seams(
         seams = replace(
             _known(delivered, seamlines, sources, run, area, water), buildings=buildings
         )
-    needs_search = not seams.complete if seams else search
-    if not needs_search:
+        search = not seamlines or seams.doubt is not None
+    if not search:
         return SeamFacts(seams)
     known = seams.seams if seams and seamlines else ()
     return SeamFacts(seams, seam_searches=search_tiles(delivered, known, run))
@@ -77,7 +77,7 @@ def _known(
     if seamlines:
         imaged = dry & (imaged_extent(delivered.pixels.coverage, area) or dry)
         doubt = unexplained(pieces, borders, imaged, sources, delivered.span)
-    return Seams(seams, tuple(pieces), doubt=doubt, guessed=not seamlines)
+    return Seams(seams, tuple(pieces), doubt=doubt)
 
 
 def _measure_each(
