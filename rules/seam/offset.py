@@ -40,10 +40,11 @@ class OffsetLimits(SeamLimits):
 def offset(lot: LotEvidence, limits: OffsetLimits) -> Iterator[Outcome]:
     """Features that cross a seam meet.
 
-    There is one finding for each seam. It fails where neighbouring stations agree on an offset
-    beyond the limit, so one leaning roof or moving car does not reject a lot. It passes where
-    enough of its length is verified, which means that an offset beyond the limit would have shown
-    there. Any other seam goes to a person. [How seams are measured](../seams.md).
+    There is one finding for each seam, which is measured at places along it, its stations. It
+    fails where neighbouring stations agree on an offset beyond the limit, so one leaning roof or
+    moving car does not reject a lot. It passes where enough of its length is verified, which means
+    that an offset beyond the limit would have shown there. Any other seam goes to a person.
+    [How seams are measured](../seams.md).
     """
     seams = lot.seams.seams
     allowed = limits.allowed(lot.usual_pixel_m)
