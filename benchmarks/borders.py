@@ -189,11 +189,11 @@ def main():
     def alarms(counts):
         return 100 * (counts["fail"] + counts["review"]) / counts.total()
 
-    print(f"{'misplaced tiles named, %':44}{alarms(misplaced):6.2f}")
+    keen = target("misplaced tiles named, %", alarms(misplaced), least=90)
     passed = 100 * misplaced["pass"] / misplaced.total()
     strict = target("misplaced tiles passed, %", passed, most=1)
     quiet = target("sound tiles named, %", alarms(sound), most=0.5)
-    sys.exit(not (strict and quiet))
+    sys.exit(not (keen and strict and quiet))
 
 
 if __name__ == "__main__":

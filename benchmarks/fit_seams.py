@@ -1,6 +1,6 @@
 """Fit the weights that judge a seam from the mosaic alone: `python -m benchmarks.fit_seams`.
 
-It takes about a quarter of an hour. Only imagery with an open licence is used, and none that
+It takes about twenty minutes. Only imagery with an open licence is used, and none that
 `benchmarks.seams` scores.
 """
 
@@ -11,12 +11,13 @@ import cv2
 import numpy as np
 import rasterio
 
-from benchmarks.planted_pieces import PIECES, plant
+from benchmarks.planted_pieces import FAR_PX, PIECES, plant
 from benchmarks.timing import DATA, WORK, need
 from qc.measure.seams.odds import WEIGHTS, features_of
 from qc.measure.seams.pooling import pooled
 
 SEAMS, SHARES = 6400, 2
+HARD_SEAMS = 1800
 LAYERS = {"first": 48, "second": 24, "last": 1}
 EPOCHS, BATCH, RATE, DECAY, JITTER = 20, 128, 3e-3, 0.15, 0.15
 
@@ -81,6 +82,26 @@ def examples(seed):
     return np.array(features), np.array(labels)
 
 
+def hard_examples(seed):
+    """The same of seams that are far off, or off along a part."""
+    cv2.setNumThreads(1)
+    rng = np.random.default_rng(seed)
+    stacks = imagery()
+    features, labels = [], []
+    for number in range(HARD_SEAMS):
+        stack = stacks[rng.integers(len(stacks))]
+        images = farmland(rng)[None] if stack is None else stack
+        partly = number % 3 == 0
+        size_px = rng.uniform(6 if partly else FAR_PX, 70 if partly else 120)
+        off = range(rng.integers(4, 6) if partly else PIECES)
+        signs = plant(images, size_px, rng, varied=number % 2, off=off).signs
+        last = (signs[5:], not partly)
+        for pieces, faulty in ((signs, True), (signs[:3], True), (signs[1:7], True), last):
+            features.append(features_of(pooled(pieces)).astype("float16"))
+            labels.append(int(faulty))
+    return np.array(features), np.array(labels)
+
+
 def gradients(weights, inputs, labels):
     """Of the cross-entropy, by back-propagation."""
     seen = [inputs.reshape(-1, inputs.shape[-1])]
@@ -129,7 +150,9 @@ def main():
     if not kept.exists():
         kept.parent.mkdir(parents=True, exist_ok=True)
         with ProcessPoolExecutor(SHARES) as pool:
-            shares = zip(*pool.map(examples, range(SHARES)), strict=True)
+            jobs = [pool.submit(examples, seed) for seed in range(SHARES)]
+            jobs.append(pool.submit(hard_examples, SHARES))
+            shares = zip(*(job.result() for job in jobs), strict=True)
             np.savez(kept, *map(np.concatenate, shares))
     np.savez(WEIGHTS, **fit(*np.load(kept).values(), np.random.default_rng(0)))
 

@@ -8,6 +8,7 @@ import numpy as np
 from qc.measure.seams.signs import PATCH_PX, PIECE_PX, signs_of
 
 PIECES = 8
+FAR_PX = 40  # beyond this, the two sides have nothing in common
 _NOISE = np.random.default_rng(0).normal(size=(1024, 1024)).astype("float32")
 
 
@@ -41,8 +42,8 @@ def exposure(image, corner, blur):
     return cv2.warpAffine(near, move, size, flags=cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
 
 
-def plant(images, size_px, rng, varied=True):
-    """A seam through a stack of grey images. Its second side is off in any direction."""
+def plant(images, size_px, rng, varied=True, off=range(PIECES)):
+    """A seam through a stack of grey images. Its second side is `off` in some or all pieces."""
 
     def sometimes(share, low, high, otherwise=0):
         return rng.uniform(low, high) if rng.random() < share and varied else otherwise
@@ -67,7 +68,8 @@ def plant(images, size_px, rng, varied=True):
     smooth_ramp = rng.random() < 0.3
     resampled = sometimes(0.12, 0.4, 0.7)
 
-    margin = round(size_px) + 6
+    far = size_px > FAR_PX
+    margin = 6 if far else round(size_px) + 6
     room = np.array(images.shape[:0:-1]) - PATCH_PX - 2 * margin
     start = rng.uniform(0, 1, 2) * room
     y, x = np.mgrid[:PATCH_PX, :PATCH_PX].astype("float32")
@@ -87,7 +89,13 @@ def plant(images, size_px, rng, varied=True):
         if smooth_ramp:
             weight = weight * weight * (3 - 2 * weight)
         first = exposure(image, wrapped + phase, blur)
-        second = exposure(image, wrapped + phase + shift, other_blur)
+        if number not in off:
+            second = exposure(image, wrapped + phase + 0.3, other_blur)
+        elif far:
+            other = images[rng.integers(len(images))]
+            second = exposure(other, margin + (corner + shift) % room + phase, other_blur)
+        else:
+            second = exposure(image, wrapped + phase + shift, other_blur)
         mean = first.mean()
         first = mean + contrast * (first - mean) + noise(rng, grain)
         second = (mean + contrast * (second - mean)) * gain + noise(rng, grain)

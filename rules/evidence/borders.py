@@ -27,6 +27,7 @@ class Border:
     shift_px: Point | None = None  # if shifted: east and north, of the second against the first
     line: tuple[Point, ...] = ()  # the stretch that does not fit, in the lot's CRS
     turned: tuple[str, ...] = ()  # the tiles that would fit if they were mirrored or turned
+    by_looks: bool = False  # if broken: only tone and contrast tell, so no turn could be tried
 
     @property
     def is_break(self) -> bool:

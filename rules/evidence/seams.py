@@ -23,6 +23,7 @@ class Station:
     verified_px: float | None = None
     broken: bool = False  # the two sides do not match, by an offset that could not be measured
     leaning: bool = False  # a roof or a crown would give this offset
+    adrift_px: float | None = None  # how far the nearer of the two sides lies from its frame
 
     @property
     def at_most_px(self) -> float | None:

@@ -1,6 +1,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import median
 from typing import Annotated
 
 import shapely
@@ -166,6 +167,13 @@ class _Judge:
             return say(
                 "seam.offset.no-agreement", "Too few neighbouring stations agree on an offset."
             )
+        adrift = [own.adrift_px for own in stations if own.adrift_px is not None]
+        if adrift and not self._holds(median(adrift)):
+            return say(
+                "seam.offset.adrift",
+                "But both sides lie at least {offset} from their frames: the mosaic may be moved.",
+                offset=self.allowed.amount(median(adrift)),
+            )
         verified = sum(map(self._is_verified, stations))
         if not verified or 100 * verified < self.limits.min_measured_percent * len(stations):
             return say("seam.offset.unverified", "A fault could hide in too much of the seam.")
@@ -198,7 +206,9 @@ class _Judge:
     ) -> Outcome:
         stations = self.seam.stations
         share = Number(100 * sum(map(self._is_verified, stations)) / len(stations), ".0f", "%")
-        if self.seam.method == "mosaic":
+        if status is Status.FAIL:
+            basis = self._measured_from()
+        elif self.seam.method == "mosaic":
             basis = say(
                 "seam.offset.verified-alone",
                 "From the mosaic alone, {share} of the seam is verified.",
@@ -212,6 +222,11 @@ class _Judge:
             )
         told = sentences(message, basis)
         return self.allowed.outcome(status, told, value, self.seam.name).at(places)
+
+    def _measured_from(self) -> Wording:
+        if self.seam.method == "mosaic":
+            return say("seam.offset.measured-alone", "It is measured from the mosaic alone.")
+        return say("seam.offset.measured-in-frames", "It is measured against the sources.")
 
     def _place(self, position: Point, label: Wording, offset_px: Point | None = None) -> Place:
         return place_on(self.seam.lines, position, label, self.span, offset_px, self.seam.frames)

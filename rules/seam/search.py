@@ -27,13 +27,13 @@ class SearchLimits(SeamLimits):
 def search(tile: TileEvidence, lot: LotEvidence, limits: SearchLimits) -> Outcome:
     """A search of the tile finds no cut and no ground that shows twice.
 
-    It is made where there are no seamlines, or only some. The strongest places go to a person, and
-    the value is the largest offset that could be measured. The search misses many faulty seams, so
-    a tile without a finding does not settle `seam.offset`. Limits that are left out are those of
+    It is made where there are no seam polygons, or only some. The strongest places go to a person,
+    and the value is the largest offset that could be measured. The search misses many faulty seams,
+    so a tile without a finding does not settle `seam.offset`. Limits that are left out are those of
     that rule. [How seams are found](../seams.md#without-seamlines).
     """
     if lot.seam_searches is None and lot.known_seams:
-        message = say("seam.search.needless", "The seamlines are complete, so no search is made.")
+        message = say("seam.search.needless", "There are seam polygons, so no search is made.")
         return Outcome(Status.NOT_APPLICABLE, message)
     if not tile.pixels.valid_pixels:
         return Outcome(Status.NOT_APPLICABLE, say("seam.search.empty", "The tile has no image."))

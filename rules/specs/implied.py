@@ -15,9 +15,10 @@ def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
     mentioned = [*spec.requirements, *(change.rule for change in spec.changes)]
     requirements = dict(spec.requirements)
     on_accuracy = any(id.startswith("accuracy.") for id in spec.requirements)
+    witnessed = bool(lot.inputs.keys() & {"sources", "reference"})
     for prefix, part, given in (
         (_SEAM_RULES, "_seams", lot.known_seams),
-        ("accuracy.table", "_table", lot.known_points and on_accuracy),
+        ("accuracy.table", "_table", lot.known_points and (on_accuracy or witnessed)),
         ("visual.", "_visual", lot.looks or "defect" in lot.outlined),
         ("defects.cloud", "_visual", lot.outlined.keys() & _WEATHER),
         ("defects.shadow", "_visual", "shadow" in lot.outlined),

@@ -113,8 +113,14 @@ def test_a_road_along_the_border_is_no_break(lot, width):
     ground = GROUND.copy()
     road = ground[:, :, MARGIN + SIDE : MARGIN + SIDE + width]
     road[:] = scene(len(ground[0]), seed=9, mean=190, std=8)[:, :, :width]
-    lay(lot, 2, 2, ground=ground)
+    lay(lot, 2, 2, ground=blurred(ground, 0.6))  # as any lens does
     assert not alarms(lot.check())
+
+
+def test_a_detailed_tile_among_bare_ones_does_not_pass_for_unmeasurable(lot):
+    bare = scene(len(GROUND[0]), std=0.6)
+    lay(lot, 2, 2, ground=bare, spoiled={(1, 1): cut(1, 1)})
+    assert alarms(lot.check())["1_1.tif"] == "review"
 
 
 def test_a_fault_along_a_twentieth_of_a_long_border_is_seen(lot):

@@ -80,6 +80,15 @@ def test_a_mosaic_that_mends_the_frames_disagreement_passes(lot):
     assert (finding.status, finding.value) == ("pass", pytest.approx(0, abs=0.1))
 
 
+def test_a_mosaic_that_lies_off_both_its_frames_goes_to_a_person(lot):
+    plant_seam(lot.folder, moved(scene(400, 200), 0, 9), 0)
+    for name in "ab":
+        write_raster(lot.root / f"sources/{name}.tif", scene(400, 200))
+    finding = lot.finding("seam.offset", "orto2", sources=lot.root / "sources")
+    assert finding.status == "review"
+    assert "at least 9 px from their frames" in finding.message
+
+
 def test_sources_that_match_nothing_give_no_pass(lot):
     for seeds in ((5, 5), (5, 6)):
         plant_seam(lot.folder, scene(400, 200), 0)
@@ -186,7 +195,7 @@ def test_some_of_the_seamlines_are_not_taken_for_all(lot, lines, doubt):
     result = lot.check("orto2", seamlines=write_geojson(lot.root / "s.geojson", lines))
     doubts = [f.message for f in result.findings if (f.rule, f.subject) == ("seam.offset", "lot")]
     assert [doubt in own for own in doubts] == ([True] if doubt else [])
-    assert only(result, "seam.search").status == ("pass" if doubt else "not_applicable")
+    assert only(result, "seam.search").status == "pass"  # lines never spare the search
 
 
 def test_a_limit_in_metres(lot):

@@ -40,6 +40,10 @@ def test_a_frame_and_a_16_bit_reference_together_reject_it(lot):
     assert any(crop.rule == "accuracy.table" and len(crop.panels) == 2 for crop in result.crops)
 
 
+def test_a_table_is_heard_against_its_witness_without_any_rule_on_accuracy(lot):
+    assert lot.check(**deliver(lot, 3, sources=scene(SIDE))).verdict == "incomplete"
+
+
 def test_frames_of_other_ground_are_no_witness_for_it(lot):
     options = deliver(lot, 0, sources=scene(SIDE, seed=1))
     assert "only 0 of 4" in lot.finding("accuracy.table", rules=RULE, **options).message

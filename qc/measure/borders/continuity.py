@@ -38,6 +38,11 @@ _NUDGE_PX = 2
 _LEAST_INNER = 0.4  # adjacent rows that are less alike hold mostly noise
 _BREAK_ROW = DISTANCES.index(3)  # a broken stretch is no more alike than rows this far apart
 
+# Rows that meet have much the same tone and contrast, whatever the compression. In logarithms:
+_FEWEST_LOOKS = 6  # cells
+_UNLIKE_TONE = 0.05  # the usual difference, beyond that of the whole border
+_UNLIKE_CONTRAST = 0.45
+
 
 @dataclass(frozen=True)
 class Stretch:
@@ -65,6 +70,7 @@ class Profile:
     across: Floats  # the correlation of the rows that meet
     near: Floats  # of adjacent rows inside either tile, a row for each pair
     far: Floats  # of rows inside the tiles, a row for each of the `DISTANCES`
+    steps: Floats  # in tone and in contrast, in every cell that has image on both sides
 
     @classmethod
     def of(cls, first: Edge, second: Edge, starts: tuple[int, int], length: int) -> "Profile":
@@ -80,7 +86,17 @@ class Profile:
         other = second.likeness.take(cells + round(second_start / CELL_PX), axis=1, mode="clip")
         near = np.concatenate([one[:NEAR_PAIRS], other[:NEAR_PAIRS]])
         far = (one[NEAR_PAIRS:] + other[NEAR_PAIRS:]) / 2
-        return cls(lines, cells, across[cells], near, far)
+        steps = _steps(first, second, starts, length)
+        return cls(lines, cells, across[cells], near, far, steps)
+
+    @property
+    def shows_other_ground(self) -> bool:
+        """Whether the sides look unlike along most of the border, as a town does beside a field."""
+        tone, contrast = self.steps
+        if tone.size < _FEWEST_LOOKS:
+            return False
+        uneven = np.median(np.abs(tone - np.median(tone)))
+        return bool(uneven > _UNLIKE_TONE or np.median(np.abs(contrast)) > _UNLIKE_CONTRAST)
 
     @property
     def measurable(self) -> bool:
@@ -140,6 +156,18 @@ class Profile:
         shifts = range(-_NUDGE_PX, _NUDGE_PX + 1)
         rows = [correlate_cells(first, np.roll(second, shift))[0] for shift in shifts]
         return np.array(rows)[:, self.cells]
+
+
+def _steps(first: Edge, second: Edge, starts: tuple[int, int], length: int) -> Floats:
+    """There are none where the cells of the two edges do not line up."""
+    first_start, second_start = starts
+    if (first_start - second_start) % CELL_PX:
+        return np.zeros((2, 0), np.float32)
+    one = first.looks[:, math.ceil(first_start / CELL_PX) :]
+    other = second.looks[:, math.ceil(second_start / CELL_PX) :]
+    count = min(length // CELL_PX, one.shape[1], other.shape[1])
+    steps = one[:, :count] - other[:, :count]
+    return steps[:, np.isfinite(steps).all(axis=0)]
 
 
 def fisher(correlation: Floats | np.floating) -> Floats:

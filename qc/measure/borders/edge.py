@@ -21,6 +21,7 @@ _EVENING_PX = 15  # contrast is evened out over this length, so that no single r
 # Weaker steps than these may be the compression's own, as on water.
 _FAINT_SHARE = 0.01  # of the mean intensity
 _FAINT_LEVELS = 1.0
+_DARK_LEVELS = 20  # added, so that a step of a level or two in dark water counts for little
 _LEAST_ENERGY = 0.3  # of a cell's detail, where full contrast has 1
 _FRINGE_PX = 8  # lossy compression disturbs the image this far from nodata
 _LINE_SCALE = 16  # detail is stored in sixteenths
@@ -29,10 +30,11 @@ _LIKENESS_SCALE = 127
 
 @dataclass(frozen=True)
 class Edge:
-    """One edge, from left to right or from top to bottom. Both fields are signed bytes."""
+    """One edge, from left to right or from top to bottom."""
 
-    packed_line: bytes
-    packed_likeness: bytes
+    packed_line: bytes  # signed bytes
+    packed_likeness: bytes  # the same
+    packed_looks: bytes  # half floats
 
     @classmethod
     def of(cls, strip: NDArray[Any]) -> "Edge":
@@ -46,7 +48,18 @@ class Edge:
             rows.append(_sums(unit[:pairs], unit[distance : distance + pairs]).mean(axis=0))
         line = np.rint(detail[0] * _LINE_SCALE).astype(np.int8)
         likeness = np.rint(np.array(rows) * _LIKENESS_SCALE).astype(np.int8)
-        return cls(line.tobytes(), likeness.tobytes())
+        return cls(line.tobytes(), likeness.tobytes(), _looks_of(strip[0]).tobytes())
+
+    @classmethod
+    def unpacked(cls, packed: bytes, length: int) -> "Edge":
+        """From `packed`, and the length in pixels."""
+        end = length + length // CELL_PX * (NEAR_PAIRS + len(DISTANCES))
+        return cls(packed[:length], packed[length:end], packed[end:])
+
+    @property
+    def packed(self) -> bytes:
+        """All of it in a row."""
+        return self.packed_line + self.packed_likeness + self.packed_looks
 
     @property
     def length(self) -> int:
@@ -63,6 +76,19 @@ class Edge:
         """Correlations by cell: a row for each pair of adjacent rows, then for each distance."""
         packed = np.frombuffer(self.packed_likeness, np.int8)
         return packed.reshape(NEAR_PAIRS + len(DISTANCES), -1) / np.float32(_LIKENESS_SCALE)
+
+    @property
+    def looks(self) -> Floats:
+        """The logarithms of the outermost row's tone and contrast, by cell. NaN: no image."""
+        return np.frombuffer(self.packed_looks, np.float16).reshape(2, -1).astype(np.float32)
+
+
+def _looks_of(row: NDArray[Any]) -> NDArray[np.float16]:
+    cells = in_cells(row.astype(np.float32))
+    tone = cells.mean(axis=1)
+    tone[cells.min(axis=1) == 0] = np.nan
+    faint = np.maximum(_FAINT_LEVELS, 2 * _FAINT_SHARE * tone)
+    return np.log([tone + _DARK_LEVELS, cells.std(axis=1) + faint]).astype(np.float16)
 
 
 def facing(image: NDArray[Any], side: Side) -> NDArray[Any]:

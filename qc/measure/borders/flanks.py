@@ -42,10 +42,10 @@ class Flanks:
 
         def read() -> bytes:
             edge = Edge.of(self._rows(flank, range(length), flank.inset, flank.inset + DEPTH))
-            return edge.packed_line + edge.packed_likeness
+            return edge.packed
 
         packed = self._recall(("edge", length), [flank], read)
-        return Edge(packed[:length], packed[length:]), 0
+        return Edge.unpacked(packed, length), 0
 
     def offset(self, meeting: Meeting, stretch: Stretch) -> tuple[int, int] | None:
         """The offset along and across a stretch, from a deeper look at both tiles."""

@@ -10,6 +10,7 @@ from qc.measure.borders.turned import fits_turned
 from rules.evidence.borders import Border, Point
 
 _LONGEST_LOOK_PX = 1024
+_SURELY_CONTINUOUS_PX = 3  # a looser bound can come by chance
 _NO_OFFSET_PX = 1.5  # two samplings of the same ground differ by this much
 
 
@@ -18,7 +19,7 @@ def border_at(meeting: Meeting, profile: Profile | None, flanks: Flanks, fidelit
     if profile is None:
         return Border(meeting.names, "unread")
     if not profile.measurable:
-        return Border(meeting.names, "featureless")
+        return _by_looks(meeting, profile)
     stretch = profile.worst_stretch(fidelity)
     try:
         settled = stretch and _second_look(meeting, stretch, flanks)
@@ -27,7 +28,17 @@ def border_at(meeting: Meeting, profile: Profile | None, flanks: Flanks, fidelit
     if settled:
         return settled
     within_px = profile.within_px()
-    return Border(meeting.names, "continuous" if within_px else "featureless", within_px)
+    if within_px and within_px <= _SURELY_CONTINUOUS_PX:
+        return Border(meeting.names, "continuous", within_px)
+    return _by_looks(meeting, profile, within_px)
+
+
+def _by_looks(meeting: Meeting, profile: Profile, within_px: int | None = None) -> Border:
+    """Ground that is bare on one side only is not unmeasurable: it does not run on."""
+    if meeting.overlapping or not profile.shows_other_ground:
+        return Border(meeting.names, "continuous" if within_px else "featureless", within_px)
+    whole = meeting.point(0), meeting.point(meeting.length)
+    return Border(meeting.names, "broken", line=whole, by_looks=True)
 
 
 def _second_look(meeting: Meeting, stretch: Stretch, flanks: Flanks) -> Border | None:

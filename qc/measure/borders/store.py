@@ -25,14 +25,14 @@ class EdgeStore:
         with self._lock:
             self._file.seek(self._size)
             for side, edge in edges.items():
-                self._places[tile, side] = self._size, edge.length, len(edge.packed_likeness)
-                self._size += self._file.write(edge.packed_line + edge.packed_likeness)
+                self._places[tile, side] = self._size, edge.length, len(edge.packed)
+                self._size += self._file.write(edge.packed)
 
     def get(self, tile: str, side: Side) -> Edge | None:
         """An edge, if it was kept."""
         if (tile, side) not in self._places:
             return None
-        position, line_size, likeness_size = self._places[tile, side]
+        position, length, size = self._places[tile, side]
         with self._lock:
             self._file.seek(position)
-            return Edge(self._file.read(line_size), self._file.read(likeness_size))
+            return Edge.unpacked(self._file.read(size), length)

@@ -43,6 +43,7 @@ class _Match:
 
     shift: Coordinates | None = None
     tried: bool = False  # both have image there
+    adrift_px: float | None = None  # of a match through both frames
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ class FrameMatcher:
         offset = max(offsets, key=lambda own: np.hypot(*own))
         east, north = offset.round(_DECIMALS).tolist()
         leaning = _is_lean(offset, between, self.frames.sources, pair)
-        return Station(piece.middle, piece.along_px, (east, north), leaning=leaning)
+        return Station(
+            piece.middle, piece.along_px, (east, north), leaning=leaning, adrift_px=whole.adrift_px
+        )
 
     def _to_the_right(self, piece: Piece) -> Coordinates:
         east, north = piece.heading
@@ -111,7 +114,8 @@ class FrameMatcher:
         right = self._into_frame(places[1], second, first, -between)
         if left.shift is None or right.shift is None:
             return _Match(tried=any(own.tried and own.shift is None for own in (left, right)))
-        return _Match(left.shift + between - right.shift, tried=True)
+        adrift_px = round(float(min(np.hypot(*left.shift), np.hypot(*right.shift))), _DECIMALS)
+        return _Match(left.shift + between - right.shift, tried=True, adrift_px=adrift_px)
 
     def _into_frame(
         self, places: Sequence[Coordinates], own: int, other: int, to_other: Coordinates

@@ -35,7 +35,7 @@ def measure_seams(
     buildings: tuple[shapely.Geometry, ...] | None,
     search: bool,
 ) -> SeamFacts:
-    """The seams that are known, and a search for others unless the seamlines are complete.
+    """The seams that are known, and a search for others unless seam polygons are complete.
 
     Without `search`, that is made only where seamlines or sources call for the seam rules.
     """
@@ -44,7 +44,8 @@ def measure_seams(
         seams = replace(
             _known(delivered, seamlines, sources, run, area, water), buildings=buildings
         )
-        search = not seamlines or seams.doubt is not None
+        # Lines name no frames, so nothing tells that some are left out.
+        search = not seamlines or seams.doubt is not None or not seams.polygons
     if not search:
         return SeamFacts(seams)
     known = seams.seams if seams and seamlines else ()

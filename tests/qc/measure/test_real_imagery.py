@@ -21,7 +21,10 @@ def test_naip_near_infrared_is_data_whatever_its_tag(data):
         assert_statistics(tile, RGBI, rasterio.open(data / "naip" / tile.path).read())
     statuses = [f.status for f in result.findings if f.rule == "format.bands"]
     assert (statuses.count("warn"), statuses.count("pass")) == (40, 20)
-    assert result.verdict == "accepted"
+    # Two sites lie side by side, so chips of different years share a border.
+    assert [(reason.rule, reason.status) for reason in result.reasons] == [
+        ("seam.border", "review")
+    ]
 
 
 @pytest.mark.parametrize("kind", ["alpha", "mask", "extmask", "nodata"])
