@@ -14,6 +14,7 @@ from reports.plan_text import plan_name, plan_sentences
 from reports.rework_list import Job, rework_list
 from reports.stored_texts import StoredTexts
 from reports.summary import requirement_rows
+from reports.targets import is_in_table_alone, target_lines
 from reports.tile_map import tile_map
 from rules.evidence.seams import Seam
 from rules.evidence.shifts import TileShift
@@ -61,7 +62,8 @@ def render_report(
         fingerprint=_fingerprint(result),
         waivers=[(f, entries[f.decision]) for f in result.findings if f.waived and f.decision],
         rework=_faults(result, language),
-        rows=rows,
+        rows=[row for row in rows if not is_in_table_alone(row)],
+        targets=target_lines(rows),
         binding=Counter(row.status for row in rows if row.record.mode is Mode.BINDING),
         warned=[row for row in rows if row.status is Status.WARN],
         statuses=statuses,

@@ -63,6 +63,7 @@ class Place:
     label: str
     focus: tuple[float, float] | None = None  # a telling point, where the middle may not be one
     sketch: Sketch | None = None
+    outline: tuple[tuple[float, float], ...] = ()  # its corners, where it is no box
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -86,6 +87,12 @@ class Range:
         above = self.low is None or value >= self.low - slack * max(1.0, abs(self.low))
         below = self.high is None or value <= self.high + slack * max(1.0, abs(self.high))
         return above and below
+
+    def is_near(self, value: float, slack: float) -> bool:
+        """Whether the value lies outside, but by no more than the slack."""
+        low = None if self.low is None else self.low - slack
+        high = None if self.high is None else self.high + slack
+        return not self.holds(value) and Range(low, high, strict=self.strict).holds(value)
 
     @property
     def wording(self) -> Wording:
@@ -121,15 +128,19 @@ class Range:
         return Outcome(status, message, value, self.wording, subject, allowed=self)
 
     def judge(
-        self, value: float, what: str, more: str = "", subject: str | None = None
+        self, value: float, what: str, more: str = "", subject: str | None = None, slack: float = 0
     ) -> "Outcome":
-        """Pass or fail, with the message "<what> is <value>. <more>"."""
+        """Pass or fail, with the message "<what> is <value>. <more>".
+
+        Advice gives no warning within `slack` of the range.
+        """
         words = what if isinstance(what, Wording) else str(what)
         told: str = say("value.is", "{what} is {value}.", what=words, value=self.amount(value))
         if not isinstance(what, Wording):
             told = str(told)  # words that are not ours stay English, and so must their sentence
         status = Status.PASS if self.holds(value) else Status.FAIL
-        return self.outcome(status, sentences(told, more), float(value), subject)
+        outcome = self.outcome(status, sentences(told, more), float(value), subject)
+        return replace(outcome, near=True) if slack and self.is_near(value, slack) else outcome
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,6 +155,7 @@ class Outcome:
     places: tuple[Place, ...] = ()
     declared: bool = False  # the value is someone's word, and was not measured here
     allowed: Range | None = None  # the limit on the value, where it is a range
+    near: bool = False  # the value is outside the limit, but too little so to warn of as advice
 
     def at(self, places: Iterable[Place]) -> "Outcome":
         """The same outcome, pointing to some places."""

@@ -38,10 +38,13 @@ def _findings(
     binding = requirement.mode is Mode.BINDING
     for outcome in _outcomes(requirement, lot, tile):
         status = Status(outcome.status)
-        if status is Status.FAIL and not binding:
+        excused = outcome.near and not binding
+        if excused:
+            status = Status.PASS
+        elif status is Status.FAIL and not binding:
             status = Status.WARN
         estimate = rule.scope is Scope.BLOCK and lot.sampled and outcome.value is not None
-        message = _with_caveats(outcome, estimate)
+        message = _with_caveats(outcome, estimate, excused)
         yield Finding(
             rule=rule.id,
             subject=str(outcome.subject or (tile.name if tile else LOT)),
@@ -74,8 +77,10 @@ def _outcomes(
     return outcomes or [Outcome(Status.NOT_RUN, say("judge.silent", "The rule gave no answer."))]
 
 
-def _with_caveats(outcome: Outcome, estimate: bool) -> str:
+def _with_caveats(outcome: Outcome, estimate: bool, excused: bool) -> str:
     caveats = []
+    if excused:
+        caveats.append(say("judge.near", "That is outside the advice, but not far."))
     if estimate:
         caveats.append(say("judge.estimate", "This is an estimate from the sample."))
     if outcome.declared:

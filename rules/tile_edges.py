@@ -22,6 +22,14 @@ _FEWEST_STRETCHES = 4
 _SAME_CORNER_PX = 3
 
 
+class SharedEdge(NamedTuple):
+    """A side of a tile, and the neighbour's side that it meets. Sides count as in `Edges`."""
+
+    side: int
+    other: TileEvidence
+    other_side: int
+
+
 class _Step(NamedTuple):
     size: float
     edge: shapely.LineString
@@ -53,16 +61,41 @@ def judge_steps(
         yield allowed.judge(max(step.size for step in steps), what)
 
 
-def _step(
-    first: TileEvidence, second: TileEvidence, edges: Mapping[str, Edges]
-) -> tuple[float, shapely.LineString] | None:
-    here = shapely.get_coordinates(first.footprint)
-    there = shapely.get_coordinates(second.footprint)
+def shared_edges(lot: LotEvidence) -> dict[str, list[SharedEdge]]:
+    """The whole edges that each tile of the block shares with another."""
+    measured = {tile.name for tile in lot.measured}
+    shared: dict[str, list[SharedEdge]] = {}
+    for pair in lot.known_coverage.neighbours if lot.known_coverage else ():
+        first = lot.tiles[pair.first]
+        second = lot.tiles[pair.second]
+        if {first.name, second.name} <= measured and (sides := _sides(first, second)):
+            mine, theirs = sides
+            shared.setdefault(first.name, []).append(SharedEdge(mine, second, theirs))
+            shared.setdefault(second.name, []).append(SharedEdge(theirs, first, mine))
+    return shared
+
+
+def _sides(first: TileEvidence, second: TileEvidence) -> tuple[int, int] | None:
+    """The side of each tile at which they meet from corner to corner."""
+    here = shapely.get_coordinates(first.footprint).tolist()
+    there = shapely.get_coordinates(second.footprint).tolist()
     for mine, theirs in _FACING:
         ends = zip(_ENDS[mine], _ENDS[theirs], strict=True)
         if all(math.dist(here[a], there[b]) < _SAME_CORNER_PX * first.pixel_span for a, b in ends):
-            values = zip(edges[first.name][mine], edges[second.name][theirs], strict=True)
-            steps = [a - b for a, b in values if a is not None and b is not None]
-            if len(steps) >= _FEWEST_STRETCHES:
-                return abs(median(steps)), shapely.LineString([here[i] for i in _ENDS[mine]])
+            return mine, theirs
     return None
+
+
+def _step(
+    first: TileEvidence, second: TileEvidence, edges: Mapping[str, Edges]
+) -> tuple[float, shapely.LineString] | None:
+    sides = _sides(first, second)
+    if sides is None:
+        return None
+    mine, theirs = sides
+    values = zip(edges[first.name][mine], edges[second.name][theirs], strict=True)
+    steps = [a - b for a, b in values if a is not None and b is not None]
+    if len(steps) < _FEWEST_STRETCHES:
+        return None
+    corners = shapely.get_coordinates(first.footprint)
+    return abs(median(steps)), shapely.LineString([corners[i] for i in _ENDS[mine]])

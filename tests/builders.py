@@ -32,6 +32,14 @@ def scene(height=SIDE, width=None, bands=3, seed=0, mean=115, std=30):
     return np.clip(np.round(grey + tints), 1, 254).astype(np.uint8)
 
 
+def coloured(pixels):
+    """A scene with patches of green and with blue shade, so that it is no tinted grey."""
+    _, height, width = pixels.shape
+    green = np.array([-1, 1, 0, 0][: len(pixels)])[:, None, None] * _scene(height, width, 99)
+    blue_shade = np.array([0, 0, 0.2, 0][: len(pixels)])[:, None, None] * (pixels.mean() - pixels)
+    return np.clip(np.round(pixels + 3 * green + blue_shade), 1, 254).astype(np.uint8)
+
+
 def ground_at(transform, **look):
     """A tile of ground that runs on into its neighbours, and is a copy of none.
 

@@ -19,9 +19,18 @@ from rules.evidence.flight import Exposure, HeightError
 from rules.evidence.header import BAND_NAMES, Bands, Crs, Header
 from rules.evidence.histogram import Histogram
 from rules.evidence.lot import LotEvidence
-from rules.evidence.pixels import BandFigures, Candidate, Patch, PixelEvidence, Tones, Voids
+from rules.evidence.pixels import (
+    BandFigures,
+    Candidate,
+    Patch,
+    PixelEvidence,
+    Screened,
+    Tones,
+    Voids,
+)
 from rules.evidence.points import CheckPoint, CheckPoints
 from rules.evidence.product import Metadata, Product, Shipment
+from rules.evidence.quality import EDGE_STRETCHES, Colours, Detail, Levels, Lines, Resolution
 from rules.evidence.seams import Seam, Seams, Station
 from rules.evidence.terrain import HeightEvidence
 from rules.evidence.tile import ReadFailure, TileEvidence
@@ -83,6 +92,37 @@ def figures(mean=115.0, std=30.0, min=10, max=240, at_min=1, at_max=1):
     return BandFigures(mean, std, min, max, at_min, at_max)
 
 
+def detail(px=1.0, contrast=8.0, **changes):
+    sound = {
+        "resolution": Resolution(px, contrast),
+        "softest_part": None,
+        "noise": 0.0,
+        "only_noise": False,
+        "harshness": 6.0,
+        "jpeg_quality": None,
+        "fringe_px": 0.0,
+        "softest_band": (2, 0.9),
+    }
+    return Detail(**sound | changes)
+
+
+def colours(edge=(120, 120, 100), **changes):
+    """`edge` is the colour all along the tile's edges."""
+    sound = {
+        "twins": (),
+        "variety": 8.0,
+        "first_to_second": 0.25,
+        "second_to_third": 0.3,
+        "warmth": 0.1,
+        "shade": 0.5,
+        "greenest": 0.15,
+        "darkest": (25.0, 30.0, 40.0),
+        "brightest": (210.0, 208.0, 200.0),
+        "edges": bytes(edge) * 4 * EDGE_STRETCHES,
+    }
+    return Colours(**sound | changes)
+
+
 def pixels(
     valid=SIDE * SIDE,
     voids=None,
@@ -101,7 +141,12 @@ def pixels(
     measurements = {
         "sharpness": blur_px,
         "tones": Tones(tone_cells, tone_edges),
-        "candidates": candidates,
+        "candidates": Screened(candidates),
+        "detail": detail(),
+        "levels": Levels(low=30, median=115, high=200, step=1),
+        "colours": colours(),
+        "lines": Lines((), 0, 0.0),
+        "overviews": (),
         "band_offset": band_offset_px,
     }
     return PixelEvidence(valid, all_figures if valid else {}, voids or Voids(), measurements | more)
@@ -112,8 +157,8 @@ def patch(left, top, right, bottom):
     return Patch(round(outline.area), outline.wkb_hex)
 
 
-def candidate(kind, count, box=(10, 10, 30, 30)):
-    return Candidate(kind, count, box)
+def candidate(kind, count, box=(10, 10, 30, 30), **more):
+    return Candidate(kind, count, box, **more)
 
 
 def heights(voids=(), spikes=(), edges=((50.0,) * 8,) * 4):

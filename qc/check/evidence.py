@@ -14,6 +14,7 @@ from qc.measure.pixels.totals import measure_pixels
 from qc.measure.points.clicked import with_clicks
 from qc.measure.points.matched import match_reference
 from qc.measure.points.witnesses import hear_witnesses
+from qc.measure.screening.second_look import weigh_marks
 from qc.measure.seams.whole_lot import measure_seams
 from qc.runtime.run import Run
 from rules.evidence.lot import LotEvidence
@@ -63,6 +64,7 @@ def measure(lot: Lot, given: Given, spec: Spec, run: Run) -> Measured:
         pixels.tiles,
         image,
         measure_borders(lot, pixels, run),
+        weigh_marks(delivered, given.reference),
         seams,
         shifts,
         hear_witnesses(delivered, surveyed, given.sources, given.reference, run),

@@ -14,7 +14,7 @@ from qc.check.given import read_inputs
 from qc.check.history import history_record
 from qc.check.publish import write_folder
 from qc.check.request import Request
-from qc.formats.delivery import Delivery, TileFile, sidecars_of
+from qc.formats.delivery import Delivery, TileFile, overview_files_of, sidecars_of
 from qc.formats.stamp import Sighting, Stamp, stamp_of
 from qc.lot import Lot, Tile
 from qc.runtime.run import Run
@@ -101,6 +101,7 @@ class Watcher:
 
     def _look_at(self, file: TileFile, now: float) -> _Seen:
         paths = file.path, file.world_file, file.prj, *sidecars_of(file.path)
+        paths += (*overview_files_of(file.path),)
         stamps = tuple(stamp_of(path) for path in paths if path)
         seen = self._seen.get(file.name)
         return seen if seen and seen.stamps == stamps else _Seen(stamps, now)

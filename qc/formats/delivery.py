@@ -156,6 +156,11 @@ def sidecars_of(path: Path) -> list[Path]:
     return [path.with_name(path.name + suffix) for suffix in (".msk", ".MSK", ".aux.xml")]
 
 
+def overview_files_of(path: Path) -> list[Path]:
+    """The files that may hold a raster's overviews, whether they exist or not."""
+    return [path.with_name(path.name + suffix) for suffix in (".ovr", ".OVR")]
+
+
 def name_in(root: Path, path: Path) -> str:
     """A file's path from the delivery's root, as results have it."""
     return _printable(Path(os.path.relpath(path, root)).as_posix())

@@ -81,7 +81,9 @@ def write_findings_gpkg(path: Path, result: Result) -> None:
 
 
 def _shape(place: Place, margin: float) -> shapely.Polygon:
-    """A place as a box. A point or a line is widened, so that it shows."""
+    """A place's outline, or else its box. A point or a line is widened, so that it shows."""
+    if place.outline:
+        return shapely.Polygon(place.outline)
     west, south, east, north = place.bounds
     pad = 0 if west < east and south < north else margin
     return shapely.box(west - pad, south - pad, east + pad, north + pad)

@@ -70,7 +70,7 @@ def write_ortho(
             write(partial, profile, _nonempty(strips), storage, levels)
             # GDAL only logs a failure to flush its last blocks.
             with open_raster(partial) as dataset:
-                verify_blocks(dataset, every_block=True)
+                verify_blocks(dataset)
     except _EmptyError:
         return False
     except (RasterioError, UnreadableError) as error:

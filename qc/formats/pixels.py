@@ -21,18 +21,22 @@ def as_mask(truth: NDArray[np.bool_]) -> Mask:
 
 
 def read_bands(
-    dataset: DatasetReader, header: Header, window: Window, **options: Any
+    dataset: DatasetReader,
+    header: Header,
+    window: Window,
+    palette_of: DatasetReader | None = None,
+    **options: Any,
 ) -> tuple[list[Pixels], Mask | None]:
     """The image bands, and the pixels that an alpha band or mask hides: None if there are none.
 
-    Raises `UnreadableError`.
+    An overview has the palette of its image. Raises `UnreadableError`.
     """
     layout = header.bands
     stored = read_window(dataset, window, **options)
     shown = stored[layout.alpha - 1] if layout.alpha else None
     if layout.palette:
         palette = np.zeros((np.iinfo(stored.dtype).max + 1, 4), np.uint8)
-        for index, colour in dataset.colormap(1).items():
+        for index, colour in (palette_of or dataset).colormap(1).items():
             palette[index] = (0, 0, 0, 0) if index == header.nodata else colour
         *bands, shown = cv2.split(palette[stored[0]])
     else:

@@ -154,18 +154,13 @@ def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **opti
     return pixels
 
 
-def verify_blocks(dataset: DatasetReader, every_block: bool = False) -> None:
-    """Fail if a TIFF's blocks lie past the file's end: each overview's last, or else all."""
-    if dataset.driver != "GTiff" or any(name.lower().endswith(".ovr") for name in dataset.files):
-        return
+def verify_blocks(dataset: DatasetReader) -> None:
+    """Fail if any block of a TIFF or of its overviews lies past the file's end."""
     size = Path(dataset.name).stat().st_size
     for level, factor in enumerate([1, *dataset.overviews(1)]):
         which = {"overview_level": level - 1} if level else {}
-        if not (level or every_block):
-            continue
         with rasterio.open(dataset.name, driver="GTiff", **which) as image:
-            blocks = [place for place, _ in image.block_windows(1)]
-            for row, column in blocks if every_block else blocks[-1:]:
+            for (row, column), _ in image.block_windows(1):
                 offset, length = (
                     int(
                         image.get_tag_item(f"BLOCK_{part}_{column}_{row}", "TIFF", image.count) or 0

@@ -1,24 +1,30 @@
 """What the rules on cloud, shadow and snow have in common."""
 
+import math
+from dataclasses import replace
+
 import shapely
 
+from rules.defects.record import HIT_RATES, untried
 from rules.evidence.lot import SHOWN, LotEvidence
 from rules.evidence.pixels import Candidate
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits, Percent
 from rules.messages import Number, say, sentences, term
+from rules.wording import amount
 
 _MOST_PLACES = 200
 _NOISE_PERCENT = 1e-9
 _EXEMPT_GROUND = ("water", "snow")
+_EXEMPT_SHARE = 0.5  # of a mark, for it to be left out
 
 
 class CoverLimits(Limits):
     max_percent: Percent
     """The largest share of the imagery."""
     accept_screening: bool = False
-    """Whether the screening alone may pass the lot. What it marks still needs a person."""
+    """Whether the screening alone may pass the lot, where it has shown that it works."""
     max_unknown_percent: Percent = 1.0
     """A person must decide when a mask has no value for a larger share of the imagery."""
 
@@ -28,15 +34,32 @@ def candidates_of(
 ) -> list[tuple[Candidate, Place]]:
     """What the screening marked in a tile, less what lies on exempt water or snow."""
     found = []
-    for candidate in tile.pixels.candidates:
+    for candidate in lot.marks_in(tile):
         if candidate.kind not in kinds:
             continue
-        box = tile.on_ground(shapely.box(*candidate.box))
+        outline = tile.on_ground(candidate.outline)
         exempt = (lot.exempt.get(name) for name in _EXEMPT_GROUND if name != candidate.kind)
-        if not any(ground and ground.contains(box.centroid) for ground in exempt):
-            label = say("place.candidate", "possible {kind}", kind=term(candidate.kind))
-            found.append((candidate, Place(box.bounds, label)))
+        hidden = sum((ground & outline).area for ground in exempt if ground)
+        if hidden < _EXEMPT_SHARE * outline.area:
+            found.append((candidate, _place(candidate, tile)))
     return found
+
+
+def _place(candidate: Candidate, tile: TileEvidence) -> Place:
+    label = say(
+        "place.mark",
+        "possible {kind} on {share} of the tile, confidence {confidence}",
+        kind=term(candidate.kind),
+        share=amount(100 * candidate.pixels / tile.pixels.valid_pixels, "%", digits=2),
+        confidence=Number(candidate.confidence, ".2f"),
+    )
+    ring = shapely.get_coordinates(tile.on_ground(shapely.MultiPoint(candidate.ring)))
+    corners = tuple((x, y) for x, y in ring.tolist())
+    place = tile.part(candidate.box, label)
+    # A mark that is too large for a picture is best seen at its rim, inside the tile.
+    middle = tile.footprint.centroid.coords[0] if tile.footprint else place.centre
+    focus = min(corners, key=lambda corner: math.dist(corner, middle), default=None)
+    return replace(place, outline=corners, focus=focus)
 
 
 def judge_cover(
@@ -84,16 +107,21 @@ def _by_screening(
 ) -> Outcome:
     allowed = Range(high=limits.max_percent, unit="%")
     marked = [found for tile in lot.measured for found in candidates_of(tile, lot, *kinds)]
+    by_marks = share is None
     if share is None:
         share = 100 * sum(candidate.pixels for candidate, _ in marked) / lot.block.intensity.total
-    marked.sort(key=lambda pair: -pair[0].pixels)
+    marked.sort(key=lambda pair: (-pair[0].confidence, -pair[0].pixels))
     places = [place for _, place in marked[:_MOST_PLACES]]
     message = say(
         "defects.cover.screened",
         "The screening marks {share} of the imagery.",
         share=allowed.amount(share),
     )
-    if limits.accept_screening and allowed.holds(share):
+    doubt = None
+    if by_marks and limits.accept_screening:
+        doubt = untried(lot)
+        message = sentences(message, doubt or HIT_RATES[kinds[0]].wording)
+    if limits.accept_screening and allowed.holds(share) and not doubt:
         status = Status.PASS
         more = say(
             "defects.cover.screening-accepted",

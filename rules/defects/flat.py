@@ -10,6 +10,6 @@ def flat(tile: TileEvidence, lot: LotEvidence, limits: MarkLimits) -> Outcome:
     """No patch of the tile has been filled with one flat value.
 
     A patch of 48 px or more a side without any variation is lost data, paint or heavy clipping.
-    Calm water in a lossy file can look the same; outline it with `--exempt`.
+    Calm water that compression has flattened is left out, as it fades into the water round it.
     """
     return judge_marks(tile, lot, limits, "flat")

@@ -9,7 +9,8 @@ from rules.registry import Scope, rule
 def smear(tile: TileEvidence, lot: LotEvidence, limits: MarkLimits) -> Outcome:
     """No part of the tile is drawn out into streaks.
 
-    Smear comes where the terrain model has a cliff or a spike. The [screening](../screening.md)
-    marks ground that has detail in one direction and next to none across it.
+    Smear comes where the terrain model has a cliff or a spike, or where a surface model follows the
+    crowns of trees. The [screening](../screening.md) marks long streaks, and ground that is folded
+    until it looks marbled.
     """
     return judge_marks(tile, lot, limits, "smear")

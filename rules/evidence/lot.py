@@ -1,7 +1,7 @@
 """All the evidence on one delivery."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self, TypeVar
@@ -13,6 +13,7 @@ from rules.evidence import subjects
 from rules.evidence.borders import BorderFacts
 from rules.evidence.coverage import Coverage
 from rules.evidence.header import Crs, Header
+from rules.evidence.marks import MarkFacts
 from rules.evidence.shifts import ShiftFacts
 from rules.evidence.tile import TileEvidence
 from rules.evidence.witnesses import WitnessFacts
@@ -22,6 +23,7 @@ SHOWN = "shown"  # among the classes of `obscured`: the ground that a mask has v
 _MOST_UNSEEN = 0.02  # of the imagery: a sliver, as the frames' views are only rough
 _PHASES = 100  # grids are the same if their corners agree to this part of a pixel
 T = TypeVar("T", bound=Hashable)
+D = TypeVar("D")
 
 
 def commonest(values: Iterable[T | None]) -> T | None:
@@ -100,6 +102,7 @@ class TileSet:
 # A dataclass takes its bases' fields from the last to the first.
 @dataclass(frozen=True)
 class LotEvidence(
+    MarkFacts,
     WitnessFacts,
     ShiftFacts,
     BorderFacts,
@@ -128,6 +131,16 @@ class LotEvidence(
                 raise TypeError(f"{type(record).__name__} is given twice.")
             values |= own
         return cls(**values)
+
+    def derived(self, make: Callable[["LotEvidence"], D]) -> D:
+        """What a function makes of the lot. It is made once, however many tiles ask for it."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return self._derived[make]
+
+    @cached_property
+    def _derived(self) -> dict[object, Any]:
+        return {}
 
     @property
     def extent(self) -> shapely.Geometry | None:

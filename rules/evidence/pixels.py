@@ -6,9 +6,11 @@ from typing import Any, Literal
 import shapely
 
 from rules.evidence.histogram import Histogram
+from rules.evidence.quality import Colours, Detail, Levels, Lines, OverviewFit
 
 INTENSITY = "intensity"
 TONE_CELLS = 4  # per side of a tile
+LEAST_CONFIDENCE = 0.8  # of a mark that counts
 _SPECK_PIXELS = 64
 
 
@@ -40,6 +42,7 @@ class Patch:
 
     pixels: int
     wkb_hex: str
+    clipped: bool = False  # nodata that is glare or shadow which has reached the nodata value
 
     @property
     def is_speck(self) -> bool:
@@ -78,6 +81,7 @@ class Voids:
     # Valid pixels in which some band, but not all, has the nodata value.
     partial_pixels: int = 0
     partial_samples: tuple[tuple[int, int], ...] = ()  # column and row
+    clipped_pixels: int = 0  # of the holes: glare or shadow that has reached the nodata value
 
 
 CandidateKind = Literal["cloud", "cloud shadow", "snow", "hot spot", "smear", "flat"]
@@ -90,6 +94,23 @@ class Candidate:
     kind: CandidateKind
     pixels: int
     box: tuple[int, int, int, int]  # left, top, right and bottom
+    confidence: float = 1.0  # from 0 to 1
+    ring: tuple[tuple[int, int], ...] = ()  # the corners of its outline, if that is not the box
+
+    @property
+    def outline(self) -> shapely.Geometry:
+        """In columns and rows."""
+        if not self.ring:
+            return shapely.box(*self.box)
+        return shapely.make_valid(shapely.Polygon(self.ring), method="structure")
+
+
+@dataclass(frozen=True, slots=True)
+class Screened:
+    """What the screenings have marked, with any confidence."""
+
+    candidates: tuple[Candidate, ...]
+    weather: bool = True  # the tile has enough image to be screened for weather
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,7 +150,12 @@ class PixelEvidence:
     @property
     def candidates(self) -> tuple[Candidate, ...]:
         """What the screenings have marked."""
-        return self.measurements["candidates"]
+        return self.measurements["candidates"].candidates
+
+    @property
+    def screened_for_weather(self) -> bool:
+        """Whether the screening could look for cloud, its shadow and snow."""
+        return self.measurements["candidates"].weather
 
     @property
     def fingerprint(self) -> bytes | None:
@@ -140,3 +166,28 @@ class PixelEvidence:
     def band_offset_px(self) -> float | None:
         """The shift between the bands; None with one band or too little detail."""
         return self.measurements["band_offset"]
+
+    @property
+    def detail(self) -> Detail | None:
+        """Resolution, noise and the like; None with too little image."""
+        return self.measurements["detail"]
+
+    @property
+    def levels(self) -> Levels | None:
+        """The use of the grey levels; None without image."""
+        return self.measurements["levels"]
+
+    @property
+    def colours(self) -> Colours | None:
+        """How the bands relate; None with one band or too little image."""
+        return self.measurements["colours"]
+
+    @property
+    def lines(self) -> Lines:
+        """Dead lines and stripes."""
+        return self.measurements["lines"]
+
+    @property
+    def overviews(self) -> tuple[OverviewFit, ...]:
+        """Each overview against the image."""
+        return self.measurements["overviews"]

@@ -119,6 +119,10 @@ class TileEvidence:
         """A geometry in pixels, moved to the lot's CRS. Unchanged if the tile has no place."""
         return affine_transform(outline, self.placement.to_shapely()) if self.placement else outline
 
+    def part(self, box: tuple[int, int, int, int], label: str) -> Place:
+        """Where a box of pixels lies: left, top, right and bottom."""
+        return Place(self.on_ground(shapely.box(*box)).bounds, label)
+
     def place(self, patch: Patch, what: str) -> Place:
         """Where a patch of this tile lies."""
         outline = patch.outline

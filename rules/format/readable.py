@@ -11,7 +11,7 @@ def readable(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     """The file opens, and decodes to its last block.
 
     A truncated file often opens and shows its top half. So every block of the image is decoded,
-    and internal overviews must lie inside the file.
+    and of its overviews, inside the file or in a `.ovr` file.
 
     A file that is not known to be damaged but cannot be read here (ECW, MrSID, no permission) is
     `not_run`: that says nothing about the delivery.

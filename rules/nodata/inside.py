@@ -10,7 +10,7 @@ from rules.evidence.pixels import Patch
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Place, Range, Status
 from rules.limits import Limits
-from rules.messages import Wording, plural, say, sentences
+from rules.messages import Number, Wording, plural, say, sentences
 from rules.registry import Scope, rule
 
 _MOST_PLACES = 20
@@ -23,6 +23,8 @@ _UNFILLED_TYPE = 2  # Geoforum's type that leaves hidden ground empty
 class InsideLimits(Limits):
     max_pixels: NonNegativeInt = 0
     """How many such pixels a tile may have."""
+    max_clipped_pixels: NonNegativeInt = 0
+    """How many more it may have that are only glare or shadow at the nodata value."""
     any_band: bool = False
     """Whether a pixel counts when only some of its bands have the nodata value."""
     before_2010_exempt: bool = False
@@ -37,6 +39,9 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     nodata or masked ground with image all round it, also where it spans several tiles. Nodata
     that reaches the outside of the lot is collar. Large holes outside `--area` do not count. Under
     a sampling plan, a collar that reaches into `--area` counts as a hole.
+
+    Glare or shadow that reaches the nodata value makes small holes, into which the image fades.
+    They are counted apart, and a contract may tolerate some with `max_clipped_pixels`.
 
     Three cases need a person: a solid, sharp-edged black patch that is not declared (lost data, or
     a clipped shadow); nodata that runs into a tile whose pixels were not read; and holes in a
@@ -55,15 +60,22 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     # The totals include holes that are too many to list, so the listed ones are exchanged.
     pixels = voids.hole_pixels - _pixels_in(voids.holes) + _pixels_in(holes)
     count = voids.hole_count - len(voids.holes) + len(holes)
+    clipped = voids.clipped_pixels - _clipped_in(voids.holes) + _clipped_in(holes)
     told = [_holes_found(pixels, count)]
-    places = _places(tile, holes, say("place.hole", "hole"))
+    if clipped:
+        told += _clipped_found(clipped, pixels, tile, limits)
+    tolerated = clipped if clipped <= limits.max_clipped_pixels else 0
+    true_holes = [patch for patch in holes if not patch.clipped]
+    places = _places(tile, true_holes, say("place.hole", "hole"))
+    specks = [patch for patch in holes if patch.clipped]
+    places += _places(tile, specks, say("place.clipped", "clipped speck"))
     if limits.any_band and voids.partial_pixels:
         pixels += voids.partial_pixels
         told.append(_partial_found(voids.partial_pixels))
         what = say("place.partial-nodata", "nodata in some band")
         places += [tile.cell(column, row, what) for column, row in voids.partial_samples]
 
-    allowed = Range(high=limits.max_pixels, unit="px")
+    allowed = Range(high=limits.max_pixels + tolerated, unit="px")
     status = Status.PASS if allowed.holds(pixels) else Status.FAIL
     if status is Status.FAIL and (lot.product.type or tile.header.ortho_type) == _UNFILLED_TYPE:
         status = Status.REVIEW
@@ -79,7 +91,7 @@ def inside(tile: TileEvidence, lot: LotEvidence, limits: InsideLimits) -> Outcom
     ):
         doubtful = _ordered(patches, tile, lot)
         more = _pixels_in(doubtful)
-        if status is not Status.FAIL and not allowed.holds(pixels + more):
+        if more and status is not Status.FAIL and not allowed.holds(pixels + more):
             status = Status.REVIEW
             told.append(doubt(more))
             places += _places(tile, doubtful, what)
@@ -110,6 +122,10 @@ def _edge_voids(tile: TileEvidence, lot: LotEvidence) -> EdgeVoids:
 
 def _pixels_in(patches: Sequence[Patch]) -> int:
     return sum(patch.pixels for patch in patches)
+
+
+def _clipped_in(patches: Sequence[Patch]) -> int:
+    return _pixels_in([patch for patch in patches if patch.clipped])
 
 
 def _places(tile: TileEvidence, patches: list[Patch], what: Wording) -> list[Place]:
@@ -143,6 +159,39 @@ def _holes_found(pixels: int, holes: int) -> Wording:
         pixels,
         holes=plural("count.holes", "{count} hole", "{count} holes", holes),
     )
+
+
+def _clipped_found(
+    clipped: int, pixels: int, tile: TileEvidence, limits: InsideLimits
+) -> list[Wording]:
+    if tile.header.nodata:
+        cause = say("nodata.inside.glare", "saturated highlights")
+    else:
+        cause = say("nodata.inside.shadow", "black shadow")
+    value = Number(tile.header.nodata or 0)
+    if clipped >= pixels:
+        found = say(
+            "nodata.inside.all-clipped",
+            "No image is missing: that is {cause} at the nodata value {value}.",
+            cause=cause,
+            value=value,
+        )
+    else:
+        found = say(
+            "nodata.inside.some-clipped",
+            "Of the pixels, {count} are only {cause} at the nodata value {value}.",
+            count=clipped,
+            cause=cause,
+            value=value,
+        )
+    if clipped <= limits.max_clipped_pixels:
+        return [found, say("nodata.inside.tolerated", "The contract tolerates that.")]
+    remedy = say(
+        "nodata.inside.clipped-remedy",
+        "Keep the image one level away from that value, or use a mask. A contract can tolerate "
+        "them with max_clipped_pixels.",
+    )
+    return [found, remedy]
 
 
 def _partial_found(pixels: int) -> Wording:

@@ -1,6 +1,6 @@
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
-from rules.limits import Limits, Percent
+from rules.limits import Limits, NonNegative, Percent
 from rules.messages import Number, say
 from rules.registry import Scope, rule
 
@@ -10,6 +10,8 @@ class ContrastLimits(Limits):
     """The least contrast."""
     max_percent: Percent
     """The most contrast."""
+    slack: NonNegative = 0.0
+    """As advice: how far outside the limits the imagery may be without a warning."""
 
 
 @rule("radiometry.contrast", scope=Scope.BLOCK, unit="%")
@@ -31,4 +33,4 @@ def contrast(lot: LotEvidence, limits: ContrastLimits) -> Outcome:
         deviation=Number(block.on_land.std, ".1f"),
         levels=block.levels,
     )
-    return allowed.judge(100 * block.on_land.std / block.levels, what, more)
+    return allowed.judge(100 * block.on_land.std / block.levels, what, more, slack=limits.slack)

@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
-from rules.limits import Limits, Percent
+from rules.limits import Limits, NonNegative, Percent
 from rules.messages import say, sentences
 from rules.registry import Scope, rule
 
@@ -12,6 +14,8 @@ class RangeLimits(Limits):
     """A larger margin at either end gives a warning."""
     tail_percent: Percent = 0.5
     """The share of pixels at each end that lies beyond the margin's edge (our reading)."""
+    slack: NonNegative = 0.0
+    """As advice: how far outside the margins the imagery may be without a warning."""
 
 
 @rule("radiometry.range", scope=Scope.BLOCK, unit="%")
@@ -40,9 +44,13 @@ def grey_range(lot: LotEvidence, limits: RangeLimits) -> Outcome:
         bright=wanted.amount(bright),
     )
     narrow, wide = sorted((dark, bright))
-    if not Range(low=limits.min_margin_percent).holds(narrow):
-        return wanted.outcome(Status.FAIL, message, narrow)
-    if not wanted.holds(wide):
+    too_narrow = not Range(low=limits.min_margin_percent).holds(narrow)
+    near = [wanted.holds(own) or wanted.is_near(own, limits.slack) for own in (narrow, wide)]
+    if too_narrow:
+        outcome = wanted.outcome(Status.FAIL, message, narrow)
+    elif not wanted.holds(wide):
         unused = say("radiometry.range.unused", "Part of the range is unused.")
-        return wanted.outcome(Status.WARN, sentences(message, unused), wide)
-    return wanted.outcome(Status.PASS, message, narrow)
+        outcome = wanted.outcome(Status.WARN, sentences(message, unused), wide)
+    else:
+        return wanted.outcome(Status.PASS, message, narrow)
+    return replace(outcome, near=all(near))

@@ -4,7 +4,7 @@ from rules.evidence.histogram import Histogram
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import INTENSITY
 from rules.findings import Outcome, Range
-from rules.limits import Limits, Percent
+from rules.limits import Limits, NonNegative, Percent
 from rules.messages import Number, Wording, joined, say, sentences, term
 from rules.registry import Scope, rule
 from rules.wording import amount
@@ -19,6 +19,8 @@ class SaturationLimits(Limits):
     measure: Literal["intensity", "bands", "tails"] = "intensity"
     """What is judged: "intensity" at both ends together (our reading of the JRC guidelines), the
     worst of the "bands", or the fuller of the 5-bin "tails" of intensity (the JRC LPIS form)."""
+    slack: NonNegative = 0.0
+    """As advice: how far outside the limit the imagery may be without a warning."""
 
 
 @rule("radiometry.saturation", scope=Scope.BLOCK, unit="%")
@@ -49,7 +51,7 @@ def saturation(lot: LotEvidence, limits: SaturationLimits) -> Outcome:
         value = max(dark, bright)
         what = say("radiometry.saturation.fuller-tail", "The share in the fuller 5-bin tail")
     more = _all_measures(bands, dark, bright)
-    return Range(high=limits.max_percent, unit="%").judge(value, what, more)
+    return Range(high=limits.max_percent, unit="%").judge(value, what, more, slack=limits.slack)
 
 
 def _all_measures(bands: dict[str, float], dark: float, bright: float) -> Wording:

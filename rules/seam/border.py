@@ -121,7 +121,8 @@ def _misfit(
         offset_px = max(math.hypot(*shift), *(fault.offset_px or 0 for fault in faults))
         message = sentences(words.shifted(allowed.amount(offset_px), shift, others), whose)
         return allowed.outcome(status, message, offset_px)
-    if 2 * sum(tile.name in fault.turned for fault in faults) > len(faults):
+    tried = [fault for fault in faults if not fault.by_looks]
+    if 2 * sum(tile.name in fault.turned for fault in tried) > len(tried):
         return allowed.outcome(status, sentences(words.turned(others), whose))
     return allowed.outcome(Status.REVIEW, sentences(words.broken(others), whose))
 

@@ -4,7 +4,17 @@ import rasterio
 from affine import Affine
 from rasterio.crs import CRS
 
-from tests.builders import NORTH, WEST, at, failed_rules, ground_at, only, scene, write_world_file
+from tests.builders import (
+    NORTH,
+    WEST,
+    at,
+    coloured,
+    failed_rules,
+    ground_at,
+    only,
+    scene,
+    write_world_file,
+)
 
 
 def cut_short(path, keep):
@@ -13,7 +23,7 @@ def cut_short(path, keep):
 
 
 def test_a_sound_tile_passes_every_basic_rule(lot):
-    lot.tile()
+    lot.tile(pixels=coloured(scene()))
     result = lot.check()
     assert result.verdict == "accepted"
     assert {f.status for f in result.findings} == {"pass", "not_applicable"}

@@ -110,7 +110,7 @@ def test_any_binding_requirement_of_the_class_can_fail_it():
 
 def test_file_health_and_advice_are_no_part_of_a_class():
     assert (
-        support(documented(area=ground(right=110), known_block=block({250: 1})))
+        support(documented(area=ground(right=110), known_block=block({150: 1, 250: 1})))
         == ["supported"] * 3
     )
 

@@ -11,6 +11,7 @@ from qc.formats.pixels import Mask, Pixels, intensity_of, read_bands
 from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
+_LEAST_CHUNK_ROWS = 96  # so that a square of 64 px fits, also after rounding
 _SPAN_PIXELS = 32 << 20
 _THUMBNAIL_SIDE = 900
 _MAX_REDUCTION = 64
@@ -66,7 +67,8 @@ def chunk_plan(header: Header) -> ChunkPlan:
 
     striped = block_columns >= width
     columns = width if striped else fitted(_CHUNK_SIDE, block_columns)
-    rows = fitted(_CHUNK_SIDE**2 // min(columns, width) + reduction, block_rows)
+    wanted_rows = max(_CHUNK_SIDE**2 // min(columns, width) + reduction, _LEAST_CHUNK_ROWS)
+    rows = fitted(wanted_rows, block_rows)
     # JPEG, PNG and a TIFF in one strip can only be decoded from the top.
     from_the_top = striped and (header.driver != "GTiff" or header.one_strip)
     span_rows = height if from_the_top else rows * max(1, _SPAN_PIXELS // (rows * width))

@@ -29,6 +29,7 @@ _LEAST_PX = 60
 _ROUND_A_POINT_PX = 150
 _LEAST_STRETCH_PX = 120
 _MOST_PX = 1440
+_MOST_OUTLINED_PX = 2880  # a cloud is known only with the ground round it
 _MARGIN = 1.5  # the view's side over the place's
 _THIN = 12  # a place that is this many times as long as it is wide is shown in part
 
@@ -49,11 +50,13 @@ class Crop:
     side: float
     mark: tuple[float, float, float, float] | None
     tiles: tuple[TileEvidence, ...]
+    outline: tuple[tuple[float, float], ...] = ()  # is drawn in place of the box
 
     @property
     def key(self) -> object:
         """Everything that the picture depends on."""
-        return self.centre, self.side, self.mark, [tile_identity(tile) for tile in self.tiles]
+        tiles = [tile_identity(tile) for tile in self.tiles]
+        return self.centre, self.side, self.mark, self.outline, tiles
 
 
 def choose_crops(findings: Sequence[Finding], lot: TileSet) -> list[Crop]:
@@ -92,7 +95,8 @@ def _crops_of(
         # The finding's own tile is drawn last, so that no overlapping tile hides its fault.
         near.sort(key=lambda tile: tile is own)
         if near:
-            yield Crop(finding, place.label, centre, side, place.bounds, tuple(near[-_MOST_TILES:]))
+            shown = tuple(near[-_MOST_TILES:])
+            yield Crop(finding, place.label, centre, side, place.bounds, shown, place.outline)
 
 
 def _view(place: Place, span: float) -> tuple[tuple[float, float], float]:
@@ -103,7 +107,8 @@ def _view(place: Place, span: float) -> tuple[tuple[float, float], float]:
         return place.centre, _ROUND_A_POINT_PX * span
     thin = long > _THIN * short
     wanted = max(_THIN * short, _LEAST_STRETCH_PX * span) if thin else _MARGIN * long
-    side = min(max(wanted, _LEAST_PX * span), _MOST_PX * span)
+    most_px = _MOST_OUTLINED_PX if place.outline else _MOST_PX
+    side = min(max(wanted, _LEAST_PX * span), most_px * span)
     if place.focus and side < long:
         return place.focus, side
     return place.centre, side
@@ -117,7 +122,10 @@ def draw_crop(crop: Crop, root: Path, bits: int) -> bytes:
     shown = np.where(np.isnan(colours), NO_IMAGE, np.rint(colours))
     canvas = shown.clip(0, 255).astype(np.uint8)
     x, y = square.points()
-    if crop.mark:
+    if crop.outline:
+        corners = (np.array(crop.outline) - (x[0, 0], y[0, 0])) / (step, -step)
+        cv2.polylines(canvas, [corners.round().astype(np.int32)], True, YELLOW, 2, cv2.LINE_AA)
+    elif crop.mark:
         west, south, east, north = crop.mark
         left, right = (
             np.clip((v - x[0, 0]) / step, -_OFF_PICTURE, _SIDE + _OFF_PICTURE) for v in (west, east)

@@ -12,6 +12,7 @@ from typing import Literal
 
 import cv2
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from qc.formats.pixels import Mask
@@ -39,6 +40,11 @@ _EDGE_SHARE = 0.25
 _LONG_EDGE_PX = 1000  # enough on any tile
 _LEAST_CORNER_PIXELS = 100
 
+_LEAST_FADING_SHARE = 0.1  # of the pixels that touch burnt-out ground, which are nearly white
+_STRAIGHT_PX = 2.5  # how far a straight edge may stray
+_STRAIGHT_RUN_PX = 40  # the mean length of a collar's straight edges, at least
+_FEWEST_CORNERS = 12
+
 _FRAY_PX = 4  # gaps of up to twice this are closed in the outline of a collar that rings
 _OUTLINE_TOLERANCE_PX = 0.5
 
@@ -51,6 +57,7 @@ class Surround:
     fringe: tuple[Histogram, ...]
     ring: int  # valid pixels that touch the piece
     ring_in_fringe: int
+    ring_distance: int  # their summed distance from the fill's value
     rim: int  # valid pixels just outside the piece and its fringe
     rim_distance: int  # their summed distance from the fill's value
 
@@ -109,15 +116,19 @@ class _Surroundings:
         rim = _grown(core | near_fringe, _RIM_WIDTH_PX) & image
         if 2 * ring_in_fringe >= ring_pixels:
             rim &= ~fringe
-        rim_values = np.array([band[around][rim] for band in self._chunk.bands], np.int64)
         return Surround(
             core=self._histograms(around, core & self._valid[around]),
             fringe=self._histograms(around, fringe),
             ring=ring_pixels,
             ring_in_fringe=ring_in_fringe,
-            rim=rim_values.shape[1],
-            rim_distance=int(np.abs(rim_values - self._level).max(axis=0).sum()),
+            ring_distance=self._distance(around, ring),
+            rim=int(np.count_nonzero(rim)),
+            rim_distance=self._distance(around, rim),
         )
+
+    def _distance(self, box: Box, chosen: NDArray[np.bool_]) -> int:
+        values = np.array([band[box][chosen] for band in self._chunk.bands], np.int64)
+        return int(np.abs(values - self._level).max(axis=0).sum())
 
     def _histograms(self, box: Box, chosen: NDArray[np.bool_]) -> tuple[Histogram, ...]:
         layers = [*self._chunk.bands, self._chunk.intensity]
@@ -168,6 +179,8 @@ def as_collar(
     patch = region.patch()
     if fringe_pixels:
         patch = _unfrayed(patch)
+    if _is_faded_rim(region, surrounds) or (colour == "white" and _is_burnt_out(patch, surrounds)):
+        return None
     return Collar(colour, patch, undeclared, fringe_pixels), histograms
 
 
@@ -175,6 +188,23 @@ def _lies_like_a_collar(region: Region[Surround], colour: FillColour, shorter_si
     if region.edge_pixels >= min(_EDGE_SHARE * shorter_side, _LONG_EDGE_PX):
         return True
     return colour == "black" and region.takes_corner and region.pixels >= _LEAST_CORNER_PIXELS
+
+
+def _is_faded_rim(region: Region[Surround], surrounds: Sequence[Surround]) -> bool:
+    """Resampling can fade the image out into its outermost row. That is no collar."""
+    ring = sum(surround.ring for surround in surrounds)
+    distance = sum(surround.ring_distance for surround in surrounds)
+    return region.pixels <= region.edge_pixels and distance < _ABRUPT_LEVELS * ring
+
+
+def _is_burnt_out(patch: Patch, surrounds: Sequence[Surround]) -> bool:
+    """Snow and cloud are ragged, and nearly white beside the white. A collar is cut along lines."""
+    ring = sum(surround.ring for surround in surrounds)
+    if sum(surround.ring_in_fringe for surround in surrounds) < _LEAST_FADING_SHARE * ring:
+        return False
+    outline = patch.outline.simplify(_STRAIGHT_PX)
+    corners = int(shapely.get_num_coordinates(outline))
+    return corners > _FEWEST_CORNERS and outline.length < _STRAIGHT_RUN_PX * corners
 
 
 def _rings(surrounds: Sequence[Surround]) -> bool:

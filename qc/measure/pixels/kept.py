@@ -9,7 +9,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 
 from qc.formats.checksum import sha256_if_readable
-from qc.formats.delivery import sidecars_of
+from qc.formats.delivery import overview_files_of, sidecars_of
+from qc.formats.stamp import stamp_of
 from qc.lot import Tile
 from qc.measure.pixels.measurements import all_measurements
 from qc.measure.pixels.reading import Reading, job_for, read_tiles
@@ -52,7 +53,8 @@ def readings_of(
 def _terms(tile: Tile, bits: int | None) -> object:
     """Everything besides the file's own bytes that its reading depends on."""
     sidecars = [sha256_if_readable(path) for path in sidecars_of(tile.file.path)]
-    return job_for(tile, bits), sidecars
+    overviews = [stamp_of(path) for path in overview_files_of(tile.file.path)]  # they are large
+    return job_for(tile, bits), sidecars, overviews
 
 
 @cache

@@ -13,13 +13,13 @@ from qc.formats.stamp import stamp_of
 from qc.lot import Tile
 from qc.measure.pixels.chunks import chunk_plan
 from qc.measure.pixels.heights import HeightScan, scan_heights
-from qc.measure.pixels.scan import ChunkMerger, ScanJob, ScannedChunk, ScannedTile, scan_span
+from qc.measure.pixels.scan import ChunkMerger, ScanJob, ScannedSpan, ScannedTile, scan_span
 from qc.runtime.workers import Workers
 from rules.evidence.tile import ReadFailure
 from rules.messages import say
 
 Advance = Callable[[int], None]
-SpanOutcome = list[ScannedChunk] | ReadFailure
+SpanOutcome = ScannedSpan | ReadFailure
 
 _CHANGED = ReadFailure(
     say("read.changed", "The file changed while it was read; check again."), damaged=False

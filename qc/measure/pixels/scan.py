@@ -1,13 +1,14 @@
 """The one pass over a tile's pixels: each chunk is decoded once, and shown to every measurement."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from affine import Affine
 
-from qc.formats.raster import open_raster, read_window, verify_blocks
+from qc.formats.overviews import OverviewPicture, read_overviews
+from qc.formats.raster import open_raster, read_window
 from qc.measure.pixels.chunks import Chunk, chunk_plan, read_chunk
 from qc.measure.pixels.measurements import ImageChunk, ImageTile, all_measurements
 from qc.measure.pixels.thumbnail import ReducedChunk, ReducedTile, Thumbnail
@@ -49,6 +50,14 @@ class ScannedChunk:
 
 
 @dataclass(frozen=True)
+class ScannedSpan:
+    """Some rows of a tile. The first span has the overviews as well."""
+
+    chunks: list[ScannedChunk]
+    overviews: list[OverviewPicture]
+
+
+@dataclass(frozen=True)
 class ScannedTile:
     """A tile's evidence, and the bulkier parts that are merged into the lot's and dropped."""
 
@@ -60,7 +69,7 @@ class ScannedTile:
 
 def scan_span(
     path: Path, job: ScanJob, span: range, advance: Callable[[int], object] | None = None
-) -> list[ScannedChunk]:
+) -> ScannedSpan:
     """Decode and measure some rows of a tile. Raises `UnreadableError`."""
     header = job.header
     plan = chunk_plan(header)
@@ -74,9 +83,8 @@ def scan_span(
                 read_window(dataset, window)
             if advance:
                 advance(window.width * window.height)
-        if span.stop == header.height:
-            verify_blocks(dataset)
-    return scanned
+        overviews = read_overviews(dataset, header) if span.start == 0 else []
+    return ScannedSpan(scanned, overviews)
 
 
 def _scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ScannedChunk:
@@ -105,10 +113,12 @@ class ChunkMerger:
         self._voids = TileVoids(job.header)
         self._reduced = ReducedTile(job.header, chunk_plan(job.header).reduction)
         self._parts: list[dict[str, Any]] = []
+        self._overviews: list[OverviewPicture] = []
 
-    def add(self, chunks: Iterable[ScannedChunk]) -> None:
-        """Take the next chunks."""
-        for chunk in chunks:
+    def add(self, span: ScannedSpan) -> None:
+        """Take the next span."""
+        self._overviews += span.overviews
+        for chunk in span.chunks:
             self._voids.add(chunk.voids)
             self._reduced.add(chunk.reduced)
             self._parts.append(chunk.parts)
@@ -120,7 +130,10 @@ class ChunkMerger:
         voids, histograms = self._voids.finish()
         largest = max(histogram.max for histogram in histograms.values())
         bits = self._job.bits or header.bands.declared_bits or depth_for(largest)
-        tile = ImageTile(header, bits, reduced.reduction, reduced.means, reduced.imaged(voids))
+        imaged = reduced.imaged(voids)
+        tile = ImageTile(
+            header, bits, reduced.reduction, reduced.means, imaged, histograms, self._overviews
+        )
         measurements = {
             name: own.merge([parts[name] for parts in self._parts], tile)
             for name, own in all_measurements().items()

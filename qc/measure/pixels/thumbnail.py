@@ -66,13 +66,13 @@ class ReducedChunk:
 
     row: int
     column: int
-    means: Pixels  # of the displayed bands
+    means: Pixels
     valid_share: Mask | None  # 0 to 255; None where all is valid
 
     @classmethod
     def of(cls, chunk: Chunk, valid: Mask | None, reduction: int) -> "ReducedChunk":
         """From a decoded chunk."""
-        means = np.atleast_3d(halved(chunk.interleaved, reduction))[..., :3]
+        means = np.atleast_3d(halved(chunk.interleaved, reduction))
         share = None if valid is None else halved(valid, reduction).astype(np.uint8)
         return cls(chunk.row // reduction, chunk.column // reduction, means, share)
 
@@ -83,7 +83,7 @@ class ReducedTile:
     def __init__(self, header: Header, reduction: int) -> None:
         shape = math.ceil(header.height / reduction), math.ceil(header.width / reduction)
         self.reduction = reduction
-        self.means = np.zeros((*shape, min(len(header.bands.names), 3)), np.uint16)
+        self.means = np.zeros((*shape, len(header.bands.names)), np.uint16)
         self._valid_share = np.full(shape, 255, np.uint8)
 
     def add(self, chunk: ReducedChunk) -> None:
@@ -104,4 +104,5 @@ class ReducedTile:
 
     def thumbnail(self, bits: int) -> Thumbnail:
         """The picture to keep."""
-        return Thumbnail.of(self.means, self._valid_share >= HALF_COVERED, bits, self.reduction)
+        shown = self.means[..., :3]
+        return Thumbnail.of(shown, self._valid_share >= HALF_COVERED, bits, self.reduction)

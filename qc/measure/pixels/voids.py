@@ -4,7 +4,8 @@ The two go together. Histograms show cheaply where nodata or a collar can be, an
 be a collar is taken out of them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import cv2
 import numpy as np
@@ -13,10 +14,11 @@ from qc.formats.pixels import Mask, Pixels
 from qc.measure.pixels import fills
 from qc.measure.pixels.chunks import Chunk
 from qc.measure.pixels.fills import FillColour, Surround
-from qc.measure.pixels.regions import ChunkRegions, RegionJoiner, find_regions
+from qc.measure.pixels.regions import Box, ChunkRegions, Labels, Region, RegionJoiner, find_regions
+from qc.measure.pixels.specks import Truth, clipped_specks
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram
-from rules.evidence.pixels import INTENSITY, Voids
+from rules.evidence.pixels import INTENSITY, Patch, Voids
 
 _MOST_SAMPLES = 10
 _LEAST_WHITE = 1023  # of 10 bits, the least depth that is stored in 16
@@ -28,7 +30,8 @@ class ChunkVoids:
     """What is kept of a chunk."""
 
     histograms: list[Histogram]  # of the bands, then of intensity
-    declared: ChunkRegions[None] | None
+    declared: ChunkRegions[bool] | None  # with whether each piece is a clipped speck
+    clipped_pixels: int
     fills: dict[FillColour, ChunkRegions[Surround]]
     partial_pixels: int
     partial_sample: tuple[int, int] | None
@@ -54,8 +57,16 @@ def find_voids(chunk: Chunk, header: Header) -> tuple[ChunkVoids, Mask | None, M
     if nodata is not None and any(_holds(band, nodata) for band in bands):
         partial_pixels, partial_sample = _partial_nodata(chunk, nodata, valid)
 
-    declared = None if void is None else find_regions(void, chunk.row, chunk.column, _no_detail)
-    voids = ChunkVoids(histograms, declared, flat_areas, partial_pixels, partial_sample)
+    declared = None
+    clipped_pixels = 0
+    if void is not None:
+        white = _white_level(header, intensity)
+        specks = clipped_specks(chunk, void, nodata, white)
+        clipped_pixels = int(np.count_nonzero(specks))
+        declared = find_regions(void, chunk.row, chunk.column, partial(_is_speck, specks))
+    voids = ChunkVoids(
+        histograms, declared, clipped_pixels, flat_areas, partial_pixels, partial_sample
+    )
     return voids, valid, usable
 
 
@@ -66,11 +77,12 @@ class TileVoids:
         self._names = (*header.bands.names, INTENSITY)
         self._shorter_side = min(header.width, header.height)
         self._histograms = [Histogram.of(np.zeros(0))] * len(self._names)
-        self._declared: RegionJoiner[None] = RegionJoiner(header.width, header.height)
+        self._declared: RegionJoiner[bool] = RegionJoiner(header.width, header.height)
         self._fills: dict[FillColour, RegionJoiner[Surround]] = {
             "black": RegionJoiner(header.width, header.height),
             "white": RegionJoiner(header.width, header.height),
         }
+        self._clipped_pixels = 0
         self._partial_pixels = 0
         self._partial_samples: list[tuple[int, int]] = []
 
@@ -82,6 +94,7 @@ class TileVoids:
             self._declared.add(chunk.declared)
         for colour, regions in chunk.fills.items():
             self._fills[colour].add(regions)
+        self._clipped_pixels += chunk.clipped_pixels
         self._partial_pixels += chunk.partial_pixels
         if chunk.partial_sample and len(self._partial_samples) < _MOST_SAMPLES:
             self._partial_samples.append(chunk.partial_sample)
@@ -106,11 +119,13 @@ class TileVoids:
                 ):
                     black_patches.append(region.patch())
         declared = self._declared.finish()
+        at_edge = [piece for region in declared.at_edge for piece in region.pieces]
         voids = Voids(
+            clipped_pixels=self._clipped_pixels - sum(own.pixels for own in at_edge if own.detail),
             hole_pixels=declared.inside_pixels,
             hole_count=declared.inside_count,
-            holes=tuple(region.patch() for region in declared.largest_inside),
-            at_edge=tuple(region.patch() for region in declared.at_edge),
+            holes=tuple(map(_hole, declared.largest_inside)),
+            at_edge=tuple(map(_hole, declared.at_edge)),
             collars=tuple(collars),
             black_patches=tuple(black_patches),
             partial_pixels=self._partial_pixels,
@@ -133,8 +148,12 @@ def _declared_void(chunk: Chunk, nodata: int | None) -> tuple[Mask | None, list[
     return void, [histogram - Histogram(nodata, np.array([count])) for histogram in histograms]
 
 
-def _no_detail(*_: object) -> None:
-    return None
+def _is_speck(specks: Truth, labels: Labels, label: int, box: Box) -> bool:
+    return bool(specks[box].any() and specks[box][labels[box] == label].all())
+
+
+def _hole(region: Region[bool]) -> Patch:
+    return replace(region.patch(), clipped=all(piece.detail for piece in region.pieces))
 
 
 def _nodata_level(header: Header) -> int | None:

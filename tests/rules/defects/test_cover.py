@@ -3,7 +3,8 @@
 import pytest
 import shapely
 
-from tests.evidence import candidate, ground, lot_of, pixels, tile, unopened
+from rules.evidence.pixels import Screened
+from tests.evidence import block, candidate, ground, lot_of, pixels, tile, unopened
 from tests.judging import at_most, boxes, ends, finding_of, graded
 
 RULE = "defects.cloud"
@@ -87,7 +88,7 @@ def test_a_contract_may_let_the_screening_pass_a_lot_but_never_fail_it(value, st
         ({"forest": ground()}, 4),
     ],
 )
-def test_a_mark_whose_middle_is_on_exempt_water_or_snow_does_not_count(exempt, share):
+def test_a_mark_that_lies_mostly_on_exempt_water_or_snow_does_not_count(exempt, share):
     lot = screened(candidate("cloud", 400), exempt=exempt)
     assert finding_of(RULE, lot, max_percent=0).value == share
 
@@ -106,3 +107,34 @@ def test_without_pixels_nothing_is_screened():
 def test_a_contract_can_ask_for_a_whole_mask():
     lot = lot_of(obscured={"cloud": strip(2), "shown": strip(99.9)})
     assert finding_of(RULE, lot, max_percent=3, max_unknown_percent=0).status == "review"
+
+
+def test_marks_are_outlined_and_ranked_by_confidence_and_doubtful_ones_do_not_count():
+    ring = (50, 50), (60, 50), (50, 60)
+    sure = candidate("cloud", 50, (50, 50, 60, 60), confidence=0.99, ring=ring)
+    marks = candidate("cloud", 400, confidence=0.8), sure, candidate("cloud", 900, confidence=0.79)
+    found = finding_of(RULE, screened(*marks), max_percent=0)
+    assert found.value == 4.5
+    first, _ = found.places
+    assert shapely.Polygon(first.outline).area == ground(0, 0, 10, 5).area
+    assert first.label == "possible cloud on 0.5 % of the tile, confidence 0.99"
+
+
+def test_a_pass_by_the_screening_quotes_its_hit_rate():
+    found = finding_of(RULE, lot_of(), max_percent=0, accept_screening=True)
+    assert found.status == "pass"
+    assert "found real cloud in" in found.message
+
+
+@pytest.mark.parametrize("layout", ["pan", "cir"])
+def test_the_screening_passes_no_imagery_that_it_is_not_tried_on(layout):
+    lot = lot_of(known_block=block(layout=layout))
+    assert finding_of(RULE, lot, max_percent=0, accept_screening=True).status == "review"
+
+
+@at_most(100, step=1, beyond="review")
+def test_the_screening_passes_no_lot_with_over_1_percent_unscreened(value, status):
+    sliver = pixels(valid=value)
+    sliver.measurements["candidates"] = Screened((), weather=False)
+    lot = lot_of(tile(), tile("b.tif", known_pixels=sliver))
+    assert finding_of(RULE, lot, max_percent=0, accept_screening=True).status == status

@@ -63,7 +63,31 @@ TILING = {
     ),
     "coverage.overlap": binding(ours={"max_px": 0.05, "same_frame_px": 0.05}),
 }
+GROSS = {
+    "radiometry.resolution": {"review_factor": 1.6, "fail_factor": 2.8},
+    "radiometry.bands": {},
+    "radiometry.levels": {
+        "review_step": 3,
+        "fail_step": 7,
+        "black_level": 32,
+        "white_level": 235,
+        "min_range": 20,
+    },
+    "radiometry.noise": {"review_levels": 7, "fail_levels": 14},
+    "radiometry.lines": {"max_stripes": 3},
+    "radiometry.compression": {"review_quality": 45, "fail_quality": 25},
+    "radiometry.sharpening": {"review_harshness": 42, "fail_harshness": 110},
+}
+QUALITY = {id: binding(ours=limits) for id, limits in GROSS.items()} | {
+    "radiometry.neighbours": advisory(ours={"max_step": 6}),
+    "radiometry.cast": advisory(ours={"max_percent": 10}),
+    "radiometry.haze": advisory(4, ours={"max_dark_level": 95}),
+    "defects.pansharpening": advisory(ours={"max_fringe_px": 2.5, "min_detail_percent": 40}),
+}
+NO_SLACK = {"slack": 0}
 BASIC = TILING | {
+    **{id: advisory(ours=limits) for id, limits in GROSS.items()},
+    "format.overviews": binding(ours={"review_percent": 0.2, "fail_percent": 10}),
     "seam.border": binding(ours={"max_px": None, "max_m": None}),
     "format.crs": binding(ours={"allowed": None}),
     "format.pixel-size": binding(ours=ANY_PIXEL),
@@ -72,17 +96,24 @@ BASIC = TILING | {
     "format.world-file": binding(ours=SIDE_FILE),
     "nodata.declared": binding(ours={"required": False, "value": None, "jpeg_exempt": False}),
     "nodata.inside": binding(
-        ours={"max_pixels": 0, "any_band": False, "before_2010_exempt": False}
+        ours={
+            "max_pixels": 0,
+            "max_clipped_pixels": 0,
+            "any_band": False,
+            "before_2010_exempt": False,
+        }
     ),
     "defects.flat": binding(ours={"review_percent": 5}),
     "delivery.tab": binding(ours=SIDE_FILE),
     "radiometry.blank": binding(ours={"sliver_pixels": 64, "end_levels": 4, "min_spread": 0.1}),
-    "radiometry.saturation": advisory(4, max_percent=0.5, ours={"measure": "intensity"}),
+    "radiometry.saturation": advisory(
+        4, max_percent=0.5, ours={"measure": "intensity", "slack": 0}
+    ),
     "radiometry.histogram": advisory(4, max_spikes=0, ours=HISTOGRAM),
     "radiometry.sharpness": advisory(ours={"max_blur_px": 1.2}),
     "radiometry.tile-step": advisory(ours={"max_step": 10}),
 }
-SCREENING = {
+SCREENING = QUALITY | {
     "defects.smear": advisory(4, ours={"review_percent": 0}),
     "defects.hot-spot": advisory(4, ours={"review_percent": 0}),
     "defects.registration": advisory(4, ours={"max_px": 0.9}),
@@ -112,7 +143,7 @@ SEAMS = borrowed() | {
     "seam.topology": advisory(ours={"tolerance_px": 1, "rim_px": 8}),
     "seam.buildings": advisory(ours={"max_buildings": 0}),
 }
-EU_RANGE = {"min_margin_percent": 5, "max_margin_percent": 10, "tail_percent": 0.5}
+EU_RANGE = {"min_margin_percent": 5, "max_margin_percent": 10, "tail_percent": 0.5, "slack": 0}
 OS_MEANS = {"intensity": [90, 141], "red": [94, 126], "green": [100, 136], "blue": [74, 110]}
 BY_A_PERSON = {"accept_screening": False, "max_unknown_percent": 1}
 ANY_COVER = {"max_percent": 0, "accept_screening": True, "max_unknown_percent": 1}
@@ -182,11 +213,14 @@ def orto(pixel_m, accuracy_m, terrain_m):
             ours={"tolerance_percent": 0.5},
         ),
         # Section 1 makes the targets of section 4 advisory. The spread is that of town or mixed.
-        "radiometry.range": advisory(4, ours=EU_RANGE),
-        "radiometry.contrast": advisory(4, min_percent=10, max_percent=20),
-        "radiometry.mean": advisory(4, **OS_MEANS),
+        "radiometry.range": advisory(4, ours=EU_RANGE | {"slack": 35}),
+        "radiometry.saturation": advisory(
+            4, max_percent=0.5, ours={"measure": "intensity", "slack": 1.5}
+        ),
+        "radiometry.contrast": advisory(4, min_percent=10, max_percent=20, ours={"slack": 6}),
+        "radiometry.mean": advisory(4, **OS_MEANS, ours={"slack": 35}),
         "radiometry.spread": advisory(
-            4, intensity=None, red=[20, 60], green=[20, 58], blue=[9, 53]
+            4, intensity=None, red=[20, 60], green=[20, 58], blue=[9, 53], ours={"slack": 10}
         ),
         "radiometry.evenness": advisory(ours={"max_percent": 25}),
         "radiometry.source-sharpness": advisory(ours={"max_added_px": 0.8}),
@@ -204,9 +238,11 @@ FLPIS = {
     ),
     "seam.offset": binding(4, max_px=None, max_m=5, ours=STATIONS),
     "radiometry.histogram": binding(4, max_spikes=0, ours=HISTOGRAM),
-    "radiometry.saturation": binding(4, ours={"max_percent": 0.1, "measure": "intensity"}),
+    "radiometry.saturation": binding(
+        4, ours={"max_percent": 0.1, "measure": "intensity", "slack": 0}
+    ),
     "radiometry.range": advisory(
-        4, ours={"min_margin_percent": 0, "max_margin_percent": 20, "tail_percent": 0.5}
+        4, ours={"min_margin_percent": 0, "max_margin_percent": 20, "tail_percent": 0.5, "slack": 0}
     ),
     "radiometry.field-contrast": binding(4, min_step=10, min_percent=70, ours={"min_places": 4}),
     "defects.cloud": binding(ours=BY_A_PERSON | {"max_percent": 0, "with_snow": True}),  # FGI 4.2.1
@@ -214,9 +250,9 @@ FLPIS = {
 }
 EU = {
     "format.bands": binding(4, min_bits=8, ours={"allowed": None, "max_bits": 16}),
-    "radiometry.saturation": binding(4, max_percent=0.5, ours={"measure": "intensity"}),
+    "radiometry.saturation": binding(4, max_percent=0.5, ours={"measure": "intensity", "slack": 0}),
     "radiometry.range": binding(4, ours=EU_RANGE),
-    "radiometry.contrast": binding(4, min_percent=10, max_percent=20),
+    "radiometry.contrast": binding(4, min_percent=10, max_percent=20, ours=NO_SLACK),
     "defects.cloud": advisory(4, ours=ANY_COVER | {"with_snow": False}),
     "defects.cloud-shadow": advisory(4, ours=ANY_COVER),
 }
@@ -225,17 +261,21 @@ ORDNANCE_SURVEY = (
     | SCREENING
     | {
         "format.bands": binding(4, min_bits=8, ours={"allowed": ["rgb", "rgbi"], "max_bits": 16}),
-        "radiometry.mean": binding(4, **OS_MEANS),
+        "radiometry.mean": binding(4, **OS_MEANS, ours=NO_SLACK),
         "flight.sun": sun(4, min_degrees=25),
         "defects.cloud": binding(4, max_percent=3, with_snow=True, ours=BY_A_PERSON),
         "defects.shadow": binding(4, max_percent=1, ours=BY_A_PERSON | {"dark_percent": 5}),
     }
 )
 TOWN = {
-    "radiometry.spread": binding(4, intensity=None, red=[30, 60], green=[28, 58], blue=[15, 53])
+    "radiometry.spread": binding(
+        4, intensity=None, red=[30, 60], green=[28, 58], blue=[15, 53], ours=NO_SLACK
+    )
 }
 MIXED = {
-    "radiometry.spread": binding(4, intensity=None, red=[20, 50], green=[20, 48], blue=[9, 43])
+    "radiometry.spread": binding(
+        4, intensity=None, red=[20, 50], green=[20, 48], blue=[9, 43], ours=NO_SLACK
+    )
 }
 NORWAY = {
     "format.pixel-size": pixel_size(4, allowed_m=[0.1, 0.2, 0.5]),
@@ -263,7 +303,9 @@ LANTMATERIET = {
     "format.world-file": binding(6, required=True, ours={"tolerance_px": 0.05}),
     "delivery.tab": binding(6, required=True, ours={"tolerance_px": 0.05}),
     "nodata.declared": binding(6, value=0, jpeg_exempt=True, ours={"required": False}),
-    "nodata.inside": binding(6, max_pixels=0, any_band=True, before_2010_exempt=True),
+    "nodata.inside": binding(
+        6, max_pixels=0, any_band=True, before_2010_exempt=True, ours={"max_clipped_pixels": 0}
+    ),
     "delivery.product": binding(6, terrain_tile_m=None, **VARIANTS, ours=CUTTING),
     "delivery.folder": binding(6),
     "delivery.vrt": binding(6, ours={"tolerance_px": 0.05}),
@@ -298,7 +340,7 @@ SPECS = {
     "os-mixed": ORDNANCE_SURVEY | MIXED,
     "os-monotone": ORDNANCE_SURVEY,
     "norway": BASIC | SCREENING | NORWAY,
-    "lantmateriet": BASIC | SEAMS | SWEDISH | LANTMATERIET,
+    "lantmateriet": BASIC | QUALITY | SEAMS | SWEDISH | LANTMATERIET,
     "lantmateriet-dtm": TILING | SWEDISH | TERRAIN_MODEL,
 }
 # What a run lays under any spec: for an inspector's entries, and for `watch`.

@@ -9,18 +9,25 @@ to store. A measurement sees nothing but its arguments, which is what keeps the 
 """
 
 import pkgutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 from typing import Any, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qc.formats.overviews import OverviewPicture
 from qc.formats.pixels import Mask
 from qc.measure.pixels.chunks import Chunk
 from rules.evidence.header import Header
+from rules.evidence.histogram import Histogram
+from rules.evidence.pixels import INTENSITY
+
+_WHITE_PERCENT = 99.8
+_HEADROOM = 1.1
+_MOST_STRETCH = 4  # or open water would turn white
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,20 @@ class ImageTile:
     header: Header
     bits: int  # the real depth
     reduction: int
-    thumbnail: NDArray[np.uint16]  # block means of the displayed bands, in stored values
+    thumbnail: NDArray[np.uint16]  # block means of the bands, in stored values
     imaged: NDArray[np.bool_]  # the thumbnail's pixels that hold nothing but image
+    histograms: Mapping[str, Histogram]  # by band, and of intensity
+    overviews: Sequence[OverviewPicture]
+
+    @cached_property
+    def scale(self) -> float:
+        """From stored values to the 8-bit scale. Deep imagery is stretched, as a viewer does."""
+        top = (1 << self.bits) - 1
+        intensity = self.histograms[INTENSITY]
+        if self.bits <= 8 or not intensity.total:
+            return 255 / top
+        white = _HEADROOM * intensity.percentile(_WHITE_PERCENT)
+        return 255 / min(max(white, top / _MOST_STRETCH), top)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from qc.formats.pixels import Pixels
 from qc.measure.pixels.chunks import cell_side
 from qc.measure.pixels.measurements import ImageChunk, ImageTile
-from qc.measure.pixels.screening import screen_texture, screen_weather
-from rules.evidence.pixels import Candidate
+from qc.measure.pixels.probes import Probe, Probes, probes_in
+from qc.measure.screening.marbling import screen_marbling
+from qc.measure.screening.texture import screen_texture
+from qc.measure.screening.weather import screen_weather
+from rules.evidence.pixels import Screened
 
 _SAMPLED_ROWS = 4  # in each cell
 _PRODUCTS = 3
@@ -24,23 +27,34 @@ class Texture:
     first_row: int  # in cells
     first_column: int
     cells: NDArray[np.float32]
+    probes: list[Probe]
 
 
 def measure_chunk(chunk: ImageChunk) -> Texture:
-    """The gradients of each cell, from a few of its rows."""
+    """The gradients of each cell, from a few of its rows, and some squares of pixels."""
     side = cell_side(chunk.reduction)
-    return Texture(chunk.row // side, chunk.column // side, _gradient_products(chunk, side))
+    cells = _gradient_products(chunk, side)
+    return Texture(chunk.row // side, chunk.column // side, cells, probes_in(chunk))
 
 
-def merge(parts: Sequence[Texture], tile: ImageTile) -> tuple[Candidate, ...]:
+def merge(parts: Sequence[Texture], tile: ImageTile) -> Screened:
     """The screenings work on the 8-bit scale."""
-    scale = 255 / ((1 << tile.bits) - 1)
+    header = tile.header
     side = cell_side(tile.reduction)
-    picture = tile.thumbnail.astype(np.float32) * scale
-    pixel_m = max(tile.header.pixel_size_m or [1])
-    weather = screen_weather(picture, tile.imaged, tile.reduction, pixel_m)
-    texture = screen_texture(_whole_cells(parts, tile, side) * scale**2, side)
-    return (*weather, *texture)
+    bands = tile.thumbnail.astype(np.float32) * np.float32(tile.scale)
+    pixel_m = max(header.pixel_size_m or [1])
+    weather = screen_weather(bands, header.bands.layout, tile.imaged, tile.reduction, pixel_m)
+    products = _whole_cells(parts, tile, side) * np.float32(tile.scale**2)
+    # A cell's tone is that of the thumbnail at its middle.
+    step = side // tile.reduction
+    tones = bands[step // 2 :: step, step // 2 :: step, :3].mean(axis=2)
+    rows, columns, _ = products.shape
+    marks = [*(weather or ()), *screen_texture(products, tones[:rows, :columns], side)]
+    if probes := Probes.of([part.probes for part in parts], tile):
+        marks += screen_marbling(
+            probes.grey, probes.places, probes.grid, header.width, header.height
+        )
+    return Screened(tuple(marks), weather is not None)
 
 
 def _gradient_products(chunk: ImageChunk, side: int) -> NDArray[np.float32]:

@@ -23,7 +23,7 @@ def merge(parts: Sequence[None], tile: ImageTile) -> bytes | None:
     if min(tile.imaged.shape) < SIDE or not tile.imaged.any():
         return None
     shape = SIDE + 1, SIDE + 1
-    middle_band = tile.thumbnail[..., tile.thumbnail.shape[2] // 2].astype(np.float32)
+    middle_band = tile.thumbnail[..., min(tile.thumbnail.shape[2] - 1, 1)].astype(np.float32)
     cells = cv2.resize(middle_band, shape, interpolation=cv2.INTER_AREA)
     if not tile.imaged.all():
         voids = cv2.resize((~tile.imaged).astype(np.float32), shape, interpolation=cv2.INTER_AREA)

@@ -50,8 +50,9 @@ def merge(parts: Sequence[Borders], tile: ImageTile) -> Tones:
 
 
 def _cells(tile: ImageTile) -> tuple[float | None, ...]:
-    weights = _INTENSITY_WEIGHTS if tile.thumbnail.shape[2] == 3 else (1.0,)
-    tones = tile.thumbnail.astype(np.float32) @ np.array(weights, np.float32)
+    shown = tile.thumbnail[..., :3]
+    weights = _INTENSITY_WEIGHTS if shown.shape[2] == 3 else (1.0,)
+    tones = shown.astype(np.float32) @ np.array(weights, np.float32)
     tones[~tile.imaged] = np.nan
     return tuple(
         _mean_tone(cell)

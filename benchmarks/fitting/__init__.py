@@ -1,0 +1,1 @@
+"""The scripts that rebuild the screening's networks. They need the extra `fit`."""

@@ -1,0 +1,193 @@
+import math
+from dataclasses import dataclass
+from statistics import median
+
+from rules.evidence.lot import LotEvidence
+from rules.evidence.quality import Colours
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome, Status
+from rules.limits import Limits
+from rules.messages import say, sentences, term
+from rules.radiometry.colour_steps import ColourStep, colour_steps
+from rules.radiometry.grades import is_exempt, may_be_water, on_water, too_little_image
+from rules.registry import Scope, rule
+from rules.wording import listed
+
+# Ranges of intensity. A tile with less may be snow, ice or water, which can be grey.
+_SOME_RANGE = 12
+_FULL_RANGE = 40
+_SNOW_LEVEL = 200
+_LEAST_VARIETY = 0.35  # in grey levels; rounding alone gives 0.1
+
+# How unlike the first band is to the second, and how many times more so than the third is.
+_LIKELY_NIR = 0.55, 1.9
+_CERTAIN_NIR = 0.75, 2.5
+_NO_NIR = 0.4, 1.15
+
+# Red is where it belongs if the score is above 0. Swapping it with blue changes the sign.
+_WARMTH_WEIGHT = 4
+_PLAINLY_WARM = 0.1
+_MOST_SHADE = 0.98
+_TELLING_SCORE = 0.12  # of a lot
+_TELLING_SMALL_LOT_SCORE = 0.2
+_TELLING_TILE_SCORE = 0.3
+_CERTAIN_SCORE = 0.8
+_FEWEST_TILES = 4
+_LEAST_GREEN = -0.03  # a lot whose greenest ground is more purple has green in another band
+
+
+@dataclass(frozen=True)
+class _Usual:
+    """Medians over the tiles of a lot that are not water."""
+
+    tiles: int
+    score: float
+    greenest: float
+    first_to_second: float
+    second_to_third: float
+
+
+@rule("radiometry.bands", scope=Scope.TILE)
+def bands(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
+    """Each band holds the colour that it should.
+
+    The rule finds grey that is delivered as colour, a band that is a copy of another, swapped
+    bands, and near-infrared in place of red. A tile is held against its neighbours at their
+    borders, and the lot against what ground looks like. [How that is done](../quality.md#bands).
+    """
+    if tile.header.bands.layout == "pan":
+        return Outcome(Status.NOT_APPLICABLE, say("radiometry.bands.one", "The tile has one band."))
+    colours = tile.pixels.colours
+    if colours is None:
+        return too_little_image()
+    if is_exempt(tile, lot):
+        return on_water()
+    steps = colour_steps(tile, lot)
+    fault = _without_colour(tile, colours) or _against_neighbours(colours, steps)
+    if fault:
+        return fault
+    if may_be_water(tile):
+        return on_water()
+    usual = lot.derived(_usual_colours) or _usual_of([colours])
+    if tile.header.bands.layout == "cir":
+        return _infrared(usual)
+    return _nir_for_red(colours) or _order(colours, usual, steps)
+
+
+def _without_colour(tile: TileEvidence, colours: Colours) -> Outcome | None:
+    levels = tile.pixels.levels
+    if levels is None or levels.high - levels.low < _SOME_RANGE:
+        return None
+    plain = levels.high - levels.low >= _FULL_RANGE and levels.median < _SNOW_LEVEL
+    status = Status.FAIL if plain else Status.REVIEW
+    if {(0, 1), (1, 2)} <= set(colours.twins):
+        return Outcome(status, say("radiometry.bands.grey", "The tile is grey, stored as colour."))
+    if colours.twins:
+        first, second = (term(tile.header.bands.names[own]) for own in colours.twins[0])
+        message = say(
+            "radiometry.bands.twins",
+            "The bands {first} and {second} hold the same picture.",
+            first=first,
+            second=second,
+        )
+        return Outcome(status, message)
+    if plain and colours.variety < _LEAST_VARIETY:
+        message = say("radiometry.bands.tinted", "The tile has one hue only, like tinted grey.")
+        return Outcome(Status.WARN, message)  # sand or ice can be so
+    return None
+
+
+def _against_neighbours(colours: Colours, steps: list[ColourStep]) -> Outcome | None:
+    """Where tiles fit only with swapped bands, the odd one out or the less natural is wrong."""
+    others = [step.other for step in steps if step.swapped]
+    if not others:
+        return None
+    theirs = median(_score(own) for other in others if (own := other.pixels.colours))
+    less_natural = _score(colours) < min(theirs, 0)
+    odd_one_out = 2 * len(others) > len(steps) and (len(others) > 1 or theirs >= 0)
+    if not (odd_one_out or less_natural):
+        return None
+    message = say(
+        "radiometry.bands.swapped-here",
+        "The bands are swapped: the colours fit {others} only in another order.",
+        others=listed(other.name for other in others),
+    )
+    certain = odd_one_out and less_natural and len(others) > 1
+    return Outcome(Status.FAIL if certain else Status.REVIEW, message)
+
+
+def _stands_apart(colours: Colours | _Usual, limits: tuple[float, float]) -> bool:
+    least, times = limits
+    return colours.first_to_second > max(least, times * colours.second_to_third)
+
+
+def _nir_for_red(colours: Colours) -> Outcome | None:
+    if not _stands_apart(colours, _LIKELY_NIR):
+        return None
+    message = sentences(
+        say("radiometry.bands.nir", "The red band looks like near-infrared."),
+        say("radiometry.bands.nir-remedy", "If colour-infrared is ordered, give --bands cir."),
+    )
+    return Outcome(Status.FAIL if _stands_apart(colours, _CERTAIN_NIR) else Status.REVIEW, message)
+
+
+def _infrared(usual: _Usual) -> Outcome:
+    least, times = _NO_NIR
+    if usual.first_to_second < min(least, times * usual.second_to_third):
+        message = say(
+            "radiometry.bands.no-nir", "The lot's first band does not look like near-infrared."
+        )
+        return Outcome(Status.REVIEW, message)
+    return Outcome(Status.PASS, say("radiometry.bands.cir", "The bands look like colour-infrared."))
+
+
+def _order(colours: Colours, usual: _Usual, steps: list[ColourStep]) -> Outcome:
+    score = _score(colours)
+    many = usual.tiles >= _FEWEST_TILES
+    telling = _TELLING_SCORE if many else _TELLING_SMALL_LOT_SCORE
+    with_the_lot = usual.score < -telling and score < _TELLING_SCORE
+    # A tile whose colours run on into a sound lot has odd ground, and no odd bands.
+    alone = score < -_TELLING_TILE_SCORE and not (steps and usual.score > telling)
+    if with_the_lot or alone:
+        both_signs = colours.warmth < 0 and colours.shade < 0
+        certain = many and both_signs and max(score, usual.score) < -_CERTAIN_SCORE
+        message = say(
+            "radiometry.bands.swapped",
+            "Red and blue seem to be swapped: lit ground is bluer than shade.",
+        )
+        return Outcome(Status.FAIL if certain else Status.REVIEW, message)
+    if max(usual.greenest, colours.greenest) < _LEAST_GREEN:
+        message = say(
+            "radiometry.bands.purple", "Green seems to be swapped with another band: all is purple."
+        )
+        return Outcome(Status.REVIEW, message)
+    if max(score, usual.score) < _TELLING_SCORE:
+        message = say(
+            "radiometry.bands.neutral",
+            "The colours of this ground do not show the order of the bands.",
+        )
+        return Outcome(Status.NOT_APPLICABLE, message)
+    return Outcome(Status.PASS, say("radiometry.bands.natural", "The colours are those of ground."))
+
+
+def _score(colours: Colours) -> float:
+    shade = max(min(colours.shade, _MOST_SHADE), -_MOST_SHADE)
+    score = _WARMTH_WEIGHT * colours.warmth + math.atanh(shade)
+    # Red soil or dust makes shade reddish too. Swapped, such ground would have to be blue.
+    return max(score, 0) if colours.warmth > _PLAINLY_WARM else score
+
+
+def _usual_colours(lot: LotEvidence) -> _Usual | None:
+    on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
+    colours = [own for tile in on_land if (own := tile.pixels.colours)]
+    return _usual_of(colours) if colours else None
+
+
+def _usual_of(colours: list[Colours]) -> _Usual:
+    return _Usual(
+        tiles=len(colours),
+        score=median(map(_score, colours)),
+        greenest=median(own.greenest for own in colours),
+        first_to_second=median(own.first_to_second for own in colours),
+        second_to_third=median(own.second_to_third for own in colours),
+    )

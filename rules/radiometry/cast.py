@@ -1,0 +1,62 @@
+import math
+from statistics import median
+
+from rules.evidence.lot import LotEvidence
+from rules.evidence.quality import Colour
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits, Positive
+from rules.messages import Wording, say
+from rules.radiometry.grades import is_exempt, may_be_water
+from rules.registry import Scope, rule
+from rules.wording import amount
+
+# Soil and crops are often the brightest ground, so these casts must be this much stronger.
+_SOIL_ALLOWANCE = 2.5
+_CROP_ALLOWANCE = 1.5
+
+
+class CastLimits(Limits):
+    max_percent: Positive = 10.0
+    """How far the brightest ground may lean towards blue or purple."""
+
+
+@rule("radiometry.cast", scope=Scope.BLOCK, unit="%")
+def cast(lot: LotEvidence, limits: CastLimits) -> Outcome:
+    """The imagery has no strong colour cast.
+
+    The brightest ground of a tile, such as roofs, concrete and gravel, is near to grey. The value
+    is how far its colour leans, in the usual tile. Since soil and crops can be the brightest ground
+    too, the limit is 2.5 times as wide towards yellow, and 1.5 times towards green.
+    """
+    on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
+    brightest = [own.brightest for tile in on_land if (own := tile.pixels.colours)]
+    if not (lot.block.true_colour and brightest):
+        message = say("radiometry.cast.unmeasurable", "The lot shows no land in true colour.")
+        return Outcome(Status.NOT_APPLICABLE, message)
+    warm = 100 * median(map(_warmth, brightest))
+    green = 100 * median(map(_greenness, brightest))
+    leanings: list[tuple[float, float, Wording]] = [
+        (-warm, 1, say("colour.blue", "blue")),
+        (warm, _SOIL_ALLOWANCE, say("colour.yellow", "yellow or red")),
+        (-green, 1, say("colour.purple", "purple")),
+        (green, _CROP_ALLOWANCE, say("colour.green", "green")),
+    ]
+    percent, allowance, colour = max(leanings, key=lambda own: own[0] / own[1])
+    allowed = Range(high=allowance * limits.max_percent, unit="%")
+    message = say(
+        "radiometry.cast.found",
+        "The brightest ground leans {share} towards {colour}.",
+        share=amount(percent, "%", allowed.high, digits=2),
+        colour=colour,
+    )
+    return allowed.outcome(Status.PASS if allowed.holds(percent) else Status.FAIL, message, percent)
+
+
+def _warmth(colour: Colour) -> float:
+    red, _, blue = colour
+    return math.log((red + 1) / (blue + 1))
+
+
+def _greenness(colour: Colour) -> float:
+    red, green, blue = colour
+    return math.log((green + 1) / ((red + blue) / 2 + 1))

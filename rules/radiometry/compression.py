@@ -1,0 +1,50 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from rules.evidence.lot import LotEvidence
+from rules.evidence.tile import TileEvidence
+from rules.findings import Outcome, Range, Status
+from rules.limits import Limits
+from rules.messages import say, sentences
+from rules.radiometry.grades import too_little_image
+from rules.registry import Scope, rule
+
+Quality = Annotated[int, Field(ge=0, le=70)]
+
+
+class BlockLimits(Limits):
+    review_quality: Quality = 45
+    """A person must decide below this JPEG quality. Qualities over 70 are not measured."""
+    fail_quality: Quality = 25
+    """The tile fails below this one."""
+
+
+@rule("radiometry.compression", scope=Scope.TILE)
+def compression(tile: TileEvidence, lot: LotEvidence, limits: BlockLimits) -> Outcome:
+    """The pixels bear no marks of heavy JPEG compression.
+
+    What compression has lost stays lost when the image is saved again without loss. The value is
+    the JPEG quality that the pixels show, on libjpeg's scale of 1 to 100. Heavy JPEG 2000 shows as
+    blur, in `radiometry.resolution`. [How it is measured](../quality.md).
+    """
+    detail = tile.pixels.detail
+    if detail is None:
+        return too_little_image()
+    allowed = Range(low=limits.review_quality)
+    quality = detail.jpeg_quality
+    if quality is None:
+        message = say("radiometry.compression.none", "No blocks of heavy JPEG compression show.")
+        return allowed.outcome(Status.PASS, message)
+    found = say(
+        "radiometry.compression.found",
+        "The pixels show JPEG compression at a quality of about {quality}.",
+        quality=quality,
+    )
+    if allowed.holds(quality):
+        return allowed.outcome(Status.PASS, found, quality)
+    earlier = None
+    if not tile.header.lossy:
+        earlier = say("radiometry.compression.earlier", "That was done before this file was saved.")
+    status = Status.FAIL if quality < limits.fail_quality else Status.REVIEW
+    return allowed.outcome(status, sentences(found, earlier), quality)

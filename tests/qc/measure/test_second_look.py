@@ -1,0 +1,61 @@
+"""What near-infrared, the neighbours and a reference do to the marks of weather."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from qc.measure.screening.second_look import weigh_marks
+from tests import defects
+from tests.builders import at, coloured, scene, write_raster
+from tests.evidence import SIDE, candidate, pixels, tile_at
+
+ACCEPT = "defects.cloud.accept_screening = true"
+PLACE = at(pixel=1)
+
+
+def ground():
+    return coloured(scene(256, std=18))
+
+
+def cloudy():
+    return defects.cloud(ground(), np.random.default_rng(1))
+
+
+@pytest.mark.parametrize(
+    ("beside", "kind", "counted"),
+    [
+        ((0, 0, 30, 30), "cloud", 1),
+        ((40, 0, 70, 30), "cloud", 0),
+        ((0, 0, 30, 30), "cloud shadow", 0),
+    ],
+)
+def test_a_doubtful_mark_counts_if_it_continues_a_sure_one(beside, kind, counted):
+    doubtful = candidate("cloud", 400, (80, 0, SIDE, 20), confidence=0.6)
+    first = tile_at(0, name="a.tif", known_pixels=pixels(candidates=(doubtful,)))
+    second = tile_at(SIDE, known_pixels=pixels(candidates=(candidate(kind, 900, beside),)))
+    facts = weigh_marks(SimpleNamespace(tiles=[first, second]), [])
+    assert len(facts.marks_in(first)) == counted
+
+
+@pytest.mark.parametrize(("before", "status"), [(ground, "review"), (cloudy, "pass")])
+def test_a_bright_patch_that_the_reference_shows_too_is_ground(lot, before, status):
+    lot.tile(pixels=cloudy(), transform=PLACE)
+    reference = write_raster(lot.root / "before/a.tif", before() - 1, transform=PLACE)
+    assert lot.finding("defects.cloud", "orto2", ACCEPT, reference=reference).status == status
+
+
+@pytest.mark.parametrize(("gain", "status"), [(1, "review"), (0.2, "pass")])
+def test_a_bright_patch_that_is_dark_in_near_infrared_is_water(lot, gain, status):
+    visible = cloudy()
+    nir = (gain * visible[:1]).clip(1).astype(np.uint8)
+    lot.tile(pixels=np.concatenate([visible, nir]), transform=PLACE)
+    assert lot.finding("defects.cloud", "orto2", ACCEPT).status == status
+
+
+@pytest.mark.parametrize(("image", "status"), [(ground, "pass"), (cloudy, "review")])
+def test_cloud_is_told_from_clear_ground_in_16_bits_beside_nodata(lot, image, status):
+    deep = image().astype(np.uint16) * 12
+    deep[:, :, :50] = 0
+    lot.tile(pixels=deep, transform=PLACE, nodata=0)
+    assert lot.finding("defects.cloud", "orto2", ACCEPT).status == status
