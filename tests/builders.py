@@ -33,11 +33,11 @@ def scene(height=SIDE, width=None, bands=3, seed=0, mean=115, std=30):
 
 
 def coloured(pixels):
-    """A scene with patches of green and with blue shade, so that it is no tinted grey."""
+    """A scene with reddish patches and blue shade, so that it is no tinted grey."""
     _, height, width = pixels.shape
-    green = np.array([-1, 1, 0, 0][: len(pixels)])[:, None, None] * _scene(height, width, 99)
+    patches = np.array([-1, 0, 1, 0][: len(pixels)])[:, None, None] * _scene(height, width, 99)
     blue_shade = np.array([0, 0, 0.2, 0][: len(pixels)])[:, None, None] * (pixels.mean() - pixels)
-    return np.clip(np.round(pixels + 3 * green + blue_shade), 1, 254).astype(np.uint8)
+    return np.clip(np.round(pixels + 3 * patches + blue_shade), 1, 254).astype(np.uint8)
 
 
 def ground_at(transform, **look):

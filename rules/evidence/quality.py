@@ -50,9 +50,10 @@ class Colours:
     # From 0 where two bands show the same pattern to 1 where they have nothing in common.
     first_to_second: float
     second_to_third: float
+    first_to_third: float
     warmth: float  # the first band over the third, on lit ground
     shade: float  # the correlation of that ratio with brightness
-    greenest: float  # the second band over the other two, on the greenest ground
+    greenness: float  # the second band over the other two
     darkest: Colour
     brightest: Colour
     # Mean colours along the top, bottom, left and right edge, a byte a band. 0: no image.

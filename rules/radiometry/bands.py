@@ -33,7 +33,12 @@ _TELLING_SMALL_LOT_SCORE = 0.2
 _TELLING_TILE_SCORE = 0.3
 _CERTAIN_SCORE = 0.8
 _FEWEST_TILES = 4
-_LEAST_GREEN = -0.03  # a lot whose greenest ground is more purple has green in another band
+
+# Green lies between red and blue in the spectrum, so those two are the least alike. Plants upset
+# that, but they also make the ground green.
+_GREENNESS_WEIGHT = 1.5
+_GREEN_ASTRAY = 0.18
+_LEAST_UNLIKENESS = 0.05
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class _Usual:
 
     tiles: int
     score: float
-    greenest: float
+    green_astray: float
     first_to_second: float
     second_to_third: float
 
@@ -156,10 +161,8 @@ def _order(colours: Colours, usual: _Usual, steps: list[ColourStep]) -> Outcome:
             "Red and blue seem to be swapped: lit ground is bluer than shade.",
         )
         return Outcome(Status.FAIL if certain else Status.REVIEW, message)
-    if max(usual.greenest, colours.greenest) < _LEAST_GREEN:
-        message = say(
-            "radiometry.bands.purple", "Green seems to be swapped with another band: all is purple."
-        )
+    if usual.green_astray > _GREEN_ASTRAY and _green_astray(colours) > 0:
+        message = say("radiometry.bands.green", "Green seems to be swapped with another band.")
         return Outcome(Status.REVIEW, message)
     if max(score, usual.score) < _TELLING_SCORE:
         message = say(
@@ -177,6 +180,13 @@ def _score(colours: Colours) -> float:
     return max(score, 0) if colours.warmth > _PLAINLY_WARM else score
 
 
+def _green_astray(colours: Colours) -> float:
+    """Above 0 where the second band does not behave as green does."""
+    inner = max(colours.first_to_second, colours.second_to_third, _LEAST_UNLIKENESS)
+    outer = max(colours.first_to_third, _LEAST_UNLIKENESS)
+    return math.log(inner / outer) - _GREENNESS_WEIGHT * colours.greenness
+
+
 def _usual_colours(lot: LotEvidence) -> _Usual | None:
     on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
     colours = [own for tile in on_land if (own := tile.pixels.colours)]
@@ -187,7 +197,7 @@ def _usual_of(colours: list[Colours]) -> _Usual:
     return _Usual(
         tiles=len(colours),
         score=median(map(_score, colours)),
-        greenest=median(own.greenest for own in colours),
+        green_astray=median(map(_green_astray, colours)),
         first_to_second=median(own.first_to_second for own in colours),
         second_to_third=median(own.second_to_third for own in colours),
     )

@@ -26,15 +26,18 @@ def cast(lot: LotEvidence, limits: CastLimits) -> Outcome:
 
     The brightest ground of a tile, such as roofs, concrete and gravel, is near to grey. The value
     is how far its colour leans, in the usual tile. Since soil and crops can be the brightest ground
-    too, the limit is 2.5 times as wide towards yellow, and 1.5 times towards green.
+    too, the limit is 2.5 times as wide towards yellow, and 1.5 times towards green. Yellow counts
+    only if the shadows have lost their blue.
     """
     on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
-    brightest = [own.brightest for tile in on_land if (own := tile.pixels.colours)]
-    if not (lot.block.true_colour and brightest):
+    colours = [own for tile in on_land if (own := tile.pixels.colours)]
+    if not (lot.block.true_colour and colours):
         message = say("radiometry.cast.unmeasurable", "The lot shows no land in true colour.")
         return Outcome(Status.NOT_APPLICABLE, message)
-    warm = 100 * median(map(_warmth, brightest))
-    green = 100 * median(map(_greenness, brightest))
+    warm = 100 * median(_warmth(own.brightest) for own in colours)
+    green = 100 * median(_greenness(own.brightest) for own in colours)
+    if warm > 0 and median(_warmth(own.darkest) for own in colours) < 0:
+        warm = 0  # the shadows are still blue, so that is the ground's own colour
     leanings: list[tuple[float, float, Wording]] = [
         (-warm, 1, say("colour.blue", "blue")),
         (warm, _SOIL_ALLOWANCE, say("colour.yellow", "yellow or red")),

@@ -9,6 +9,7 @@ from qc.formats.pixels import Pixels
 from qc.measure.quality.spectrum import fine_share_of, power_of
 
 _MOST_SQUARES = 12  # those with the most contrast
+_SPECTRUM_SQUARES = 5
 _SEARCH_PX = 6
 _SMOOTHING_PX = 1.2
 _LEAST_SCORE = 0.4
@@ -47,7 +48,7 @@ def softest_band(bands: Pixels) -> tuple[int, float] | None:
     """The band with the least fine detail, and its share of the best band's."""
     if bands[:, :, ::4, ::4].std(axis=(2, 3)).mean(axis=1).min() < _LEAST_CONTRAST:
         return None
-    shares = [fine_share_of(power_of(band)) for band in bands]
+    shares = [fine_share_of(power_of(band[:_SPECTRUM_SQUARES])) for band in bands]
     return int(np.argmin(shares)), round(min(shares) / max(shares), 2)
 
 

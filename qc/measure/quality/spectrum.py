@@ -41,7 +41,7 @@ def power_of(squares: Pixels) -> Pixels:
     return power.reshape(len(squares), -1)
 
 
-def resolution_of(power: Pixels, squares: Pixels, box: Box | None = None) -> Resolution | None:
+def resolution_of(power: Pixels, box: Box | None = None) -> Resolution | None:
     """None where the ground has too little contrast to show a loss."""
     energy = _energy(power)
     finer = 2 * _RINGS[0] <= _RINGS
@@ -52,7 +52,7 @@ def resolution_of(power: Pixels, squares: Pixels, box: Box | None = None) -> Res
     if not lost.size:
         if contrasts[-1] < _LEAST_CONTRAST:
             return None
-        return Resolution(_repeats(squares), round(float(contrasts[-1]), 1), box)
+        return Resolution(1.0, round(float(contrasts[-1]), 1), box)
     first = int(lost[0])
     if contrasts[first] < _LEAST_CONTRAST:
         return None
@@ -63,7 +63,8 @@ def resolution_of(power: Pixels, squares: Pixels, box: Box | None = None) -> Res
 
 def noise_of(power: Pixels) -> tuple[float, bool]:
     """The standard deviation of white noise, or 0; and whether there is nothing else."""
-    finest = power[:, _ring_members()[-2]].mean(axis=1)
+    fine_ring = _ring_table()[0][-2]
+    finest = power[:, fine_ring[fine_ring >= 0]].mean(axis=1)
     quiet = np.argsort(finest)[: math.ceil(_QUIET_SHARE * len(power))]
     rings = _ring_powers(power[quiet])
     top = float(rings[_RINGS > 24].mean())
@@ -87,7 +88,7 @@ def fine_share_of(power: Pixels) -> float:
     return math.sqrt(energy[(_RINGS > 12) & (_RINGS < 22)].mean() / energy[_RINGS < 8].mean())
 
 
-def _repeats(squares: Pixels) -> float:
+def repeats_of(squares: Pixels) -> float:
     """How often each pixel stands in a row. Upsampling by copying keeps edges sharp."""
     shares = []
     for axis, along in ((1, 2), (2, 1)):
@@ -105,16 +106,21 @@ def _energy(power: Pixels) -> NDArray[np.float64]:
 
 
 def _ring_powers(power: Pixels) -> NDArray[np.float64]:
-    pooled = power.mean(axis=0)
-    return np.array([np.sort(pooled[ring])[ring.size // 2] for ring in _ring_members()], float)
+    members, middles = _ring_table()
+    pooled = np.append(power.mean(axis=0), np.inf)
+    return np.asarray(np.sort(pooled[members])[np.arange(len(_RINGS)), middles], float)
 
 
 @cache
-def _ring_members() -> list[NDArray[np.intp]]:
+def _ring_table() -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The frequencies of each ring, filled up with -1, and the place of each ring's median."""
     radii = _SIDE * np.hypot(np.fft.fftfreq(_SIDE)[:, None], np.fft.rfftfreq(_SIDE)).ravel()
-    half_widths = np.gradient(_RINGS) / 2
-    pairs = zip(_RINGS, half_widths, strict=True)
-    return [np.flatnonzero(np.abs(radii - ring) <= half) for ring, half in pairs]
+    inside = np.abs(radii - _RINGS[:, None]) <= np.gradient(_RINGS)[:, None] / 2
+    sizes = inside.sum(axis=1)
+    members = np.full((len(_RINGS), sizes.max()), -1)
+    for row, ring in zip(members, inside, strict=True):
+        row[: ring.sum()] = np.flatnonzero(ring)
+    return members, sizes // 2
 
 
 @cache

@@ -32,7 +32,7 @@ def grey_squares(image):
 @given(st.floats(2, 6), st.integers(0, 3))
 def test_the_resolution_is_about_the_factor_of_upsampling(factor, seed):
     grey = grey_squares(spoils.upsampled(factor)(picture(seed), RNG))
-    found = spectrum.resolution_of(spectrum.power_of(grey), grey)
+    found = spectrum.resolution_of(spectrum.power_of(grey))
     assert found.px == pytest.approx(factor, rel=0.2)
 
 

@@ -29,8 +29,14 @@ def statuses(rule, lot):
         ({"variety": 0.2}, "warn", "one hue"),
         ({"first_to_second": 0.6, "second_to_third": 0.3}, "review", "near-infrared"),
         ({"first_to_second": 0.8, "second_to_third": 0.3}, "fail", "near-infrared"),
-        ({"first_to_second": 0.6, "second_to_third": 0.5}, "pass", "those of ground"),
-        ({"greenest": -0.1}, "review", "purple"),
+        (
+            {"first_to_second": 0.6, "second_to_third": 0.5, "first_to_third": 0.6},
+            "pass",
+            "those of ground",
+        ),
+        ({"greenness": -0.25}, "review", "Green seems"),
+        ({"first_to_third": 0.2}, "review", "Green seems"),
+        ({"first_to_third": 0.22, "greenness": 0.2}, "pass", "those of ground"),  # meadows
         (SWAPPED, "review", "Red and blue"),
         (NEUTRAL, "not_applicable", "do not show"),
         ({"warmth": -0.26, "shade": 0.98}, "pass", "those of ground"),  # blue haze
@@ -98,7 +104,7 @@ def test_a_tile_of_another_season_stands_out_but_a_brighter_one_does_not(edge, s
     ],
 )
 def test_a_cast(brightest, status, towards):
-    finding = finding_of("radiometry.cast", row_of({"brightest": brightest}))
+    finding = finding_of("radiometry.cast", row_of({"brightest": brightest, "darkest": (30, 30, 30)}))
     assert finding.status == status
     assert towards in finding.message
 
@@ -112,3 +118,7 @@ def test_pale_shadows_are_haze(value, status):
 def test_a_bright_field_is_no_haze():
     lot = scanned(levels=Levels(130, 160, 190, 1), colours=colours(darkest=(140, 130, 110)))
     assert finding_of("radiometry.haze", lot).status == "not_applicable"
+
+
+def test_yellow_stubble_with_blue_shadows_is_no_cast():
+    assert finding_of("radiometry.cast", row_of({"brightest": (230, 200, 150)})).status == "pass"

@@ -21,7 +21,6 @@ _BLACK_OFFSET = 8  # keeps the logarithm of dark pixels steady
 _CELL_PX = 4  # colour is often coarser than brightness, so the squares are reduced by this
 _TWIN_LEVELS = 0.4  # the RMS difference of two bands that are one, after lossy compression
 _END_SHARE = 0.01  # of the cells, that give the darkest and the brightest colour
-_GREENEST_PERCENTILE = 90
 _LEAST_CONTRAST = 0.01  # of a square; it keeps flat ones from deciding
 
 
@@ -54,9 +53,10 @@ def merge(parts: Sequence[list[Probe]], tile: ImageTile) -> Colours | None:
         variety=round(_variety(shown), 2),
         first_to_second=_unlikeness(patterns[0], patterns[1]),
         second_to_third=_unlikeness(patterns[1], patterns[2]),
+        first_to_third=_unlikeness(patterns[0], patterns[2]),
         warmth=round(float(np.average(first - third, weights=lit)), 3),
         shade=round(_correlation(brightness, patterns[0] - patterns[2]), 3),
-        greenest=round(float(np.percentile(second - (first + third) / 2, _GREENEST_PERCENTILE)), 3),
+        greenness=round(float(np.mean(second - (first + third) / 2)), 3),
         darkest=_mean_colour(shown[:, by_brightness[:end]]),
         brightest=_mean_colour(shown[:, by_brightness[-end:]]),
         edges=_edges(tile).tobytes(),

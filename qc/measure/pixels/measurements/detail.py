@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from qc.measure.quality.jpeg import jpeg_quality
 from rules.evidence.quality import Detail, Resolution
 
 _FEWEST_SQUARES = 4
-_COLOUR_SQUARES = 12
+_FEW_SQUARES = 12  # are enough for what all of a tile shows alike
 _PART_SIDE = 3  # in squares
 _FEWEST_IN_A_PART = 7
 _LEAST_PART_CONTRAST = 4.0  # a part is small, so it must show more than a whole tile
@@ -39,7 +40,7 @@ def merge(parts: Sequence[list[Probe]], tile: ImageTile) -> Detail | None:
         fringe_px = sharpening.fringe_px(bands, grey)
         softest_band = sharpening.softest_band(bands)
     return Detail(
-        resolution=spectrum.resolution_of(power, probes.grey),
+        resolution=_resolution(power, probes),
         softest_part=max(_parts(probes, power, tile), key=lambda own: own.px, default=None),
         noise=round(noise, 1),
         only_noise=only_noise,
@@ -50,9 +51,17 @@ def merge(parts: Sequence[list[Probe]], tile: ImageTile) -> Detail | None:
     )
 
 
+def _resolution(power: Pixels, probes: Probes) -> Resolution | None:
+    found = spectrum.resolution_of(power)
+    if found is None or found.px > 1:
+        return found
+    some = probes.grey[:: math.ceil(len(probes.grey) / _FEW_SQUARES)]
+    return replace(found, px=spectrum.repeats_of(some))
+
+
 def _colour_noise(probes: Probes) -> float:
     """Rough ground hides noise. It cancels between two bands, and their own noise does not."""
-    first, second = probes.bands[:2, :: math.ceil(len(probes.grey) / _COLOUR_SQUARES)]
+    first, second = probes.bands[:2, :: math.ceil(len(probes.grey) / _FEW_SQUARES)]
     noise, _ = spectrum.noise_of(spectrum.power_of(first - second))
     return noise / math.sqrt(2)
 
@@ -60,6 +69,8 @@ def _colour_noise(probes: Probes) -> float:
 def _parts(probes: Probes, power: Pixels, tile: ImageTile) -> Iterator[Resolution]:
     """The resolution of each part of a tile, as one frame of a mosaic may be out of focus."""
     rows, columns = probes.grid
+    if max(rows, columns) < 2 * _PART_SIDE:
+        return
     height = tile.header.height / rows
     width = tile.header.width / columns
     for part in np.ndindex(math.ceil(rows / _PART_SIDE), math.ceil(columns / _PART_SIDE)):
@@ -75,8 +86,6 @@ def _parts(probes: Probes, power: Pixels, tile: ImageTile) -> Iterator[Resolutio
             (row + _PART_SIDE) * height,
         )
         left, top, right, bottom = map(round, sides)
-        found = spectrum.resolution_of(
-            power[inside], probes.grey[inside], (left, top, right, bottom)
-        )
+        found = spectrum.resolution_of(power[inside], (left, top, right, bottom))
         if found and found.contrast >= _LEAST_PART_CONTRAST:
             yield found

@@ -37,4 +37,5 @@ def _step(band: Histogram, bits: int) -> float:
     if used.size < _FEWEST_LEVELS:
         return 1.0
     weights = np.minimum(counts[used[:-1]], counts[used[1:]])
-    return float(np.quantile(np.diff(used), 0.5, weights=weights, method="inverted_cdf"))
+    by_gap = np.bincount(np.diff(used), weights).cumsum()
+    return float(np.searchsorted(by_gap, by_gap[-1] / 2))

@@ -29,6 +29,10 @@ _LEAST_GROUND_SPREAD = 1.0  # beside a dead line, in stored values
 _SHORTEST_DEAD_PX = 200
 _LONG_PX = 2000
 _MOST_LISTED = 20
+# A large tile is crossed by belts, and looked at in one of every few.
+_LARGE_PX = 4096
+_BELT_PX = 1024
+_BELTS = 3
 
 _SEGMENTS = 8  # of a chunk's width, in most of which stripes must show
 _LEAST_LIKENESS = 0.35  # of the stripes in the chunk's two halves
@@ -48,7 +52,16 @@ def measure_chunk(chunk: ImageChunk) -> list[Found]:
     height, width = chunk.intensity.shape
     if min(height, width) < _SHORTEST_PX:
         return []
-    return [_found(chunk, "column"), _found(chunk, "row")]
+    found = []
+    if _is_looked_at(chunk.row, chunk.header.height):
+        found.append(_found(chunk, "column"))
+    if _is_looked_at(chunk.column, chunk.header.width):
+        found.append(_found(chunk, "row"))
+    return found
+
+
+def _is_looked_at(start: int, whole: int) -> bool:
+    return whole <= _LARGE_PX or start // _BELT_PX % _BELTS == 0
 
 
 def merge(parts: Sequence[list[Found]], tile: ImageTile) -> Lines:
@@ -56,7 +69,7 @@ def merge(parts: Sequence[list[Found]], tile: ImageTile) -> Lines:
     found = [own for part in parts for own in part]
     lengths = {"column": tile.header.height, "row": tile.header.width}
     lines = []
-    for line in _joined([line for own in found for line in own.lines]):
+    for line in _joined([line for own in found for line in own.lines], lengths):
         least = _SHORTEST_DEAD_PX if line.dead else _LONG_PX
         if line.stop - line.start >= min(least, _THROUGHOUT * lengths[line.direction]):
             lines.append(line)
@@ -120,17 +133,20 @@ def _confirmed(
     lighter = (middle > beside.max(axis=2) + _STEP_SHARE * mean).mean(axis=0)
     shares = np.maximum(darker, lighter)
     for lead in np.flatnonzero(shares >= _PARTLY):
+        if not _has_hard_edges(near[:, lead].mean(axis=0)):
+            continue
         column = int(leads[lead])
         dead = any(_is_dead(band, column) for band in bands)
-        if dead or (shares[lead] >= _THROUGHOUT and _has_hard_edges(near[:, lead].mean(axis=0))):
+        if dead or shares[lead] >= _THROUGHOUT:
             yield column, dead
 
 
 def _has_hard_edges(across: Pixels) -> bool:
     """A lens blurs a kerb or a rail into the columns beside it. Nothing blurs a faulty column."""
     ground = (across[0] + across[-1]) / 2
-    shares = (across - ground) / (across[_BESIDE_PX] - ground)
-    return bool((np.minimum(np.abs(shares), np.abs(1 - shares)) < _HARD_EDGE_SHARE).all())
+    line = across[_BESIDE_PX]
+    between = np.minimum(np.abs(across - ground), np.abs(across - line))
+    return bool(between.max() < _HARD_EDGE_SHARE * abs(line - ground))
 
 
 def _is_dead(band: Pixels, column: int) -> bool:
@@ -149,12 +165,13 @@ def _stripes(steps: Pixels) -> float:
     return math.sqrt(max(float(np.sort(shared)[_SEGMENTS // 4]), 0))
 
 
-def _joined(pieces: list[Line]) -> Iterator[Line]:
+def _joined(pieces: list[Line], lengths: dict[str, int]) -> Iterator[Line]:
     pieces.sort(key=lambda line: (line.direction, line.position, line.start))
     for _, along in groupby(pieces, lambda line: (line.direction, line.position)):
         line, *rest = along
         for piece in rest:
-            if piece.start == line.stop:
+            unseen = not _is_looked_at(line.stop, lengths[line.direction])
+            if piece.start - line.stop <= unseen * _BELTS * _BELT_PX:
                 line = replace(line, stop=piece.stop, dead=line.dead or piece.dead)
             else:
                 yield line
