@@ -122,6 +122,17 @@ def synthetic_ground(side, rng):
     return cv2.resize(image, (side, side), interpolation=cv2.INTER_AREA).clip(0, 255)
 
 
+def wooded(image, rng):
+    """With dark, ragged stands of conifers, which are no shadow."""
+    side = len(image)
+    stands = fractal(side, rng, between(rng, 20, 100), rng.uniform(0.6, 0.8)) - rng.uniform(0, 1.3)
+    crowns = fractal(side, rng, between(rng, 1.5, 4), 0.9)
+    cover = (2 * stands + crowns).clip(0, 1)[..., None]
+    tone = rng.uniform(0.45, 0.8) * image[::8, ::8].mean() * (1 + rng.uniform(0.1, 0.3) * crowns)
+    wood = tone[..., None] * np.float32([rng.uniform(0.75, 0.95), 1.1, rng.uniform(0.8, 1.1)])
+    return (image + cover * (wood - image)).astype(np.float32)
+
+
 def _parcels(side, rng):
     y, x = np.mgrid[:side, :side].astype(np.float32)
     heading = rng.uniform(0, np.pi)

@@ -13,13 +13,13 @@ from torch import nn
 from torch.nn import functional
 
 from benchmarks.fitting import sky
-from benchmarks.fitting.ground import between, cut, read, real_ground, synthetic_ground
+from benchmarks.fitting.ground import between, cut, read, real_ground, synthetic_ground, wooded
 from benchmarks.fitting.training import fit, layer, store
 from benchmarks.timing import DATA
 from qc.measure.screening.weather_layers import LAYERS, layers_of
 
 SIDE, ANSWER_SIDE = 128, 32
-STEPS = 3600
+STEPS = 6000
 CLOUD, SHADOW, SNOW = range(3)
 
 
@@ -72,21 +72,23 @@ def planted(truth, weight, rng):
     else:
         grounds = synthetic_grounds()
         image = cut(grounds[rng.integers(len(grounds))], SIDE, rng.uniform(1, 1.25), rng)
-    if rng.random() < 0.06:
+    if rng.random() < 0.12:
+        image = wooded(image, rng)
+    if rng.random() < 0.04:
         image, truth[SNOW] = sky.under_snow(image, rng)
-    cloudy = rng.random() < 0.33
-    if rng.random() < (0.35 if cloudy else 0.2):
+    cloudy = rng.random() < 0.38
+    if rng.random() < (0.3 if cloudy else 0.25):
         shade = sky.shade_of(_opacity(rng), rng)
         if shade.mean() < 0.8:
             image = sky.under_shadow(image, shade, rng)
             _settle(truth[SHADOW], weight[SHADOW], shade, 0.2, 0.55)
             weight[SHADOW][image.max(axis=2) < 18] = 0
     if cloudy:
-        opacity = _opacity(rng) * min(rng.uniform(0.3, 1.5), 1)
-        if rng.random() < 0.1:  # wholly covered
+        opacity = _opacity(rng) * min(rng.uniform(0.22, 1.25), 1)
+        if rng.random() < 0.07:  # wholly covered
             opacity += rng.uniform(0.6, 1)
         image = sky.under_cloud(image, opacity, rng)
-        _settle(truth[CLOUD], weight[CLOUD], opacity, 0.05, 0.17)
+        _settle(truth[CLOUD], weight[CLOUD], opacity, 0.04, 0.14)
         weight[1:, (opacity > 0.3) & (opacity < 0.7)] = 0
         truth[1:, opacity >= 0.7] = 0
     return image
@@ -102,7 +104,7 @@ def from_satellite(truth, weight, rng):
     classes = np.dstack([cloud, label == sky.SHADOW, label == sky.CLOUD]).astype(np.uint8) * 255
     classes = cut(classes, SIDE, reduction, np.random.default_rng(seed)) / 255
     truth[CLOUD], truth[SHADOW], thick = classes.transpose(2, 0, 1)
-    weight[CLOUD] = 0.35 + 0.65 * thick
+    weight[CLOUD] = np.where(truth[CLOUD] > 0, 0.6 + 0.4 * thick, 0.25)
     weight[SHADOW] = np.maximum(truth[SHADOW], thick)
     weight[SNOW] = 0.5
     return cut(image, SIDE, reduction, np.random.default_rng(seed))

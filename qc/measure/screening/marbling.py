@@ -17,7 +17,7 @@ _MID_PX = 1.3
 _WIDE_PX = 4
 _FAINT_LEVELS = 1  # a slope per pixel; fainter detail has no direction
 _FEWEST_SQUARES = 4  # that touch
-_AGREEING_ODDS = 1.7  # several squares say more than one
+_AGREEING_ODDS = 1.9  # several squares say more than one
 _AROUND = np.array([1, 2, 1], np.float32) / 4  # a square's neighbours count with it
 
 

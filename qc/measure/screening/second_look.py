@@ -20,7 +20,8 @@ Marks = dict[str, list[Candidate]]  # by tile
 
 _PASSING = ("cloud", "cloud shadow")  # what is not there in another year
 _TOUCHING_SHARE = 0.02  # of a tile's side
-_SURE = 0.95
+_DOUBTFUL = 0.5
+_SURE = 0.9
 
 _SAMPLES = 96  # along each side of a mark's surroundings
 _MARGIN = 1.6  # the surroundings' side over the mark's
@@ -57,7 +58,7 @@ def _raise_continued(tiles: Sequence[TileEvidence], marks: Marks) -> None:
     tree = shapely.STRtree([outline for *_, outline in placed])
     for tile, number, outline in placed:
         mark = tile.pixels.candidates[number]
-        if mark.confidence >= LEAST_CONFIDENCE:
+        if not _DOUBTFUL <= mark.confidence < LEAST_CONFIDENCE:
             continue
         reach = _TOUCHING_SHARE * max(tile.header.width, tile.header.height) * tile.pixel_span
         for index in tree.query(outline, "dwithin", reach):

@@ -24,6 +24,9 @@ _LEAST_SHARE = 0.003  # of the picture, for a mark
 _LEAST_PIXELS = 60
 _LEAST_SHADOW_M = 25  # the side of a square: anything smaller is a tree's or a house's
 _HOT_SPOT_CHANCE = 0.9
+# Weather is rarer in a delivery than in what the network was fitted on.
+_CLOUD_ODDS = 0.4
+_SHADOW_ODDS = 0.9
 # The odds of a cloud grow with this power of its size, from this share of the tile up.
 _SIZE_POWER = 0.6
 _SMALL_SHARE = 0.015
@@ -70,7 +73,8 @@ def _marks(
     area_px = imaged.size * math.prod(cell_px)
     clouds = [_by_size(mark, area_px) for mark in marks_of("cloud", cloud, least, cell_px)]
     yield from clouds
-    yield from marks_of("cloud shadow", shadow, max(least, shadow_cells), cell_px)
+    for mark in marks_of("cloud shadow", shadow, max(least, shadow_cells), cell_px):
+        yield likelier(mark, _SHADOW_ODDS)
     yield from marks_of("snow", snow, least, cell_px)
     if not any(mark.confidence >= LEAST_CONFIDENCE for mark in clouds):
         spot = hot_spot(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), imaged)
@@ -79,7 +83,7 @@ def _marks(
 
 def _by_size(mark: Candidate, area_px: float) -> Candidate:
     """A roof or a heap of sand can mislead the network, but seldom over much of a tile."""
-    return likelier(mark, max(mark.pixels / area_px / _SMALL_SHARE, 1) ** _SIZE_POWER)
+    return likelier(mark, _CLOUD_ODDS * max(mark.pixels / area_px / _SMALL_SHARE, 1) ** _SIZE_POWER)
 
 
 def _shrunk(bands: Pixels, imaged: Truth) -> tuple[Pixels, Truth]:

@@ -104,7 +104,9 @@ def test_a_tile_of_another_season_stands_out_but_a_brighter_one_does_not(edge, s
     ],
 )
 def test_a_cast(brightest, status, towards):
-    finding = finding_of("radiometry.cast", row_of({"brightest": brightest, "darkest": (30, 30, 30)}))
+    finding = finding_of(
+        "radiometry.cast", row_of({"brightest": brightest, "darkest": (30, 30, 30)})
+    )
     assert finding.status == status
     assert towards in finding.message
 
