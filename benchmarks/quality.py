@@ -45,6 +45,10 @@ GROSS = {
         "resolution",
         spoils.in_turn(spoils.upsampled(5), spoils.compressed(80)),
     ),
+    "copied 3 x, JPEG 80": (
+        "resolution",
+        spoils.in_turn(spoils.upsampled(3, cv2.INTER_NEAREST), spoils.compressed(80)),
+    ),
     "blurred by 2 px": ("resolution", spoils.blurred(2)),
     "red and blue swapped": ("bands", spoils.reordered(2, 1, 0)),
     "green and blue swapped": ("bands", spoils.reordered(0, 2, 1)),

@@ -26,6 +26,8 @@ class LevelLimits(Limits):
     """The tile fails when they lie farther apart than this."""
     black_level: Positive = 32.0
     """A tile is nearly black when 99.5 % of its pixels are darker than this."""
+    dark_lot_level: Positive = 64.0
+    """A person must decide when 99.5 % of the whole lot is darker than this."""
     white_level: Positive = 235.0
     """It is nearly white when half of them are brighter than this."""
     min_range: Positive = 20.0
@@ -66,6 +68,9 @@ def levels(tile: TileEvidence, lot: LotEvidence, limits: LevelLimits) -> Outcome
     if own.median > limits.white_level and not is_exempt(tile, lot, "snow"):
         fault = say("radiometry.levels.white", "The tile is nearly white.")
         return _extreme(tile, lot, whole.median > limits.white_level, fault, used)
+    if stretch * whole.high < limits.dark_lot_level and not is_exempt(tile, lot):
+        dark = say("radiometry.levels.dark", "The whole lot is very dark.")
+        return Outcome(Status.REVIEW, sentences(dark, used))
     if stretch * (whole.high - whole.low) < limits.min_range and not is_exempt(tile, lot):
         flat = say("radiometry.levels.flat", "The whole lot has next to no contrast.")
         return Outcome(Status.REVIEW, sentences(flat, used))

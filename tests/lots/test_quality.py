@@ -36,6 +36,11 @@ def test_sound_imagery_raises_no_alarm_at_any_depth(lot, depth):
         (spoils.upsampled(2), "resolution", "review"),
         (spoils.upsampled(5), "resolution", "fail"),
         (spoils.upsampled(4, cv2.INTER_NEAREST), "resolution", "fail"),
+        (
+            spoils.in_turn(spoils.upsampled(4, cv2.INTER_NEAREST), spoils.compressed(80)),
+            "resolution",
+            "fail",
+        ),
         (spoils.reordered(2, 1, 0), "bands", "review"),
         (spoils.grey, "bands", "fail"),
         (spoils.with_bits(4), "levels", "fail"),
@@ -58,10 +63,17 @@ def test_upsampling_from_one_metre_is_reported_as_about_that(lot):
     assert lot.finding("radiometry.resolution", QUALITY).value == pytest.approx(1, rel=0.2)
 
 
-@pytest.mark.parametrize("storage", [{"tiled": True}, {}])
-def test_a_dead_line_is_joined_across_chunks(lot, storage):
+def test_sharp_ground_with_broad_stripes_is_not_taken_for_blur(lot):
+    rows, columns = np.indices((256, 256))
+    stripes = 70 * np.sin((rows + columns / 2) / 5) + 70 * np.sin((columns - rows / 3) / 4.5)
+    lot.tile(pixels=spoils.as_bytes(coloured(scene(256, std=5)) + stripes / 2))
+    assert lot.finding("radiometry.resolution", QUALITY).status == "pass"
+
+
+@pytest.mark.parametrize(("storage", "value"), [({"tiled": True}, 3), ({}, 115)])
+def test_a_dead_line_is_joined_across_chunks(lot, storage, value):
     pixels = coloured(scene(1100))
-    pixels[:, :, 700] = 3
+    pixels[:, :, 700] = value
     lot.tile(pixels=pixels, **storage)
     finding = lot.finding("radiometry.lines", QUALITY)
     assert (finding.status, [place.label for place in finding.places]) == ("fail", ["column 700"])
@@ -96,6 +108,15 @@ def test_overviews_pass_until_the_image_changes(lot, external, method):
             dataset.write(changed)
         finding = lot.finding("format.overviews", out=lot.out)
         assert (finding.status, ".ovr" in finding.message) == (status, external)
+
+
+def test_overviews_that_still_show_removed_ground_fail(lot):
+    pixels = scene(512)
+    with rasterio.open(with_overviews(lot, pixels, external=False), "r+") as dataset:
+        pixels[:, :, :250] = 0
+        dataset.write(pixels)
+        dataset.nodata = 0
+    assert lot.finding("format.overviews").status == "fail"
 
 
 def test_an_ovr_file_that_is_cut_short_fails_also_after_a_cached_pass(lot):

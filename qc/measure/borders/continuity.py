@@ -42,6 +42,9 @@ _BREAK_ROW = DISTANCES.index(3)  # a broken stretch is no more alike than rows t
 _FEWEST_LOOKS = 6  # cells
 _UNLIKE_TONE = 0.05  # the usual difference, beyond that of the whole border
 _UNLIKE_CONTRAST = 0.45
+# Nor do furrows turn at a border. In correlations, of rows that lie this far apart:
+_GRAIN_ROWS = [NEAR_PAIRS + DISTANCES.index(distance) for distance in (2, 3, 4)]
+_UNLIKE_GRAIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class Profile:
     near: Floats  # of adjacent rows inside either tile, a row for each pair
     far: Floats  # of rows inside the tiles, a row for each of the `DISTANCES`
     steps: Floats  # in tone and in contrast, in every cell that has image on both sides
+    grain: Floats  # how much more alike the rows are in the first tile than in the second
 
     @classmethod
     def of(cls, first: Edge, second: Edge, starts: tuple[int, int], length: int) -> "Profile":
@@ -86,8 +90,9 @@ class Profile:
         other = second.likeness.take(cells + round(second_start / CELL_PX), axis=1, mode="clip")
         near = np.concatenate([one[:NEAR_PAIRS], other[:NEAR_PAIRS]])
         far = (one[NEAR_PAIRS:] + other[NEAR_PAIRS:]) / 2
+        grain = (one[_GRAIN_ROWS] - other[_GRAIN_ROWS]).mean(axis=0)
         steps = _steps(first, second, starts, length)
-        return cls(lines, cells, across[cells], near, far, steps)
+        return cls(lines, cells, across[cells], near, far, steps, grain)
 
     @property
     def shows_other_ground(self) -> bool:
@@ -95,6 +100,8 @@ class Profile:
         tone, contrast = self.steps
         if tone.size < _FEWEST_LOOKS:
             return False
+        if self.grain.size >= _FEWEST_LOOKS and abs(np.median(self.grain)) > _UNLIKE_GRAIN:
+            return True
         uneven = np.median(np.abs(tone - np.median(tone)))
         return bool(uneven > _UNLIKE_TONE or np.median(np.abs(contrast)) > _UNLIKE_CONTRAST)
 

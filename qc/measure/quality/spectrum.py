@@ -25,7 +25,10 @@ _ROUNDING_POWER = 0.04  # what rounding three bands to whole levels adds to inte
 _CUT_OFF_SHARES = np.interp(_RINGS, (21, 24, 27), (0.09, 0.06, 0.035))
 _FULL_CUT_OFF = 40  # upsampling by a factor gives this over the factor
 _LEAST_CONTRAST = 1.0  # an octave below the cut-off
-_COPIED_SHARE = 0.15  # of the usual step between two rows, for one to be a copy of the other
+# At this many times the cut-off, no more is left than a share, or than what JPEG adds.
+_BEYOND = 1.7
+_STILL_FALLING = 0.2
+_COMPRESSION_ENERGY = 2.0
 
 _QUIET_SHARE = 0.25  # of the squares, in which noise is looked for
 _WHITE_SHARE = 0.55  # of the power at half the frequency; ground keeps 0.4 at most
@@ -48,11 +51,10 @@ def resolution_of(power: Pixels, box: Box | None = None) -> Resolution | None:
     coarser = np.exp(np.interp(_RINGS[finer] / 2, _RINGS, np.log(energy)))
     falls = np.log(energy[finer] / coarser / _CUT_OFF_SHARES[finer])
     contrasts = np.sqrt(coarser)
-    lost = np.flatnonzero(falls < 0)
+    lost = np.flatnonzero((falls < 0) & _stays_lost(energy)[finer])
     if not lost.size:
-        if contrasts[-1] < _LEAST_CONTRAST:
-            return None
-        return Resolution(1.0, round(float(contrasts[-1]), 1), box)
+        contrast = round(float(np.median(contrasts)), 1)
+        return Resolution(1.0, contrast, box) if contrasts[-1] >= _LEAST_CONTRAST else None
     first = int(lost[0])
     if contrasts[first] < _LEAST_CONTRAST:
         return None
@@ -88,15 +90,11 @@ def fine_share_of(power: Pixels) -> float:
     return math.sqrt(energy[(_RINGS > 12) & (_RINGS < 22)].mean() / energy[_RINGS < 8].mean())
 
 
-def repeats_of(squares: Pixels) -> float:
-    """How often each pixel stands in a row. Upsampling by copying keeps edges sharp."""
-    shares = []
-    for axis, along in ((1, 2), (2, 1)):
-        steps = np.abs(np.diff(squares, axis=axis)).mean(axis=along)
-        usual = steps.mean(axis=1, keepdims=True)
-        weights = np.broadcast_to(usual + 1e-6, steps.shape)
-        shares.append(np.average(steps < _COPIED_SHARE * usual, weights=weights))
-    return round(1 / (1 - float(min(shares))), 2)
+def _stays_lost(energy: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """For each ring. A road or a striped roof gives a fall too, but finer detail goes on below it."""
+    beyond = np.interp(_BEYOND * _RINGS, _RINGS, energy)
+    too_fine = _BEYOND * _RINGS > _RINGS[-1]
+    return too_fine | (beyond < np.maximum(_STILL_FALLING * energy, _COMPRESSION_ENERGY))
 
 
 def _energy(power: Pixels) -> NDArray[np.float64]:

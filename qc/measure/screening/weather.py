@@ -18,6 +18,10 @@ SIDE = 256  # of the picture, at most
 FEWEST_PIXELS = 2000  # of the picture, that hold image
 
 _WHOLLY_VALID = 0.999  # of a pixel, after shrinking
+_BURNT_OUT_RIM = 205
+_BRIGHTEST_PERCENTILE = 99.5
+_USUAL_BRIGHTEST = 165
+_MOST_GAIN = 1.6
 _STRIDE = 16  # the network's coarsest step
 _ANSWER_PX = 4
 _LEAST_SHARE = 0.003  # of the picture, for a mark
@@ -41,12 +45,12 @@ def screen_weather(
 ) -> list[Candidate] | None:
     """From a tile's thumbnail on the 8-bit scale. None if it holds too little image."""
     height, width = imaged.shape
-    bands, imaged = _shrunk(bands, imaged)
+    bands, imaged = _shrunk(bands, _with_burnt_out(bands, imaged))
     if imaged.sum() < FEWEST_PIXELS:
         return None
     cell_px = reduction * width / imaged.shape[1], reduction * height / imaged.shape[0]
     picture = _natural(bands, layout)
-    found = _chances(picture, imaged)
+    found = _chances(_exposed(picture, imaged), imaged)
     if (water := _water(bands, layout)) is not None:
         found[:, water] *= _ON_WATER
     return list(_marks(found, picture, imaged, cell_px, pixel_m))
@@ -84,6 +88,28 @@ def _marks(
 def _by_size(mark: Candidate, area_px: float) -> Candidate:
     """A roof or a heap of sand can mislead the network, but seldom over much of a tile."""
     return likelier(mark, _CLOUD_ODDS * max(mark.pixels / area_px / _SMALL_SHARE, 1) ** _SIZE_POWER)
+
+
+def _with_burnt_out(bands: Pixels, imaged: Truth) -> Truth:
+    """Where white is the nodata value, the brightest cloud is nodata too. It fades into white."""
+    if imaged.all():
+        return imaged
+    grey = bands[..., :3].mean(axis=2)
+    voids = (~imaged).view(np.uint8)
+    count, found = cv2.connectedComponents(voids)
+    labels = np.asarray(found, np.int32)
+    beside = cv2.dilate(labels.astype(np.float32), np.ones((3, 3))).astype(np.int32)[imaged]
+    rims = np.bincount(beside, grey[imaged], count) / np.maximum(
+        np.bincount(beside, None, count), 1
+    )
+    cores = np.bincount(labels.ravel(), grey.ravel(), count) / np.bincount(labels.ravel()).clip(1)
+    return np.asarray(imaged | ((rims > _BURNT_OUT_RIM) & (cores > rims))[labels])
+
+
+def _exposed(picture: Pixels, imaged: Truth) -> Pixels:
+    """A dark picture is brightened, as the network knows cloud as bright."""
+    brightest = np.percentile(picture[..., 1][imaged], _BRIGHTEST_PERCENTILE)
+    return picture * np.float32(np.clip(_USUAL_BRIGHTEST / max(brightest, 1), 1, _MOST_GAIN))
 
 
 def _shrunk(bands: Pixels, imaged: Truth) -> tuple[Pixels, Truth]:

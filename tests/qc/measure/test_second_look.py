@@ -59,3 +59,8 @@ def test_cloud_is_told_from_clear_ground_in_16_bits_beside_nodata(lot, image, st
     deep[:, :, :50] = 0
     lot.tile(pixels=deep, transform=PLACE, nodata=0)
     assert lot.finding("defects.cloud", "orto2", ACCEPT).status == status
+
+
+def test_cloud_that_is_burnt_out_to_the_nodata_value_is_still_marked(lot):
+    lot.tile(pixels=(1.2 * cloudy()).clip(1, 255).astype(np.uint8), transform=PLACE, nodata=255)
+    assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 10

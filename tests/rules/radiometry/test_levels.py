@@ -58,3 +58,8 @@ def test_deep_imagery_is_judged_as_a_viewer_stretches_it():
 @pytest.mark.parametrize(("high", "status"), [(119, "review"), (120, "pass")])
 def test_a_lot_without_contrast_goes_to_a_person(high, status):
     assert finding_of(RULE, lot_of(known_block=block({100: 9, high: 9}))).status == status
+
+
+@pytest.mark.parametrize(("high", "status"), [(63, "review"), (64, "pass")])
+def test_a_very_dark_lot_goes_to_a_person(high, status):
+    assert finding_of(RULE, lot_of(known_block=block({9: 9, high: 9}))).status == status

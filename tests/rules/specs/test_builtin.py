@@ -70,6 +70,7 @@ GROSS = {
         "review_step": 3,
         "fail_step": 7,
         "black_level": 32,
+        "dark_lot_level": 64,
         "white_level": 235,
         "min_range": 20,
     },

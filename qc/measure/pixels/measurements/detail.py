@@ -10,6 +10,7 @@ from qc.formats.pixels import Pixels
 from qc.measure.pixels.measurements import ImageChunk, ImageTile
 from qc.measure.pixels.probes import Probe, Probes, probes_in
 from qc.measure.quality import sharpening, spectrum
+from qc.measure.quality.copies import copying_factor
 from qc.measure.quality.jpeg import jpeg_quality
 from rules.evidence.quality import Detail, Resolution
 
@@ -53,10 +54,10 @@ def merge(parts: Sequence[list[Probe]], tile: ImageTile) -> Detail | None:
 
 def _resolution(power: Pixels, probes: Probes) -> Resolution | None:
     found = spectrum.resolution_of(power)
-    if found is None or found.px > 1:
-        return found
+    if found is None:
+        return None
     some = probes.grey[:: math.ceil(len(probes.grey) / _FEW_SQUARES)]
-    return replace(found, px=spectrum.repeats_of(some))
+    return replace(found, px=max(found.px, copying_factor(some)))
 
 
 def _colour_noise(probes: Probes) -> float:

@@ -24,6 +24,7 @@ _THROUGHOUT = 0.95
 _PARTLY = 0.3  # is enough for a dead line, whose one value may be that of the ground
 _HARD_EDGE_SHARE = 0.2  # of the line's contrast, that a column beside it may have
 _MOST_LEADS = 24  # in a chunk
+_LEAST_GROUND_RANGE = 8
 _LEAST_GROUND_SPREAD = 1.0  # beside a dead line, in stored values
 # In the whole tile, a line that is not dead must be long, as a kerb or a rail can be straight.
 _SHORTEST_DEAD_PX = 200
@@ -91,7 +92,8 @@ def _found(chunk: ImageChunk, direction: Direction) -> Found:
     grey = turned(chunk.intensity)
     step = len(grey) // (2 * _SAMPLES)
     sampled = np.s_[step // 2 : 2 * _SAMPLES * step : step]
-    halves = grey[sampled].astype(np.float32).reshape(2, _SAMPLES, -1).mean(axis=1)
+    samples = np.ascontiguousarray(grey[sampled])
+    halves = samples.reshape(2, _SAMPLES, -1).mean(axis=1, dtype=np.float32)
     valid = None if chunk.valid is None else turned(chunk.valid)
     if valid is not None:
         halves[:, ~valid[sampled].all(axis=0)] = np.nan
@@ -101,9 +103,13 @@ def _found(chunk: ImageChunk, direction: Direction) -> Found:
     mean = float(known.mean()) if known.size else 0.0
     leads = _leads(profile, _LEAD_SHARE * mean)
     start, first = (chunk.row, chunk.column) if direction == "column" else (chunk.column, chunk.row)
+    bands = [turned(band) for band in chunk.bands]
+    confirmed = dict(_confirmed(grey, bands, leads, mean)) | dict.fromkeys(
+        _blank(grey, samples), True
+    )
     lines = [
         Line(direction, first + column, start, start + len(grey), dead)
-        for column, dead in _confirmed(grey, [turned(band) for band in chunk.bands], leads, mean)
+        for column, dead in confirmed.items()
         if valid is None or valid[:, column].all()
     ]
     return Found(direction, lines, _stripes(np.nan_to_num(np.diff(halves))))
@@ -139,6 +145,16 @@ def _confirmed(
         dead = any(_is_dead(band, column) for band in bands)
         if dead or shares[lead] >= _THROUGHOUT:
             yield column, dead
+
+
+def _blank(grey: Pixels, samples: Pixels) -> list[int]:
+    """The dead columns whose one value is that of the ground, so that they are no spike."""
+    spread = np.ptp(samples, axis=0)
+    beside = np.minimum(spread[: -2 * _BESIDE_PX], spread[2 * _BESIDE_PX :])
+    leads = np.flatnonzero((spread[_BESIDE_PX:-_BESIDE_PX] == 0) & (beside >= _LEAST_GROUND_RANGE))
+    columns = (leads[:_MOST_LEADS] + _BESIDE_PX).tolist()
+    unclipped = [own for own in columns if samples.min() < samples[0, own] < samples.max()]
+    return [column for column in unclipped if _is_dead(grey, column)]
 
 
 def _has_hard_edges(across: Pixels) -> bool:

@@ -13,9 +13,10 @@ from rules.evidence.quality import OverviewFit
 _MOST_CELLS = 48  # along the longer side
 _LEAST_CELL_PX = 6  # of the overview, and of the thumbnail
 _FEWEST_CELLS = 4
+_BLENDED_PX = 2
 # A cell may differ by some grey levels, and by what picking single pixels would give.
-_TOLERANCE_LEVELS = 5
-_TOLERANCE_ERRORS = 4
+_TOLERANCE_LEVELS = 8
+_TOLERANCE_ERRORS = 6
 # Faint ground differs by less than that from anything, but its pattern tells.
 _LEAST_PATTERN_ERRORS = 3
 _LEAST_PATTERN_LEVELS = 1
@@ -42,8 +43,12 @@ def _fit(overview: OverviewPicture, tile: ImageTile) -> OverviewFit:
         means = cv2.resize(image.astype(np.float32), size, interpolation=cv2.INTER_AREA)
         return means.reshape(*size[::-1], -1)
 
-    # An overview blends nodata into the pixels beside it.
-    compared = cells(cv2.dilate((~tile.imaged).view(np.uint8), np.ones((5, 5))))[..., 0] == 0
+    # An overview blends nodata into the pixels beside it, and may hold anything under a mask.
+    reach = 2 * max(_BLENDED_PX * overview.factor // tile.reduction, _BLENDED_PX) + 1
+    void = (~tile.imaged).view(np.uint8)
+    by_value = header.nodata is not None and not (header.has_mask or header.bands.alpha)
+    kind = cv2.MORPH_GRADIENT if by_value else cv2.MORPH_DILATE
+    compared = cells(cv2.morphologyEx(void, kind, np.ones((reach, reach), np.uint8)))[..., 0] == 0
     if compared.sum() < _FEWEST_CELLS:
         return OverviewFit(overview.factor, overview.external, None)
     thumbnail = tile.thumbnail.astype(np.float32) * tile.scale
