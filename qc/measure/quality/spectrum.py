@@ -91,9 +91,9 @@ def fine_share_of(power: Pixels) -> float:
 
 
 def _stays_lost(energy: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """For each ring. A road or a striped roof gives a fall too, but finer detail goes on below it."""
+    """For each ring. A striped roof gives a fall too, but finer detail goes on below it."""
     beyond = np.interp(_BEYOND * _RINGS, _RINGS, energy)
-    too_fine = _BEYOND * _RINGS > _RINGS[-1]
+    too_fine = _RINGS[-1] < _BEYOND * _RINGS
     return too_fine | (beyond < np.maximum(_STILL_FALLING * energy, _COMPRESSION_ENERGY))
 
 
