@@ -79,6 +79,14 @@ def test_a_dead_line_is_joined_across_chunks(lot, storage, value):
     assert (finding.status, [place.label for place in finding.places]) == ("fail", ["column 700"])
 
 
+def test_a_faulty_row_is_followed_from_belt_to_belt_of_a_large_tile(lot):
+    pixels = scene(128, 5000)
+    pixels[:, 70] //= 3
+    lot.tile(pixels=pixels, tiled=True)
+    finding = lot.finding("radiometry.lines", QUALITY)
+    assert (finding.status, finding.value) == ("review", 1)
+
+
 def test_one_swapped_tile_among_its_neighbours_fails(lot):
     whole = coloured(scene(128, 384))
     for column in range(3):

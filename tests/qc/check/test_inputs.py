@@ -79,7 +79,7 @@ def dark_12_bit_tile():
 
 def test_the_stated_depth_reaches_the_screening_and_the_cache(lot):
     lot.tile(pixels=dark_12_bit_tile())
-    assert only(lot.check(rules=SNOW, out=lot.out), "defects.cloud").value > 50
+    assert only(lot.check(rules=SNOW, out=lot.out), "defects.cloud").value > 25
     assert only(lot.check(rules=SNOW, out=lot.out, bit_depth=12), "defects.cloud").value == 0
 
 

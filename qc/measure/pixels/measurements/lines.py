@@ -21,7 +21,7 @@ _BESIDE_PX = 3  # a line may be this wide
 _LEAD_SHARE = 0.05  # in the mean, to be looked at
 _STEP_SHARE = 0.03  # at nearly every pixel, to be marked
 _THROUGHOUT = 0.95
-_PARTLY = 0.3  # is enough for a dead line, whose one value may be that of the ground
+_PARTLY = 0.3  # is enough for a dead line, which some ground may happen to match
 _HARD_EDGE_SHARE = 0.2  # of the line's contrast, that a column beside it may have
 _MOST_LEADS = 24  # in a chunk
 _LEAST_GROUND_RANGE = 8
@@ -79,7 +79,8 @@ def merge(parts: Sequence[list[Found]], tile: ImageTile) -> Lines:
     for direction in lengths:
         # Stripes may come with one frame only, so a quarter of the tile is enough.
         steps = sorted(own.stripes for own in found if own.direction == direction)
-        stripes = max(stripes, *steps[3 * len(steps) // 4 :][:1], 0.0)
+        if steps:
+            stripes = max(stripes, steps[3 * len(steps) // 4])
     return Lines(tuple(lines[:_MOST_LISTED]), len(lines), round(stripes * tile.scale, 1))
 
 
@@ -104,9 +105,8 @@ def _found(chunk: ImageChunk, direction: Direction) -> Found:
     leads = _leads(profile, _LEAD_SHARE * mean)
     start, first = (chunk.row, chunk.column) if direction == "column" else (chunk.column, chunk.row)
     bands = [turned(band) for band in chunk.bands]
-    confirmed = dict(_confirmed(grey, bands, leads, mean)) | dict.fromkeys(
-        _blank(grey, samples), True
-    )
+    confirmed = dict(_confirmed(grey, bands, leads, mean))
+    confirmed |= dict.fromkeys(_blank(grey, samples), True)
     lines = [
         Line(direction, first + column, start, start + len(grey), dead)
         for column, dead in confirmed.items()
@@ -186,8 +186,9 @@ def _joined(pieces: list[Line], lengths: dict[str, int]) -> Iterator[Line]:
     for _, along in groupby(pieces, lambda line: (line.direction, line.position)):
         line, *rest = along
         for piece in rest:
-            unseen = not _is_looked_at(line.stop, lengths[line.direction])
-            if piece.start - line.stop <= unseen * _BELTS * _BELT_PX:
+            looked_on = _is_looked_at(line.stop, lengths[line.direction])
+            longest_gap = 0 if looked_on else _BELTS * _BELT_PX
+            if piece.start - line.stop <= longest_gap:
                 line = replace(line, stop=piece.stop, dead=line.dead or piece.dead)
             else:
                 yield line
