@@ -17,6 +17,7 @@ _FIGURES = {
     "radiometry.range": term("Margin of the grey range"),
     "radiometry.saturation": term("Saturated pixels"),
 }
+_ORDER = {"red": 1, "green": 2, "blue": 3}
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def target_lines(rows: Sequence[RequirementRow]) -> list[TargetLine]:
         TargetLine(figure, by_rule[rule].record, finding, _value(finding, finding.value))
         for rule, figure in _FIGURES.items()
         if rule in by_rule
-        for finding in sorted(by_rule[rule].findings, key=lambda own: own.subject, reverse=True)
+        for finding in sorted(by_rule[rule].findings, key=lambda own: _ORDER.get(own.subject, 0))
         if finding.value is not None
     ]
 

@@ -45,6 +45,7 @@ class PlaceBox:
     box: tuple[float, float, float, float]  # x, y, width, height
     status: Status
     title: str
+    path: str | None = None  # its outline, which is drawn in place of the box
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,10 @@ def tile_map(result: Result, record: MapRecord, language: Language) -> TileMap:
             round(right - left + 2 * _MARK_MARGIN, 1),
             round(bottom - top + 2 * _MARK_MARGIN, 1),
         )
-        marks.append(PlaceBox(box, finding.status, f"{finding.rule}: {texts.text(place.label)}"))
+        title = f"{finding.rule}: {texts.text(place.label)}"
+        large = max(right - left, bottom - top) >= _LEAST_FRAME
+        path = outline(place.outline) if place.outline and large else None
+        marks.append(PlaceBox(box, finding.status, title, path))
 
     bar_m = _round_length(_SIDE / 5 / scale * record.metres_per_unit)
     bar = Number(bar_m / 1000, "g", "km") if bar_m >= 1000 else Number(bar_m, "g", "m")

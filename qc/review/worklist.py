@@ -86,6 +86,8 @@ def state_document(session: Session) -> dict[str, Any]:
 def _place(place: Place, crop: CropRecord | None) -> dict[str, Any]:
     """A geometric fault is a few pixels wide, so the page needs its very spot."""
     told: dict[str, Any] = {"bounds": place.bounds, "label": place.label}
+    if place.outline:
+        told["outline"] = place.outline
     if place.sketch:
         told |= {"spot": spot_of(place), "line": place.sketch.line}
     if crop:

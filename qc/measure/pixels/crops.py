@@ -31,6 +31,7 @@ _LEAST_STRETCH_PX = 120
 _MOST_PX = 1440
 _MOST_OUTLINED_PX = 2880  # a cloud is known only with the ground round it
 _MARGIN = 1.5  # the view's side over the place's
+_OUTLINE_MARGIN = 1.2
 _THIN = 12  # a place that is this many times as long as it is wide is shown in part
 
 # The picture, in its own pixels.
@@ -107,6 +108,8 @@ def _view(place: Place, span: float) -> tuple[tuple[float, float], float]:
         return place.centre, _ROUND_A_POINT_PX * span
     thin = long > _THIN * short
     wanted = max(_THIN * short, _LEAST_STRETCH_PX * span) if thin else _MARGIN * long
+    if place.outline:
+        wanted = _OUTLINE_MARGIN * long
     most_px = _MOST_OUTLINED_PX if place.outline else _MOST_PX
     side = min(max(wanted, _LEAST_PX * span), most_px * span)
     if place.focus and side < long:

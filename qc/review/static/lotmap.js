@@ -70,10 +70,11 @@ export class LotMap {
   drawFindings(findings) {
     this.layers.findings.clearLayers();
     for (const { rule, status, places } of findings) {
-      for (const { bounds, label, line } of places) {
+      for (const { bounds, label, line, outline } of places) {
         const box = this.box(bounds), style = { color: COLOURS[status], weight: 2, fill: false };
         const dot = box.getSouthWest().equals(box.getNorthEast());
         let shape = dot ? L.circleMarker(box.getCenter(), { ...style, radius: 22 }) : L.rectangle(box, style);
+        if (outline) shape = L.polygon(this.ring(outline), style);
         // A solid line along a seam would hide the break.
         if (line?.length > 1) shape = L.polyline(this.ring(line), { ...style, weight: 3, dashArray: "1 18" });
         shape.bindTooltip(text(`${rule}: ${label}`), { sticky: true }).addTo(this.layers.findings);

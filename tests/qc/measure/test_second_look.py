@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import geopandas
 import numpy as np
 import pytest
 
@@ -64,3 +65,12 @@ def test_cloud_is_told_from_clear_ground_in_16_bits_beside_nodata(lot, image, st
 def test_cloud_that_is_burnt_out_to_the_nodata_value_is_still_marked(lot):
     lot.tile(pixels=(1.2 * cloudy()).clip(1, 255).astype(np.uint8), transform=PLACE, nodata=255)
     assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 10
+
+
+def test_a_mark_is_an_outline_on_the_map_and_for_a_gis(lot):
+    lot.tile(pixels=cloudy(), transform=PLACE)
+    share = lot.finding("defects.cloud", "orto2", out=lot.out).value
+    assert '<path class="outline"' in (lot.out / "report.html").read_text()
+    places = geopandas.read_file(lot.out / "findings.gpkg", layer="findings")
+    [area] = places[places.rule == "defects.cloud"].area
+    assert 100 * area / 256**2 == pytest.approx(share, rel=0.05)
