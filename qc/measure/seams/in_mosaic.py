@@ -20,7 +20,10 @@ from rules.evidence.seams import MOSAIC_SEES_PX, Point, Station
 
 @dataclass(frozen=True)
 class _Bars:
-    """What a stretch of some length must show. Odds are logarithms."""
+    """What a stretch of some length must show.
+
+    Odds are logarithms. Ground that tells nothing gives about 0.4, as most examples were faulty.
+    """
 
     pieces: int
     stride: int  # pieces from one stretch to the next
@@ -32,8 +35,8 @@ class _Bars:
         return stretch.odds <= self.sound_odds and stretch.signs.could_show_a_cut
 
 
-_LONG = _Bars(8, stride=4, sound_odds=-0.5, broken_odds=1.25)
-_SHORT = _Bars(3, stride=2, sound_odds=0.5, broken_odds=2.25)
+_LONG = _Bars(8, stride=4, sound_odds=0.0, broken_odds=1.4)
+_SHORT = _Bars(3, stride=2, sound_odds=0.5, broken_odds=2.5)
 _OFFSET_SCORE = 3.8
 _OFFSET_ODDS = 2.0  # an echo counts only where the stretch as a whole looks faulty
 _LEAST_SHARE = 0.25  # of a stretch's mean evidence, for a piece to be given its offset

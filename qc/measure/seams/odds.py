@@ -1,7 +1,8 @@
 """The odds that a stretch of a seam is off, from its profiles and its echoes.
 
-A small network weighs them. It was fitted on synthetic seams in real imagery, half of them sound,
-by `python -m benchmarks.fit_seams`. On ground that could not show a fault, it gives even odds.
+A small network weighs them. It was fitted on synthetic seams in real imagery, two in five of them
+sound, by `python -m benchmarks.fit_seams`. On ground that could not show a fault, it gives those
+odds.
 """
 
 from collections.abc import Mapping
