@@ -10,6 +10,7 @@ from qc.measure.borders.turned import fits_turned
 from rules.evidence.borders import Border, Point
 
 _LONGEST_LOOK_PX = 1024
+_MOST_VAIN_LOOKS = 3  # each decodes the blocks on both sides again
 _SURELY_CONTINUOUS_PX = 3  # a looser bound can come by chance
 _NO_OFFSET_PX = 1.5  # two samplings of the same ground differ by this much
 
@@ -47,7 +48,9 @@ def _second_look(meeting: Meeting, stretch: Stretch, flanks: Flanks) -> Border |
     offsets = {}
     # The middle comes first. A doubt that it does not bear out is worth no more reading.
     pieces.insert(0, pieces.pop(len(pieces) // 2))
-    for piece in pieces:
+    for looks, piece in enumerate(pieces):
+        if looks == _MOST_VAIN_LOOKS and not offsets:
+            break
         if offset := flanks.offset(meeting, piece):
             offsets[piece] = offset
         if not (offsets or stretch.broken):
