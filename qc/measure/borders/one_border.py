@@ -45,7 +45,7 @@ def _by_looks(meeting: Meeting, profile: Profile, within_px: int | None = None) 
 def _second_look(meeting: Meeting, stretch: Stretch, flanks: Flanks) -> Border | None:
     """None if nothing is found where there was only a doubt."""
     pieces = stretch.pieces(_LONGEST_LOOK_PX)
-    offsets = {}
+    offsets: dict[Stretch, tuple[int, int]] = {}
     # The middle comes first. A doubt that it does not bear out is worth no more reading.
     pieces.insert(0, pieces.pop(len(pieces) // 2))
     for looks, piece in enumerate(pieces):
