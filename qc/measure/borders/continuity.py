@@ -45,6 +45,7 @@ _UNLIKE_CONTRAST = 0.45
 # Nor do furrows turn at a border. In correlations, of rows that lie this far apart:
 _GRAIN_ROWS = [NEAR_PAIRS + DISTANCES.index(distance) for distance in (2, 3, 4)]
 _UNLIKE_GRAIN = 0.5
+_LIKE_ROWS = 0.4  # rows that meet with this correlation show the same ground, however they look
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,8 @@ class Profile:
         tone, contrast = self.steps
         if tone.size < _FEWEST_LOOKS:
             return False
+        if self.measurable and self.across.mean() >= _LIKE_ROWS:
+            return False  # as at the edge of a road that runs along the border
         if self.grain.size >= _FEWEST_LOOKS and abs(np.median(self.grain)) > _UNLIKE_GRAIN:
             return True
         uneven = np.median(np.abs(tone - np.median(tone)))
