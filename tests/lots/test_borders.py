@@ -118,7 +118,7 @@ def test_a_road_along_the_border_is_no_break(lot, width):
 
 
 def test_a_detailed_tile_among_bare_ones_does_not_pass_for_unmeasurable(lot):
-    bare = scene(len(GROUND[0]), std=0.6)
+    bare = scene(len(GROUND[0]), seed=5, std=0.6)
     lay(lot, 2, 2, ground=bare, spoiled={(1, 1): cut(1, 1)})
     assert alarms(lot.check())["1_1.tif"] == "review"
 
