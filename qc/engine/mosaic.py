@@ -13,6 +13,7 @@ from qc.engine.balance import Gain
 from qc.engine.finish import ToneCurve, finished, scaled
 from qc.engine.grid import Grid
 from qc.engine.sampler import Sampler
+from qc.formats.inside import lie_inside
 from qc.formats.pixels import Mask, Pixels, as_mask
 
 
@@ -114,7 +115,7 @@ def reaches(footprint: shapely.Geometry, missing: Pixels, grid: Grid) -> bool:
     rows, columns = np.nonzero(missing)
     x, y = grid.centres()
     every = max(rows.size // 500, 1)
-    return bool(shapely.contains_xy(footprint, x[0, columns[::every]], y[rows[::every], 0]).any())
+    return bool(lie_inside(footprint, x[0, columns[::every]], y[rows[::every], 0]).any())
 
 
 class Blend:

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.affinity import rotate
 
+from qc.formats.inside import lie_inside
 from qc.synthetic.canvas import Canvas, rectangle
 
 _CROPS = ((96, 124, 72), (158, 146, 106), (122, 140, 84), (132, 112, 90), (178, 168, 122))
@@ -184,7 +185,7 @@ def _tree_sites(
         west, north, east, south = ground.bounds
         count = int((east - west) * (south - north) / spacing_m**2)
         points = rng.uniform((west, north), (east, south), (count, 2))
-        sites.append(points[shapely.contains_xy(ground, *points.T)])
+        sites.append(points[lie_inside(ground, *points.T)])
     for parcel in parcels:
         for start, end in list(pairwise(parcel.exterior.coords))[:2]:
             if rng.random() < 0.45:
@@ -192,7 +193,7 @@ def _tree_sites(
                 sites.append(row[rng.random(len(row)) < 0.85])
     points = np.concatenate(sites)
     points += rng.normal(0, 0.5, points.shape)
-    points = points[~shapely.contains_xy(taken, *points.T)]
+    points = points[~lie_inside(taken, *points.T)]
     return np.column_stack([points, rng.uniform(1.6, 3.8, len(points))])
 
 

@@ -50,7 +50,7 @@ def _field_contrasts(
                 where=tile.footprint,
                 terms=("fields", tile.name, [parcel.wkb_hex for parcel in near]),
             )
-            return [(x, y, step) for x, y, step in found if not shapely.contains_xy(left_out, x, y)]
+            return [own for own in found if not left_out.contains(shapely.Point(own[:2]))]
 
         results = run.workers.run(partial(contrasts, tile) for tile in delivered.tiles)
         return {tile.name: found for tile, found in zip(delivered.tiles, results, strict=True)}

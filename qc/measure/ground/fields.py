@@ -8,6 +8,7 @@ import shapely
 from rasterio.features import rasterize
 from shapely import affinity
 
+from qc.formats.inside import lie_inside
 from qc.formats.pixels import Pixels
 from qc.formats.raster import open_raster
 from qc.measure.imagery import Imagery, right_normals, square_about, strip_along
@@ -78,7 +79,7 @@ def _profile(
     along = ring.project(spot) + np.arange(-_ALONG_PX, _ALONG_PX + 1) * span
     points = shapely.get_coordinates(ring.interpolate(along % ring.length))
     normals = right_normals(np.gradient(points, axis=0))
-    field_is_right = shapely.contains_xy(parcel, *(points + span * normals).T).mean() > 0.5
+    field_is_right = lie_inside(parcel, *(points + span * normals).T).mean() > 0.5
     inward = 1 if field_is_right else -1
     distances = np.arange(-_BORDER_PX, _FIELD_END_PX + 1, dtype=np.float64) * inward * span
     return imagery.grey(*strip_along(points, normals, distances)).mean(axis=1)

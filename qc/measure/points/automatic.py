@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from qc.engine.grid import Grid
+from qc.formats.inside import lie_inside
 
 Pair = tuple[float, float]
 
@@ -24,6 +25,6 @@ def candidates(ground: shapely.Geometry, tiles: int, span: float) -> list[Pair]:
     points: list[Pair] = []
     for part in shapely.get_parts(ground):
         x, y = np.broadcast_arrays(*Grid.covering(part.bounds, spacing).centres())
-        inside = shapely.contains_xy(part, x, y)
+        inside = lie_inside(part, x, y)
         points += zip(x[inside].tolist(), y[inside].tolist(), strict=True)
     return points

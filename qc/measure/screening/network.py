@@ -1,7 +1,6 @@
 """Running the small fitted networks that lie beside this module, through OpenCV."""
 
 import threading
-from functools import lru_cache
 from pathlib import Path
 
 import cv2
@@ -10,8 +9,7 @@ from scipy.special import expit
 
 from qc.formats.pixels import Pixels
 
-_ONE_AT_A_TIME = threading.Lock()  # a network keeps its work in itself
-_MOST_SHAPES = 16
+_OWN = threading.local()  # a network keeps its work in itself, so each thread needs its own
 
 
 def path_of(name: str) -> Path:
@@ -21,15 +19,9 @@ def path_of(name: str) -> Path:
 
 def chances(name: str, layers: Pixels) -> Pixels:
     """From 0 to 1, by class, row and column. `layers` is by layer, row and column."""
-    blob = np.ascontiguousarray(layers[None], np.float32)
-    with _ONE_AT_A_TIME:
-        network = _network(name, blob.shape)
-        network.setInput(blob)
-        return expit(network.forward()[0])
-
-
-@lru_cache(_MOST_SHAPES)
-def _network(name: str, shape: tuple[int, ...]) -> cv2.dnn.Net:
-    """One for each shape of input, so that its buffers never change size."""
-    # From memory, since OpenCV cannot open every Windows path.
-    return cv2.dnn.readNetFromONNX(np.fromfile(path_of(name), np.uint8))
+    networks = vars(_OWN)
+    if name not in networks:
+        # From memory, since OpenCV cannot open every Windows path.
+        networks[name] = cv2.dnn.readNetFromONNX(np.fromfile(path_of(name), np.uint8))
+    networks[name].setInput(np.ascontiguousarray(layers[None], np.float32))
+    return expit(networks[name].forward()[0])

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from qc.engine.sources import Source
+from qc.formats.inside import lie_inside
 from qc.formats.pixels import Pixels
 from qc.measure.delivered import Delivered, opened
 from qc.measure.imagery import Imagery, square_about
@@ -113,7 +114,7 @@ def _likeness(
     first = now.grey(x, y)
     second = before.grey(x, y)
     shown = np.isfinite(first) & np.isfinite(second)
-    inside = shapely.contains_xy(outline, x, y)
+    inside = lie_inside(outline, x, y)
     if (shown & inside).sum() <= _LEAST_SHOWN * inside.sum():
         return None
     one = _smooth(first, shown)
