@@ -81,6 +81,11 @@ def small_block_cache(workers: int) -> Iterator[None]:
         yield
 
 
+def least_block_cache(workers: int) -> rasterio.Env:
+    """Room for one block for each worker. Decoding is faster in memory that was just used."""
+    return rasterio.Env(GDAL_CACHEMAX=(1 + 2 * workers) << 20)
+
+
 def raster_options() -> rasterio.Env:
     """GDAL's settings for reading, as a context for this thread."""
     return rasterio.Env(**_OPTIONS)

@@ -9,7 +9,13 @@ from rules.findings import Outcome, Status
 from rules.limits import Limits
 from rules.messages import say, sentences, term
 from rules.radiometry.colour_steps import ColourStep, colour_steps
-from rules.radiometry.grades import is_exempt, may_be_water, on_water, too_little_image
+from rules.radiometry.grades import (
+    colours_on_land,
+    is_exempt,
+    may_be_water,
+    on_water,
+    too_little_image,
+)
 from rules.registry import Scope, rule
 from rules.wording import listed
 
@@ -188,8 +194,7 @@ def _green_astray(colours: Colours) -> float:
 
 
 def _usual_colours(lot: LotEvidence) -> _Usual | None:
-    on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
-    colours = [own for tile in on_land if (own := tile.pixels.colours)]
+    colours = colours_on_land(lot)
     return _usual_of(colours) if colours else None
 
 

@@ -6,7 +6,7 @@ from rules.evidence.quality import Colour
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
 from rules.messages import Wording, say
-from rules.radiometry.grades import is_exempt, may_be_water
+from rules.radiometry.grades import colours_on_land
 from rules.registry import Scope, rule
 from rules.wording import amount
 
@@ -29,8 +29,7 @@ def cast(lot: LotEvidence, limits: CastLimits) -> Outcome:
     too, the limit is 2.5 times as wide towards yellow, and 1.5 times towards green. Yellow counts
     only if the shadows have lost their blue.
     """
-    on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
-    colours = [own for tile in on_land if (own := tile.pixels.colours)]
+    colours = colours_on_land(lot)
     if not (lot.block.true_colour and colours):
         message = say("radiometry.cast.unmeasurable", "The lot shows no land in true colour.")
         return Outcome(Status.NOT_APPLICABLE, message)

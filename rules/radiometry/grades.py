@@ -1,6 +1,7 @@
 """What the rules on gross faults have in common."""
 
 from rules.evidence.lot import LotEvidence
+from rules.evidence.quality import Colours
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Status
 from rules.messages import say
@@ -46,3 +47,9 @@ def may_be_water(tile: TileEvidence) -> bool:
     if levels is None or levels.high - levels.low > _WATER_RANGE:
         return False
     return levels.median < _DARK_WATER or colours is None or colours.warmth < _MOST_WARMTH
+
+
+def colours_on_land(lot: LotEvidence) -> list[Colours]:
+    """Of the tiles that are not water."""
+    on_land = [tile for tile in lot.measured if not (may_be_water(tile) or is_exempt(tile, lot))]
+    return [own for tile in on_land if (own := tile.pixels.colours)]

@@ -12,7 +12,8 @@ from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
 _LEAST_CHUNK_ROWS = 96  # so that a square of 64 px fits, also after rounding
-_SPAN_PIXELS = 32 << 20
+_SPAN_PIXELS = 16 << 20
+_SMALL_BLOCK_PIXELS = 512 * 512
 _THUMBNAIL_SIDE = 900
 _MAX_REDUCTION = 64
 _LEAST_CELL_SIDE = 16  # a JPEG block
@@ -44,6 +45,14 @@ class ChunkPlan:
                 columns = min(self.chunk_columns, self.width - left)
                 windows.append(Window(left, top, columns, rows))
         return windows
+
+
+def needs_no_block_cache(header: Header) -> bool:
+    """Whether every block of a TIFF lies in one chunk, and so is asked for only once."""
+    plan = chunk_plan(header)
+    rows, columns = header.block_shape
+    whole_blocks = plan.chunk_rows % rows == 0 and plan.chunk_columns % columns == 0
+    return header.driver == "GTiff" and whole_blocks and rows * columns <= _SMALL_BLOCK_PIXELS
 
 
 def cell_side(reduction: int) -> int:

@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.formats.pixels import Pixels
-from qc.measure.pixels.measurements import ImageChunk, ImageTile
+from qc.formats.pixels import Mask, Pixels
+from qc.measure.pixels.chunks import Chunk
+from rules.evidence.header import Header
 
 SIDE = 64
 
@@ -38,29 +39,28 @@ class Probes:
     grey: Pixels  # by square, row and column
 
     @classmethod
-    def of(cls, parts: Sequence[Sequence[Probe]], tile: ImageTile) -> "Probes | None":
+    def of(cls, probes: Sequence[Probe], header: Header, scale: float) -> "Probes | None":
         """None if no square lies wholly on image."""
-        probes = [probe for part in parts for probe in part]
         if not probes:
             return None
         stored = np.array([probe.pixels for probe in probes]).reshape(len(probes), SIDE, SIDE, -1)
         bands = np.ascontiguousarray(np.moveaxis(stored, -1, 0), np.float32)
-        bands *= tile.scale
+        bands *= scale
         grey = (
             bands[0] if len(bands) == 1 else 0.299 * bands[0] + 0.587 * bands[1] + 0.114 * bands[2]
         )
-        grid = len(_middles(tile.header.height)), len(_middles(tile.header.width))
+        grid = len(_middles(header.height)), len(_middles(header.width))
         return cls(np.array([(probe.row, probe.column) for probe in probes]), grid, bands, grey)
 
 
-def probes_in(chunk: ImageChunk) -> list[Probe]:
+def probes_in(chunk: Chunk, usable: Mask | None, header: Header) -> list[Probe]:
     """The squares whose middles lie in a chunk. They are moved to lie wholly inside it."""
     height, width = chunk.intensity.shape
     probes = []
-    for row, top in _starts(chunk.header.height, chunk.row, height):
-        for column, left in _starts(chunk.header.width, chunk.column, width):
+    for row, top in _starts(header.height, chunk.row, height):
+        for column, left in _starts(header.width, chunk.column, width):
             square = np.s_[top : top + SIDE, left : left + SIDE]
-            if chunk.usable is None or chunk.usable[square].all():
+            if usable is None or usable[square].all():
                 probes.append(Probe(row, column, chunk.interleaved[square].copy()))
     return probes
 

@@ -11,6 +11,7 @@ from qc.formats.overviews import OverviewPicture, read_overviews
 from qc.formats.raster import open_raster, read_window
 from qc.measure.pixels.chunks import Chunk, chunk_plan, read_chunk
 from qc.measure.pixels.measurements import ImageChunk, ImageTile, all_measurements
+from qc.measure.pixels.probes import Probe, probes_in
 from qc.measure.pixels.thumbnail import ReducedChunk, ReducedTile, Thumbnail
 from qc.measure.pixels.voids import ChunkVoids, TileVoids, find_voids
 from rules.evidence.header import Header
@@ -46,6 +47,7 @@ class ScannedChunk:
 
     voids: ChunkVoids
     reduced: ReducedChunk
+    squares: list[Probe]
     parts: dict[str, Any]  # by measurement
 
 
@@ -93,7 +95,8 @@ def _scan_chunk(chunk: Chunk, header: Header, reduction: int) -> ScannedChunk:
         **vars(chunk), valid=valid, usable=usable, header=header, reduction=reduction
     )
     parts = {name: own.measure_chunk(image) for name, own in all_measurements().items()}
-    return ScannedChunk(voids, ReducedChunk.of(chunk, valid, reduction), parts)
+    reduced = ReducedChunk.of(chunk, valid, reduction)
+    return ScannedChunk(voids, reduced, probes_in(chunk, usable, header), parts)
 
 
 def scan_tile(path: Path, header: Header) -> ScannedTile:
@@ -114,6 +117,7 @@ class ChunkMerger:
         self._reduced = ReducedTile(job.header, chunk_plan(job.header).reduction)
         self._parts: list[dict[str, Any]] = []
         self._overviews: list[OverviewPicture] = []
+        self._squares: list[Probe] = []
 
     def add(self, span: ScannedSpan) -> None:
         """Take the next span."""
@@ -121,6 +125,7 @@ class ChunkMerger:
         for chunk in span.chunks:
             self._voids.add(chunk.voids)
             self._reduced.add(chunk.reduced)
+            self._squares += chunk.squares
             self._parts.append(chunk.parts)
 
     def finish(self) -> ScannedTile:
@@ -132,7 +137,14 @@ class ChunkMerger:
         bits = self._job.bits or header.bands.declared_bits or depth_for(largest)
         imaged = reduced.imaged(voids)
         tile = ImageTile(
-            header, bits, reduced.reduction, reduced.means, imaged, histograms, self._overviews
+            header,
+            bits,
+            reduced.reduction,
+            reduced.means,
+            imaged,
+            histograms,
+            self._overviews,
+            self._squares,
         )
         measurements = {
             name: own.merge([parts[name] for parts in self._parts], tile)

@@ -1,12 +1,15 @@
 """The pixels of a whole lot: every inspected tile, and their sums."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 
 import shapely
 
+from qc.formats.raster import least_block_cache
 from qc.lot import Lot, Tile
 from qc.measure.borders.store import EdgeStore
+from qc.measure.pixels.chunks import needs_no_block_cache
 from qc.measure.pixels.coverage import measure_coverage
 from qc.measure.pixels.kept import readings_of
 from qc.measure.pixels.overview import Overview, blank_overview
@@ -52,21 +55,22 @@ def measure_pixels(
     taken_bits: dict[str, int] = {}
     sums: dict[str, Histogram] = {}
     edges = EdgeStore()
-    for tile, reading in zip(inspected, readings_of(inspected, stated_bits, run), strict=True):
-        evidence = read[tile.file.name] = _evidence(tile, reading)
-        pictured = reading.scan or reading.heights
-        if overview and pictured:
-            overview.paste(evidence, pictured.thumbnail)
-        scan = reading.scan
-        if scan:
-            edges.add(tile.file.name, scan.pixels.measurements[_EDGES])
-        if (
-            scan
-            and scan.pixels.valid_pixels
-            and evidence.header.bands.kind == lot.known.usual_bands
-        ):
-            taken_bits[tile.file.name] = scan.bits
-            sums = _summed(sums, scan.histograms)
+    with _block_cache_for(inspected, run):
+        for tile, reading in zip(inspected, readings_of(inspected, stated_bits, run), strict=True):
+            evidence = read[tile.file.name] = _evidence(tile, reading)
+            pictured = reading.scan or reading.heights
+            if overview and pictured:
+                overview.paste(evidence, pictured.thumbnail)
+            scan = reading.scan
+            if scan:
+                edges.add(tile.file.name, scan.pixels.measurements[_EDGES])
+            if (
+                scan
+                and scan.pixels.valid_pixels
+                and evidence.header.bands.kind == lot.known.usual_bands
+            ):
+                taken_bits[tile.file.name] = scan.bits
+                sums = _summed(sums, scan.histograms)
 
     in_block = [tile for tile in inspected if tile.file.name in taken_bits]
     bits = _real_bits(in_block, sums, stated_bits, run) if in_block else 8
@@ -83,6 +87,13 @@ def measure_pixels(
     tiles = tuple(read.get(tile.file.name, tile.evidence) for tile in lot.tiles)
     measured = TileSet(tiles, lot.crs, lot.stated_crs)
     return PixelTotals(measured, sums, bits, measure_coverage(tiles), overview, edges)
+
+
+def _block_cache_for(tiles: Sequence[Tile], run: Run) -> AbstractContextManager[object]:
+    headers = (tile.evidence.known_header for tile in tiles)
+    if all(needs_no_block_cache(header) for header in headers if header):
+        return least_block_cache(run.workers.count)
+    return nullcontext()
 
 
 def _evidence(tile: Tile, reading: Reading) -> TileEvidence:

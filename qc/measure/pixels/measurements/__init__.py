@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from qc.formats.overviews import OverviewPicture
 from qc.formats.pixels import Mask
 from qc.measure.pixels.chunks import Chunk
+from qc.measure.pixels.probes import Probe, Probes
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import INTENSITY
@@ -51,6 +52,12 @@ class ImageTile:
     imaged: NDArray[np.bool_]  # the thumbnail's pixels that hold nothing but image
     histograms: Mapping[str, Histogram]  # by band, and of intensity
     overviews: Sequence[OverviewPicture]
+    squares: Sequence[Probe]
+
+    @cached_property
+    def probes(self) -> Probes | None:
+        """Small squares from all over the tile. None if none lies wholly on image."""
+        return Probes.of(self.squares, self.header, self.scale)
 
     @cached_property
     def scale(self) -> float:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from qc.formats.pixels import Pixels
 from qc.measure.pixels.chunks import cell_side
 from qc.measure.pixels.measurements import ImageChunk, ImageTile
-from qc.measure.pixels.probes import Probe, Probes, probes_in
 from qc.measure.screening.marbling import screen_marbling
 from qc.measure.screening.texture import screen_texture
 from qc.measure.screening.weather import screen_weather
@@ -27,14 +26,13 @@ class Texture:
     first_row: int  # in cells
     first_column: int
     cells: NDArray[np.float32]
-    probes: list[Probe]
 
 
 def measure_chunk(chunk: ImageChunk) -> Texture:
-    """The gradients of each cell, from a few of its rows, and some squares of pixels."""
+    """The gradients of each cell, from a few of its rows."""
     side = cell_side(chunk.reduction)
     cells = _gradient_products(chunk, side)
-    return Texture(chunk.row // side, chunk.column // side, cells, probes_in(chunk))
+    return Texture(chunk.row // side, chunk.column // side, cells)
 
 
 def merge(parts: Sequence[Texture], tile: ImageTile) -> Screened:
@@ -50,7 +48,7 @@ def merge(parts: Sequence[Texture], tile: ImageTile) -> Screened:
     tones = bands[step // 2 :: step, step // 2 :: step, :3].mean(axis=2)
     rows, columns, _ = products.shape
     marks = [*(weather or ()), *screen_texture(products, tones[:rows, :columns], side)]
-    if probes := Probes.of([part.probes for part in parts], tile):
+    if probes := tile.probes:
         marks += screen_marbling(
             probes.grey, probes.places, probes.grid, header.width, header.height
         )

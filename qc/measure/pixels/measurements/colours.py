@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from qc.formats.pixels import Pixels
 from qc.measure.borders.edge import SIDES, facing
 from qc.measure.pixels.measurements import ImageChunk, ImageTile
-from qc.measure.pixels.probes import SIDE, Probe, Probes, probes_in
+from qc.measure.pixels.probes import SIDE
 from rules.evidence.quality import EDGE_STRETCHES, Colour, Colours
 
 _BLACK_OFFSET = 8  # keeps the logarithm of dark pixels steady
@@ -24,15 +24,14 @@ _END_SHARE = 0.01  # of the cells, that give the darkest and the brightest colou
 _LEAST_CONTRAST = 0.01  # of a square; it keeps flat ones from deciding
 
 
-def measure_chunk(chunk: ImageChunk) -> list[Probe]:
-    """The chunk's squares."""
-    return probes_in(chunk) if len(chunk.bands) > 1 else []
+def measure_chunk(chunk: ImageChunk) -> None:
+    """The tile's squares are enough."""
 
 
-def merge(parts: Sequence[list[Probe]], tile: ImageTile) -> Colours | None:
+def merge(parts: Sequence[None], tile: ImageTile) -> Colours | None:
     """None for one band, or with too little image."""
-    probes = Probes.of(parts, tile)
-    if probes is None:
+    probes = tile.probes
+    if probes is None or len(probes.bands) == 1:
         return None
     count, squares, _, _ = probes.bands.shape
     column = probes.bands.reshape(-1, SIDE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qc.formats.pixels import Pixels
 from qc.measure.pixels.measurements import ImageChunk, ImageTile
-from qc.measure.pixels.probes import Probe, Probes, probes_in
+from qc.measure.pixels.probes import Probes
 from qc.measure.quality import sharpening, spectrum
 from qc.measure.quality.copies import copying_factor
 from qc.measure.quality.jpeg import jpeg_quality
@@ -21,14 +21,13 @@ _FEWEST_IN_A_PART = 7
 _LEAST_PART_CONTRAST = 4.0  # a part is small, so it must show more than a whole tile
 
 
-def measure_chunk(chunk: ImageChunk) -> list[Probe]:
-    """The chunk's squares."""
-    return probes_in(chunk)
+def measure_chunk(chunk: ImageChunk) -> None:
+    """The tile's squares are enough."""
 
 
-def merge(parts: Sequence[list[Probe]], tile: ImageTile) -> Detail | None:
+def merge(parts: Sequence[None], tile: ImageTile) -> Detail | None:
     """None for a tile with too little image."""
-    probes = Probes.of(parts, tile)
+    probes = tile.probes
     if probes is None or len(probes.grey) < _FEWEST_SQUARES:
         return None
     power = spectrum.power_of(probes.grey)
