@@ -56,6 +56,7 @@ class Sample:
     seed: int | None = None  # None on full inspection
     strata: tuple[Stratum, ...] = ()
     submission: Submission | None = None
+    drawn: frozenset[str] = frozenset()  # the tiles' names; empty on full inspection
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 
 from reports.environment import environment
 from reports.terminal import columns
+from rules.process import is_process
 from rules.registry import Rule, Scope, all_rules
 from rules.specs.combine import load_spec
 from rules.specs.layer import builtin_names
@@ -46,6 +47,8 @@ def rule_page(rule: Rule) -> str:
     """A rule's page of the manual, in Markdown."""
     lines = [f"# {rule.id}", "", rule.requirement, "", rule.explanation, ""]
     lines += [f"Judged on {_SCOPES[rule.scope]}." + f" Unit: {rule.unit}." * bool(rule.unit)]
+    if is_process(rule.id):
+        lines += ["It is on the process, so it [may be declared](../declaring.md)."]
     if fields := rule.limits.model_fields:
         lines += ["", "| Key | Default | Meaning |", "|---|---|---|"]
         for key, field in fields.items():

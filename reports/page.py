@@ -63,6 +63,7 @@ def render_report(
         waivers=[(f, entries[f.decision]) for f in result.findings if f.waived and f.decision],
         rework=_faults(result, language),
         rows=[row for row in rows if not is_in_table_alone(row)],
+        todo=[(who, list(tasks)) for who, tasks in groupby(result.todo, lambda task: task.who)],
         targets=target_lines(rows),
         binding=Counter(row.status for row in rows if row.record.mode is Mode.BINDING),
         warned=[row for row in rows if row.status is Status.WARN],

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from reports.language import Language
 from reports.stored_texts import StoredTexts
-from rules.findings import LOT, Finding, Status
+from rules.findings import LOT, Finding, Mode, Status
 from rules.messages import Number, nested
+from rules.process import is_process
 from rules.result import CropRecord, RequirementRecord, Result
 from rules.wording import amount
 
@@ -25,6 +26,13 @@ class RequirementRow:
     def status(self) -> Status:
         """The worst status."""
         return self.findings[0].status
+
+    @property
+    def group(self) -> str:
+        """Advice stands apart. What binds is on the product or on the process."""
+        if self.record.mode is not Mode.BINDING:
+            return "advisory"
+        return "process" if is_process(self.record.rule) else "product"
 
     @property
     def worst(self) -> tuple[Finding, ...]:

@@ -1,7 +1,8 @@
 """Results as plain text."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from reports.accuracy_table import accuracy_lines
 from reports.measurer import who_measured
@@ -63,8 +64,17 @@ def result_text(result: Result) -> str:
     if result.passed_over:
         notes.append(f"Not taken for tiles: {listed(file.path for file in result.passed_over)}.")
     if result.unchecked:
-        notes.append(f"The verdict does not cover: {'; '.join(result.unchecked)}.")
-    return "\n".join([*lines, *(printable(f"Note: {note}") for note in notes)])
+        notes.append(f"Not checked, so the verdict does not cover: {'; '.join(result.unchecked)}.")
+    if declared := dict.fromkeys(finding.rule for finding in result.findings if finding.declared):
+        notes.append(f"Declared, not measured: {', '.join(declared)}.")
+    lines += [printable(f"Note: {note}") for note in notes]
+    return "\n".join([*lines, *_todo_lines(result)])
+
+
+def _todo_lines(result: Result) -> Iterator[str]:
+    for who, tasks in groupby(result.todo, lambda task: task.who):
+        yield f"To do for {who}:"
+        yield from (printable(f"  - {task.what}") for task in tasks)
 
 
 def news_text(result: Result, before: Result | None) -> str:

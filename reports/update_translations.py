@@ -25,13 +25,14 @@ from rules.registry import all_rules
 from rules.rework import Progress
 from rules.sampling.iso_2859 import Severity
 from rules.specs.layer import FOLDER, read_layer
+from rules.todo import Actor
 from rules.verdict import Verdict
 
 _ROOT = Path(__file__).parent.parent
 _PACKAGES = ("rules", "qc", "reports")
 # How many leading arguments of each function are texts.
 _KEYWORDS = {"say": 2, "plural": 3, "term": 1}
-_STORED_WORDS = (CandidateKind, Cover, Factor, Standing, Progress, Severity)
+_STORED_WORDS = (CandidateKind, Cover, Factor, Standing, Progress, Severity, Actor)
 
 _HEADER = """\
 # The texts of orthoqc's report. The translations are model-made, and no native speaker has read

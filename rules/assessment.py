@@ -6,23 +6,25 @@ from dataclasses import dataclass
 from rules.accuracy.outliers import OutlierLimits
 from rules.classes import ClassSupport, class_support
 from rules.evidence.lot import LotEvidence
-from rules.findings import Finding
+from rules.findings import Finding, Status
 from rules.inspection import Decided
 from rules.judge import judge
 from rules.messages import say
 from rules.rulings import Precedents, settle
+from rules.specs.combine import load_spec
 from rules.specs.implied import with_implied_rules
 from rules.specs.model import Requirement, Spec
 from rules.statistics.accuracy import Accuracy, accuracy_of
 from rules.statistics.control import ControlChart
 from rules.statistics.process import process_charts
+from rules.todo import Task, tasks_for
 from rules.verdict import Decision, decide
 
 _NEED_MORE_THAN_POINTS = (
+    "accuracy.declared",
     "accuracy.local",
     "accuracy.predicted",
     "accuracy.terrain",
-    "accuracy.tile",
 )
 
 
@@ -39,6 +41,7 @@ class Assessment:
     accuracy: Accuracy | None
     control_charts: tuple[ControlChart, ...]
     notes: tuple[str, ...]
+    todo: tuple[Task, ...]
 
 
 def assess(
@@ -52,16 +55,18 @@ def assess(
     spec = with_implied_rules(spec, lot)
     unsettled = judge(lot, spec.requirements.values())
     findings, standings = settle(unsettled, decided, precedents)
+    decision = decide(findings, rejection_number)
     return Assessment(
         spec=spec,
         unsettled=tuple(unsettled),
         findings=tuple(findings),
         decided=tuple(standings),
-        decision=decide(findings, rejection_number),
-        classes=() if spec.terrain else class_support(lot, spec, decided, precedents),
+        decision=decision,
+        classes=() if spec.terrain else class_support(lot, spec, decided, precedents, unsettled),
         accuracy=accuracy_under(spec, lot),
         control_charts=process_charts(lot) if "radiometry.drift" in spec.requirements else (),
         notes=_notes(spec, lot),
+        todo=tasks_for(decision, findings, lot, spec),
     )
 
 
@@ -78,6 +83,12 @@ def accuracy_under(spec: Spec, lot: LotEvidence) -> Accuracy | None:
 def on_points_alone(spec: Spec) -> list[Requirement]:
     """The requirements that a table of check points can settle without imagery."""
     return [own for own in _on_accuracy(spec) if own.rule.id not in _NEED_MORE_THAN_POINTS]
+
+
+def weaknesses_of(lot: LotEvidence) -> list[str]:
+    """What is wrong with the check points themselves, for figures that no spec judges."""
+    findings = judge(lot, load_spec(["_points"]).requirements.values())
+    return [finding.wording for finding in findings if finding.status is not Status.PASS]
 
 
 def _on_accuracy(spec: Spec) -> list[Requirement]:

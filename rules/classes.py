@@ -7,22 +7,18 @@ from typing import Literal
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Finding, Mode, Status
-from rules.inspection import Decided, Ruling
+from rules.inspection import Decided, Ruling, unchecked_clauses
 from rules.judge import judge
-from rules.messages import Wording, say, sentences
+from rules.messages import Wording, joined, say, sentences, term
 from rules.rulings import Precedents, settle
 from rules.specs.combine import load_spec
 from rules.specs.model import Requirement, Spec
-from rules.verdict import Verdict, decide
+from rules.verdict import Decision, Verdict, decide
 
 Support = Literal["supported", "provisional", "not_supported", "not_established"]
 
 _CORE = {"format.pixel-size", "accuracy.rmse", "accuracy.points", "accuracy.table"}
-_SUPPORT: dict[Verdict, Support] = {
-    Verdict.ACCEPTED: "supported",
-    Verdict.REJECTED: "not_supported",
-    Verdict.INCOMPLETE: "not_established",
-}
+_BY_CLASS = ("accuracy.", "flight.", "metadata.", "delivery.")
 
 
 @dataclass(frozen=True)
@@ -40,53 +36,101 @@ def class_support(
     spec: Spec,
     decided: Sequence[Decided] = (),
     precedents: Precedents | None = None,
+    judged: Sequence[Finding] | None = None,
 ) -> tuple[ClassSupport, ...]:
-    """Judge the lot by what each class adds to plain file health. No waiver counts here."""
+    """Judge the lot by each class. No waiver counts here.
+
+    `judged` holds the spec's own findings, before any ruling. A rule that a class shares with the
+    spec is not judged again.
+    """
     rulings = [one for one in decided if not _is_waiver(one)]
+    own = judge(lot, spec.requirements.values()) if judged is None else judged
+    known: dict[object, list[Finding]] = {}
+    for finding in own:
+        known.setdefault(_terms(spec.requirements[finding.rule]), []).append(finding)
+    faults = [one for one in settle(own, rulings, precedents)[0] if _is_fault_of_imagery(one)]
+
     answers = []
     for name in ("orto1", "orto2", "orto3"):
         title, requirements = _class(name)
-        unsettled = judge(lot, (_with_screening_of(spec, own) for own in requirements))
+        unsettled = []
+        for requirement in (_as_under(spec, one) for one in requirements):
+            if (terms := _terms(requirement)) not in known:
+                known[terms] = judge(lot, [requirement])
+            unsettled += known[terms]
         findings, _ = settle(unsettled, rulings, precedents)
-        answers.append(ClassSupport(name.upper(), title, *_standing(findings)))
+        answers.append(ClassSupport(name.upper(), title, *_standing(findings, faults)))
     return tuple(answers)
+
+
+def _terms(requirement: Requirement) -> object:
+    limits = requirement.limits.model_dump_json()
+    return requirement.rule.id, requirement.mode, requirement.insisted, limits
+
+
+def _is_fault_of_imagery(finding: Finding) -> bool:
+    """Whether the files or the image fail, whatever class they are of."""
+    by_class = finding.rule == "format.pixel-size" or finding.rule.startswith(_BY_CLASS)
+    return finding.binding and finding.status is Status.FAIL and not by_class
 
 
 def _is_waiver(one: Decided) -> bool:
     return isinstance(one.entry.act, Ruling) and one.entry.act.outcome == "waive"
 
 
-def _standing(findings: Sequence[Finding]) -> tuple[Support, str]:
+def _standing(findings: Sequence[Finding], faults: Sequence[Finding]) -> tuple[Support, str]:
+    """`faults` are failures under the contract, which may ask more of the image than a class."""
     decision = decide(findings)
-    if not decision.reasons:
-        return _SUPPORT[decision.verdict], say(
-            "class.met", "Every requirement of the class is met."
-        )
-    weightiest = min(
-        decision.reasons, key=lambda own: (own.status is not Status.FAIL, own.rule not in _CORE)
-    )
-    finding = next(
-        own for own in findings if (own.rule, own.status) == (weightiest.rule, weightiest.status)
-    )
-    first = finding.messages[0]
-    reason = Wording(first.english, [first])
     if decision.verdict is Verdict.REJECTED:
+        finding = _weightiest(findings, decision)
         limit = finding.limit_wording
-        return "not_supported", sentences(reason, limit and _limit_sentence(limit))
+        return "not_supported", sentences(_first_words(finding), limit and _limit_sentence(limit))
+    if faults:
+        fails = say("class.faulty", "The lot fails {rule}.", rule=faults[0].rule)
+        return "not_established", sentences(fails, _first_words(faults[0]))
+    if not decision.reasons:
+        return "supported", _met(findings)
+    reason = _first_words(_weightiest(findings, decision))
     if any(own.rule in _CORE for own in decision.reasons):
         return "not_established", reason
     so_far = say("class.provisional", "Pixel size and accuracy are within the class.")
     return "provisional", sentences(so_far, reason)
 
 
+def _weightiest(findings: Sequence[Finding], decision: Decision) -> Finding:
+    reason = min(
+        decision.reasons, key=lambda own: (own.status is not Status.FAIL, own.rule not in _CORE)
+    )
+    return next(own for own in findings if (own.rule, own.status) == (reason.rule, reason.status))
+
+
+def _first_words(finding: Finding) -> Wording:
+    first = finding.messages[0]
+    return Wording(first.english, [first])
+
+
+def _met(findings: Sequence[Finding]) -> Wording:
+    if unchecked := unchecked_clauses(findings):
+        return say(
+            "class.met-but",
+            "The class is met, but for what is not checked: {clauses}.",
+            clauses=joined(map(term, unchecked)),
+        )
+    return say("class.met", "Every requirement of the class is met.")
+
+
 def _limit_sentence(limit: str) -> str:
     return say("class.limit", "Limit: {limit}.", limit=limit)
 
 
-def _with_screening_of(spec: Spec, requirement: Requirement) -> Requirement:
-    """A contract that accepts the screening changes how cover is measured, but not the limit."""
+def _as_under(spec: Spec, requirement: Requirement) -> Requirement:
+    """A contract may change how cover is measured, and our own limits on file health."""
     own = spec.requirements.get(requirement.rule.id)
-    if not (own and own.mode is Mode.BINDING and getattr(own.limits, "accept_screening", False)):
+    if own is None or own.mode is not Mode.BINDING:
+        return requirement
+    if requirement.source == "basic" and not requirement.limits.borrows:
+        return own
+    if not getattr(own.limits, "accept_screening", False):
         return requirement
     return replace(
         requirement, limits=requirement.limits.model_copy(update={"accept_screening": True})
@@ -96,9 +140,5 @@ def _with_screening_of(spec: Spec, requirement: Requirement) -> Requirement:
 @cache
 def _class(name: str) -> tuple[str, tuple[Requirement, ...]]:
     spec = load_spec([name])
-    own = (
-        r
-        for r in spec.requirements.values()
-        if r.mode is Mode.BINDING and r.source != "basic" and r.rule.id != "metadata.deviations"
-    )
-    return spec.titles[0], tuple(own)
+    binding = (own for own in spec.requirements.values() if own.mode is Mode.BINDING)
+    return spec.titles[0], tuple(own for own in binding if own.rule.id != "metadata.deviations")

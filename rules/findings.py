@@ -156,6 +156,7 @@ class Outcome:
     declared: bool = False  # the value is someone's word, and was not measured here
     allowed: Range | None = None  # the limit on the value, where it is a range
     near: bool = False  # the value is outside the limit, but too little so to warn of as advice
+    optional: bool = False  # advice under a binding rule too, unless a contract insists on the rule
 
     def at(self, places: Iterable[Place]) -> "Outcome":
         """The same outcome, pointing to some places."""
@@ -185,6 +186,7 @@ class Finding:
     messages: tuple[Message, ...] = ()
     limit_messages: tuple[Message, ...] = ()
     allowed: Range | None = None
+    optional: bool = False  # the rule binds, but not here, unless an inspector fails it
 
     @property
     def wording(self) -> str:

@@ -193,6 +193,14 @@ class Inputs:
             "Who measured the check points in the image.", needs=("checkpoints",), metavar="NAME"
         ),
     ] = None
+    declaration: Annotated[
+        Path | None,
+        Declare(
+            "The producer's form, from `orthoqc declare`.",
+            role="producer's form",
+            found_as=(r"declaration", (".xlsx", ".toml")),
+        ),
+    ] = None
 
     def files(self) -> Iterator[tuple[str, Path, str]]:
         """The key, path and role of each file or folder that is evidence."""

@@ -1,11 +1,12 @@
 """What an inspector decided."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
-from rules.findings import Finding
+from rules.findings import Finding, Status
 from rules.messages import Message
 
 Factor = Literal["tone", "contrast", "resolution", "completeness", "mosaicking", "other"]
@@ -18,6 +19,7 @@ Remark = Annotated[str, StringConstraints(strip_whitespace=True, max_length=4000
 
 FACTORS: tuple[Factor, ...] = get_args(Factor)
 VISUAL_RULE = "visual.factors"
+CLAUSE_RULE = "visual.clauses"
 
 
 class _Part(BaseModel):
@@ -35,14 +37,17 @@ class RuledOn(_Part):
 
 
 class Ruling(_Part):
-    """On one finding: `pass` or `fail` for one that needs a person, `waive` for a failure."""
+    """On one finding: `pass` or `fail` for one that needs a person, `waive` for a failure.
+
+    `document` settles a requirement on the process that did not run. The comment is the reference.
+    """
 
     kind: Literal["finding"] = "finding"
     rule: str
     subject: str
     message: str  # what the inspector was shown
     limit: str | None
-    outcome: Literal["pass", "fail", "waive"]
+    outcome: Literal["pass", "fail", "waive", "document"]
     on: RuledOn | None = None  # None in version 1, which kept the words alone
 
     def concerns(self, finding: Finding) -> bool:
@@ -117,3 +122,10 @@ def topic_of(entry: Entry) -> object:
         case Measurement(id=id):
             return "point", id
     return entry.number
+
+
+def unchecked_clauses(findings: Iterable[Finding]) -> list[str]:
+    """The clauses for a person that nobody has ticked."""
+    return [
+        own.subject for own in findings if (own.rule, own.status) == (CLAUSE_RULE, Status.REVIEW)
+    ]

@@ -3,13 +3,17 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from rules import phrases
 from rules.errors import MissingEvidenceError
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import LOT, Finding, Mode, Outcome, Status
 from rules.messages import messages_of, say, sentences
+from rules.process import form_settles
 from rules.registry import Scope
 from rules.specs.model import Requirement
+
+_ON_SURVEYED_TILES = "accuracy.tile"  # check points speak of their tile, also outside the sample
 
 
 def judge(lot: LotEvidence, requirements: Iterable[Requirement]) -> list[Finding]:
@@ -20,12 +24,18 @@ def judge(lot: LotEvidence, requirements: Iterable[Requirement]) -> list[Finding
         if scope in (Scope.LOT, Scope.BLOCK):
             findings += _findings(requirement, lot)
             continue
+        surveyed = lot.points_by_tile if requirement.rule.id == _ON_SURVEYED_TILES else {}
         for tile in lot.tiles:
-            if scope is Scope.HEADER or tile.inspected or tile.failure:
-                # What is looked for in every tile is no sample: it stands against the lot.
-                on_whole_lot = lot.under_plan and (scope is Scope.HEADER or not tile.known_header)
-                findings += _findings(requirement, lot, tile, None if on_whole_lot else tile.name)
+            if scope is Scope.HEADER or tile.inspected or tile.failure or tile.name in surveyed:
+                counted = not lot.under_plan or _is_in_the_count(tile, scope)
+                findings += _findings(requirement, lot, tile, tile.name if counted else None)
     return findings
+
+
+def _is_in_the_count(tile: TileEvidence, scope: Scope) -> bool:
+    """What was not found by chance is no sample: it stands against the lot."""
+    drawn = (tile.inspected or tile.failure is not None) and not tile.failed_before
+    return drawn and scope is Scope.TILE and tile.known_header is not None
 
 
 def _findings(
@@ -35,8 +45,10 @@ def _findings(
     against: str | None = None,
 ) -> Iterator[Finding]:
     rule = requirement.rule
-    binding = requirement.mode is Mode.BINDING
     for outcome in _outcomes(requirement, lot, tile):
+        binds = requirement.mode is Mode.BINDING
+        optional = binds and outcome.optional and not requirement.insisted
+        binding = binds and not optional
         status = Status(outcome.status)
         excused = outcome.near and not binding
         if excused:
@@ -45,6 +57,10 @@ def _findings(
             status = Status.WARN
         estimate = rule.scope is Scope.BLOCK and lot.sampled and outcome.value is not None
         message = _with_caveats(outcome, estimate, excused)
+        if status is Status.NOT_RUN and binding and form_settles(rule.id):
+            message = sentences(
+                message, say("judge.declarable", "The producer's form can settle it.")
+            )
         yield Finding(
             rule=rule.id,
             subject=str(outcome.subject or (tile.name if tile else LOT)),
@@ -61,6 +77,7 @@ def _findings(
             messages=messages_of(message),
             limit_messages=messages_of(outcome.limit) if outcome.limit else (),
             allowed=outcome.allowed,
+            optional=optional,
         )
 
 
@@ -84,7 +101,7 @@ def _with_caveats(outcome: Outcome, estimate: bool, excused: bool) -> str:
     if estimate:
         caveats.append(say("judge.estimate", "This is an estimate from the sample."))
     if outcome.declared:
-        caveats.append(say("judge.declared", "This is declared, not measured."))
+        caveats.append(phrases.only_declared())
     return sentences(outcome.message, *caveats) if caveats else outcome.message
 
 

@@ -18,6 +18,14 @@ def frames_missing() -> Wording:
     return say("missing.frames", "The frames in --orientation do not cover the lot.")
 
 
+def only_declared() -> Wording:
+    return say("judge.declared", "This is declared, not measured.")
+
+
+def no_neighbour() -> Wording:
+    return say("flight.overlap.no-neighbour", "No frame has a neighbour that way.")
+
+
 def times_missing() -> Wording:
     return say(
         "missing.times", "Not every frame has a time; give --orientation or --seamlines with times."

@@ -20,6 +20,7 @@ from rules.specs.model import Change, Contract
 from rules.statistics.accuracy import Accuracy
 from rules.statistics.control import ControlChart
 from rules.statistics.terrain import TerrainAccuracy
+from rules.todo import Task
 from rules.verdict import Reason, Verdict
 
 Point = tuple[float, float]
@@ -140,6 +141,8 @@ class SampleRecord(Record):
     nonconforming: int
     most_nonconforming: int
     """The exact upper 95 % confidence bound on the number of nonconforming tiles in the lot."""
+    again: tuple[str, ...] = ()
+    """The tiles that failed in an earlier submission. They are inspected outside the count."""
 
 
 class HistoryRecord(Record):
@@ -186,7 +189,9 @@ class Result(Record):
     contract: Contract
     changes: tuple[Change, ...]
     unchecked: tuple[str, ...]
-    """Requirements of the standards that no rule covers."""
+    """Requirements that no rule covers, and clauses for a person that nobody has ticked."""
+    todo: tuple[Task, ...] = ()
+    """Who must do what to bring an incomplete lot to a verdict."""
     requirements: tuple[RequirementRecord, ...]
     notes: tuple[Worded, ...]
     """What was assumed about the inputs."""
@@ -223,6 +228,8 @@ class Result(Record):
     """Of the surveyed check points, the largest errors first. The subject is the point's id."""
     measured_by: str | None = None
     """Who is declared to have measured the check points in the image."""
+    declared_by: str | None = None
+    """Who has filled in the producer's form."""
     tiles: tuple[TileRecord, ...]
     findings: tuple[Finding, ...]
     texts: dict[str, tuple[Message, ...]] | None = None
@@ -233,6 +240,7 @@ class Result(Record):
         """The same, with `texts` filled in. This is the last step before a result is stored."""
         shown = [
             *self.notes,
+            *(task.what for task in self.todo),
             *(reason.message for reason in self.reasons),
             *(support.reason for support in self.classes),
             *(record.clause for record in self.requirements),

@@ -11,12 +11,23 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from rules import phrases
 from rules.findings import Finding, Status
-from rules.inspection import Decided, RuledOn, Ruling
-from rules.messages import VERBATIM, facts_of, messages_of, say, sentences
+from rules.inspection import Decided, Entry, RuledOn, Ruling
+from rules.messages import VERBATIM, Message, facts_of, messages_of, say, sentences
+from rules.process import is_process
 from rules.release_1.wording import words_of
 
 _SAME_VALUE = 1e-6  # relative; two machines differ by less
+_RULED_ON = {
+    "pass": Status.REVIEW,
+    "fail": Status.REVIEW,
+    "waive": Status.FAIL,
+    "document": Status.NOT_RUN,
+}
+# A confidence interval is no part of the fault, and its method may change.
+_WITH_INTERVAL = "accuracy.rmse.axes"
+_ON_INTERVAL = "accuracy.rmse.limit-in-interval"
 
 
 @dataclass(frozen=True)
@@ -46,11 +57,13 @@ def concerns(ruling: Ruling, finding: Finding) -> bool:
         return False
     if ruling.on is None:
         shown = ruling.message, ruling.limit
-        return shown in ((finding.message, finding.limit), _as_in_release_1(finding))
+        if shown in ((finding.message, finding.limit), _as_in_release_1(finding)):
+            return True
+        return _is_the_same_rmse(ruling, finding)
     return (
         _same_value(ruling.on.value, finding.value)
         and facts_of(ruling.on.limit) == facts_of(finding.limit_messages)
-        and facts_of(ruling.on.messages) == facts_of(finding.messages)
+        and _fault_in(ruling.on.messages) == _fault_in(finding.messages)
     )
 
 
@@ -88,7 +101,7 @@ def settle(
             elif taken.issuperset(found):
                 one = one.model_copy(update={"standing": "replaced"})
             for at in set(found) - taken:
-                settled[at] = _settled(unsettled[at], ruling, one.entry.number)
+                settled[at] = _settled(unsettled[at], ruling, one.entry)
         taken.update(found)
         standings.append(one)
     return settled, standings[::-1]
@@ -116,7 +129,9 @@ def _follows(precedent: Precedent, finding: Finding) -> bool:
 
 
 def _is_open_to(ruling: Ruling, finding: Finding) -> bool:
-    wanted = Status.FAIL if ruling.outcome == "waive" else Status.REVIEW
+    if ruling.outcome == "document" and not is_process(finding.rule):
+        return False
+    wanted = _RULED_ON[ruling.outcome]
     return (finding.rule, finding.subject, finding.status) == (ruling.rule, ruling.subject, wanted)
 
 
@@ -130,23 +145,51 @@ def _as_in_release_1(finding: Finding) -> tuple[str | None, str | None]:
     return words_of(finding.messages), words_of(finding.limit_messages)
 
 
-def _settled(finding: Finding, ruling: Ruling, number: int) -> Finding:
+def _fault_in(messages: Iterable[Message]) -> list[object]:
+    kept = []
+    for message in messages:
+        if message.id == _WITH_INTERVAL:
+            kept.append(replace(message, values={key: message.values[key] for key in "xy"}))
+        elif message.id != _ON_INTERVAL:
+            kept.append(message)
+    return facts_of(kept)
+
+
+def _is_the_same_rmse(ruling: Ruling, finding: Finding) -> bool:
+    """Whether the first release's words agree up to the interval."""
+    words = words_of(finding.messages[:2]) or ""
+    figures, interval, _ = words.partition("95 % interval")
+    same_limit = ruling.limit == words_of(finding.limit_messages)
+    return bool(interval) and ruling.message.startswith(figures) and same_limit
+
+
+def _settled(finding: Finding, ruling: Ruling, entry: Entry) -> Finding:
     """A waived failure is a warning."""
-    if ruling.outcome == "pass":
+    binding = finding.binding or (finding.optional and ruling.outcome == "fail")
+    told = finding.wording
+    if ruling.outcome == "document":
+        status = Status.PASS
+        told = say(
+            "ruling.document", "A document settles it: {reference}.", reference=entry.comment
+        )
+        remark = phrases.only_declared()
+    elif ruling.outcome == "pass":
         status = Status.PASS
         remark = say("ruling.passed", "The inspector passed it.")
     elif ruling.outcome == "waive":
         status = Status.WARN
         remark = say("ruling.waived", "The inspector waived it.")
     else:
-        status = Status.FAIL if finding.binding else Status.WARN
+        status = Status.FAIL if binding else Status.WARN
         remark = say("ruling.failed", "The inspector failed it.")
-    message = sentences(finding.wording, remark)
+    message = sentences(told, remark)
     return replace(
         finding,
         status=status,
         message=str(message),
         messages=messages_of(message),
-        decision=number,
+        binding=binding,
+        declared=finding.declared or ruling.outcome == "document",
+        decision=entry.number,
         waived=ruling.outcome == "waive",
     )

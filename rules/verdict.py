@@ -7,6 +7,8 @@ from enum import StrEnum
 from rules.findings import LOT, Finding, Status
 from rules.messages import joined, subject_of
 
+_CAUSE = "format.readable"  # says why the other rules on a tile did not run
+
 
 class Verdict(StrEnum):
     """The answer for a lot."""
@@ -66,7 +68,7 @@ def decide(findings: Sequence[Finding], rejection_number: int = 1) -> Decision:
 def reasons_of(findings: Sequence[Finding]) -> tuple[Reason, ...]:
     """Findings grouped by status and rule, the worst first."""
     groups: dict[tuple[Status, str], list[Finding]] = {}
-    for finding in sorted(findings, key=lambda finding: finding.status.rank):
+    for finding in sorted(findings, key=lambda own: (own.status.rank, own.rule != _CAUSE)):
         groups.setdefault((finding.status, finding.rule), []).append(finding)
     reasons = []
     for (status, rule), (first, *others) in groups.items():

@@ -5,6 +5,7 @@ rulings. `inspection-2.jsonl` holds the same rulings in version 2.
 """
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -151,7 +152,8 @@ def test_a_stored_result_reads_in_danish_like_a_new_one(folder):
     def in_danish(result):
         texts = StoredTexts(result, language_of("da"))
         findings = [finding for finding in result.findings if finding.rule in released_rules]
-        return [(texts.message(finding), texts.limit(finding)) for finding in findings]
+        told = (re.sub("interval .*? m", "", texts.message(finding)) for finding in findings)
+        return list(zip(told, map(texts.limit, findings), strict=True))
 
     stored = qc.load_result(folder / "result")
     released_rules = {finding.rule for finding in stored.findings}

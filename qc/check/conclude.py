@@ -14,6 +14,7 @@ from qc.runtime.run import Run
 from qc.version import VERSION
 from rules.assessment import Assessment, assess
 from rules.findings import Finding
+from rules.inspection import unchecked_clauses
 from rules.result import Result
 from rules.rework import differences
 from rules.statistics.terrain import terrain_accuracy
@@ -78,8 +79,9 @@ def _result(
         titles=spec.titles,
         contract=spec.contract,
         changes=spec.changes,
-        unchecked=spec.unchecked,
-        requirements=records.requirement_records(spec),
+        unchecked=(*spec.unchecked, *unchecked_clauses(findings)),
+        todo=assessment.todo,
+        requirements=records.requirement_records(spec, findings),
         notes=(*run.notes, *assessment.notes),
         inputs=given.files,
         passed_over=lot.passed_over,
@@ -103,6 +105,7 @@ def _result(
         crops=crops_of(measured, assessment, pictures, run),
         point_crops=point_crops_of(measured, pictures, run),
         measured_by=evidence.inputs.get("measured_by"),
+        declared_by=evidence.declaration and evidence.declaration.declared_by,
         tiles=records.tile_records(lot, evidence),
         findings=findings,
     )

@@ -35,7 +35,7 @@ class Measured:
 
 def measure(lot: Lot, given: Given, spec: Spec, run: Run) -> Measured:
     """The one pass comes first. The other subjects look again only where they must."""
-    record = read_record(run.out) if run.out else []
+    record = read_record(run.out, run.notes) if run.out else []
     options = given.inputs.inputs
     area = given.order.area
     exempt = given.cover.exempt
@@ -60,6 +60,7 @@ def measure(lot: Lot, given: Given, spec: Spec, run: Run) -> Measured:
     inspection = inspection_of(record, grounds)
     surveyed = with_clicks(given.points, inspection.clicks, lot.crs, run.notes)
 
+    plan = lot.sample.plan
     evidence = LotEvidence.of(
         pixels.tiles,
         image,
@@ -70,7 +71,7 @@ def measure(lot: Lot, given: Given, spec: Spec, run: Run) -> Measured:
         hear_witnesses(delivered, surveyed, given.sources, given.reference, run),
         detail,
         PointFacts(surveyed, matched),
-        SampleFacts(under_plan=lot.sample.plan is not None),
+        SampleFacts(plan is not None, acceptance_number=plan.ac if plan else 0),
         inspection.facts,
         given.inputs,
         given.order,

@@ -61,7 +61,7 @@ def read_inputs(request: Request, lot: Lot, run: Run) -> Given:
             partial(read_points, inputs, lot.known, forest, run.notes), run
         )
 
-    documents = read_lot_documents(lot, read.get("metadata"))
+    documents = read_lot_documents(lot, read.get("metadata"), read.get("declaration"))
     declared = read_declared_frames(lot, run)
     order = ordered_area(read.get("area"), declared, lot, run)
     seamlines = read.get("seamlines") or declared.pieces

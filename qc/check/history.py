@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from qc.check.resubmission import failed_tiles
 from qc.formats.checksum import glance_at, sha256_if_readable
 from qc.formats.history import HistoryEntry, read_history, record
 from qc.lot import Lot, Submission, Tile
@@ -129,25 +130,49 @@ def enter_result(submission: Submission, result: Result, terms: Sampling) -> Res
         checked=result.created,
         verdict=result.verdict,
         lot_size=len(result.tiles),
-        n=len(inspected),
+        n=plan.n if plan else len(inspected),
         ac=plan.ac if plan else 0,
         nonconforming=len(result.nonconforming),
         severity=plan.severity if plan else None,
     )
     checksums = {labels[tile.path]: tile.sha256 for tile in inspected if tile.sha256}
     seed = result.sample.seed if result.sample else None
+    kept = submission.repeats
+    open_to_it = kept is None or kept.lot.verdict is not Verdict.REJECTED or kept.by_inspector
     entry = HistoryEntry(
-        submission.supplier, lot, seed, submission.tiles, submission.fingerprint, checksums
+        submission.supplier,
+        lot,
+        seed,
+        submission.tiles,
+        submission.fingerprint,
+        checksums,
+        failed=failed_tiles(result),
+        by_inspector=open_to_it and _is_inspectors_rejection(result),
     )
-    record(submission.path, entry)
+    overrule = kept is not None and open_to_it and _overrules(result, kept)
+    record(submission.path, entry, overrule)
 
     history = history_record(submission.path, submission.supplier, terms, lot)
-    notes = (*result.notes, *_notes(submission))
+    notes = (*result.notes, *_notes(submission, overrule))
     return result.model_copy(update={"history": history, "notes": notes})
 
 
-def _notes(submission: Submission) -> list[str]:
-    before = submission.repeats.lot if submission.repeats else None
+def _is_inspectors_rejection(result: Result) -> bool:
+    return result.verdict is Verdict.REJECTED and bool(result.decisions)
+
+
+def _overrules(result: Result, kept: HistoryEntry) -> bool:
+    """Whether an inspector has rejected the lot since, or has taken that back.
+
+    A waiver takes nothing back, and a check without the inspection record knows of neither.
+    """
+    if not kept.by_inspector:
+        return _is_inspectors_rejection(result)
+    return bool(result.decisions) and not any(finding.waived for finding in result.findings)
+
+
+def _notes(submission: Submission, overruled: bool) -> list[str]:
+    before = submission.repeats.lot if submission.repeats and not overruled else None
     if before and before.verdict is not Verdict.INCOMPLETE:
         day = f"{before.checked:%Y-%m-%d}"
         if before.verdict is Verdict.ACCEPTED:

@@ -15,6 +15,7 @@ from rules.evidence.block import Block
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import INTENSITY, BandFigures
 from rules.evidence.tile import TileEvidence
+from rules.findings import Finding, Mode
 from rules.result import (
     BandRecord,
     BlockRecord,
@@ -54,20 +55,22 @@ def sample_record(lot: Lot, nonconforming: int) -> SampleRecord | None:
         ac=plan.ac,
         re=plan.re,
         seed=sample.seed,
-        tiles=tuple(tile.file.name for tile in lot.tiles if tile.evidence.inspected),
+        tiles=tuple(tile.file.name for tile in lot.tiles if tile.file.name in sample.drawn),
+        again=tuple(tile.file.name for tile in lot.tiles if tile.evidence.failed_before),
         strata={stratum.name: (len(stratum.tiles), stratum.n) for stratum in sample.strata},
         nonconforming=nonconforming,
         most_nonconforming=most_nonconforming(plan.lot_size, plan.n, nonconforming),
     )
 
 
-def requirement_records(spec: Spec) -> tuple[RequirementRecord, ...]:
-    """Each rule as it was applied."""
+def requirement_records(spec: Spec, findings: Sequence[Finding]) -> tuple[RequirementRecord, ...]:
+    """Each rule as it was applied. One that was optional throughout was advice."""
+    advice = {own.rule for own in findings} - {own.rule for own in findings if own.binding}
     return tuple(
         RequirementRecord(
             rule=id,
             requirement=applied.rule.requirement,
-            mode=applied.mode,
+            mode=Mode.ADVISORY if id in advice else applied.mode,
             clause=applied.clause,
             limits=applied.limits.model_dump(mode="json", exclude_none=True),
         )

@@ -82,7 +82,7 @@ def _overruled(agreed: M, options: Mapping[str, Any], notes: list[str]) -> M:
         raise InputError(explain(error.errors()[0], model)) from error
     for key, value in before.items():
         used = getattr(merged, key)
-        if _resolved(used) != _resolved(value):
+        if _resolved(used) != _resolved(value) and key != "min_lot_size":
             notes.append(_clash(key, str(value), used))
     return merged
 

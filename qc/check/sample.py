@@ -1,6 +1,7 @@
 """Drawing the sample from a lot."""
 
 import secrets
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,13 +9,21 @@ import shapely
 
 from qc.check.history import fingerprint_of, identify_submission, severity_of
 from qc.check.request import Request
-from qc.formats.sample_export import lot_key, noted_seed, remove_sample, write_sample
+from qc.check.resubmission import Before, by_folder, by_history, by_previous
+from qc.formats.sample_export import (
+    SampleNote,
+    lot_key,
+    read_note,
+    remove_sample,
+    write_note,
+    write_sample,
+)
 from qc.formats.vectors import read_features
 from qc.lot import Lot, Sample, Submission
 from qc.runtime.run import Run
 from rules.errors import InputError
-from rules.messages import say
-from rules.sampling.draw import Stratum, by_area, by_block, draw
+from rules.messages import plural, say
+from rules.sampling.draw import Stratum, by_area, by_block, draw, labels_of
 from rules.sampling.plans import LEAST_PER_BLOCK, Plan, choose_plan
 from rules.sampling.terms import Sampling
 
@@ -34,38 +43,82 @@ def draw_sample(lot: Lot, request: Request, run: Run) -> Lot:
         submission = identify_submission(terms.history, contract, lot, fingerprint, run.workers)
     if run.out:
         remove_sample(run.out)
-    if not terms.has_plan:
-        if terms.seed is not None:
-            run.notes.append(
-                say("note.seed-idle", "There is no sampling plan, so the seed is not used.")
-            )
+    if not terms.samples(len(lot.tiles)):
+        run.notes.extend(_notes_without_a_plan(terms))
         return replace(lot, sample=Sample(submission=submission))
 
+    key = lot_key([fingerprint, submission.number if submission else 1])
+    earlier_note = read_note(run.out) if run.out else None
+    in_folder = by_folder(run.out, earlier_note, key, lot)
+    before = in_folder | by_history(submission) | by_previous(request.inputs.previous)
+    noted_seed = earlier_note.seed if earlier_note and earlier_note.lot == key else None
+    seed = _seed(terms, submission, noted_seed, run)
     blocks = _blocks(lot, terms)
     plan = _plan(terms, blocks, submission)
-    if plan.full:
-        run.notes.append(
-            say(
-                "note.full-inspection",
-                "The plan asks for {wanted} of {size} tiles: full inspection.",
-                wanted=plan.wanted_n,
-                size=plan.lot_size,
-            )
-        )
-        return replace(lot, sample=Sample(plan, submission=submission))
-
-    key = lot_key([fingerprint, submission.number if submission else 1])
-    seed = _seed(terms, submission, key, run)
-    strata = _strata(lot, terms, blocks, plan)
-    drawn = set(draw(strata, seed))
-    tiles = tuple(
-        replace(tile, evidence=replace(tile.evidence, inspected=tile.file.name in drawn))
-        for tile in lot.tiles
-    )
     if run.out:
-        inspected = [tile.evidence for tile in tiles if tile.evidence.inspected]
-        write_sample(run.out, key, seed, inspected, strata, lot.crs)
-    return replace(lot, tiles=tiles, sample=Sample(plan, seed, tuple(strata), submission))
+        failed = tuple(sorted(in_folder.failed))
+        note = SampleNote(
+            lot=key, seed=seed, failed_before=failed, rejected_before=in_folder.rejected
+        )
+        write_note(run.out, note)
+
+    if plan.full:
+        run.notes.append(_plan_takes_all(plan))
+    elif before.rejected and terms.full_after_rejection:
+        run.notes.append(say("note.full-again", "The lot was rejected before: full inspection."))
+        plan = replace(plan, n=plan.lot_size, wanted_n=plan.lot_size)
+    if plan.full:
+        return replace(lot, sample=Sample(plan, submission=submission))
+    sample = Sample(plan, seed, tuple(_strata(lot, terms, blocks, plan)), submission)
+    return _drawn(lot, sample, before, run)
+
+
+def _drawn(lot: Lot, sample: Sample, before: Before, run: Run) -> Lot:
+    """The lot with the tiles to inspect: those that are drawn, and those that failed before."""
+    assert sample.seed is not None
+    drawn = set(draw(sample.strata, sample.seed))
+    labels = labels_of([tile.file.name for tile in lot.tiles])
+    tiles = []
+    for tile in lot.tiles:
+        again = labels[tile.file.name] in before.failed
+        inspected = again or tile.file.name in drawn
+        evidence = replace(tile.evidence, inspected=inspected, failed_before=again)
+        tiles.append(replace(tile, evidence=evidence))
+    if count := sum(tile.evidence.failed_before for tile in tiles):
+        run.notes.append(_inspected_again(count))
+    if run.out:
+        listed = [tile.evidence for tile in tiles if tile.evidence.inspected]
+        write_sample(run.out, sample.seed, listed, sample.strata, drawn, lot.crs)
+    return replace(lot, tiles=tuple(tiles), sample=replace(sample, drawn=frozenset(drawn)))
+
+
+def _notes_without_a_plan(terms: Sampling) -> Iterator[str]:
+    if terms.has_plan:
+        yield say(
+            "note.lot-too-small",
+            "The sampling plan is for lots of {least} tiles or more: full inspection.",
+            least=terms.min_lot_size or 0,
+        )
+    elif terms.seed is not None:
+        yield say("note.seed-idle", "There is no sampling plan, so the seed is not used.")
+
+
+def _plan_takes_all(plan: Plan) -> str:
+    return say(
+        "note.full-inspection",
+        "The plan asks for {wanted} of {size} tiles: full inspection.",
+        wanted=plan.wanted_n,
+        size=plan.lot_size,
+    )
+
+
+def _inspected_again(count: int) -> str:
+    return plural(
+        "note.inspected-again",
+        "{count} tile that failed before is inspected again, outside the count.",
+        "{count} tiles that failed before are inspected again, outside the count.",
+        count,
+    )
 
 
 def _plan(terms: Sampling, blocks: Blocks, submission: Submission | None) -> Plan:
@@ -75,7 +128,7 @@ def _plan(terms: Sampling, blocks: Blocks, submission: Submission | None) -> Pla
     return choose_plan(terms, [len(tiles) for tiles in blocks.values()], severity)
 
 
-def _seed(terms: Sampling, submission: Submission | None, key: str, run: Run) -> int:
+def _seed(terms: Sampling, submission: Submission | None, noted: int | None, run: Run) -> int:
     """A seed is drawn once for a lot, so that a second run cannot try its luck again."""
     repeats = submission.repeats if submission else None
     if repeats and repeats.seed is not None:
@@ -91,7 +144,6 @@ def _seed(terms: Sampling, submission: Submission | None, key: str, run: Run) ->
         return repeats.seed
     if terms.seed is not None:
         return terms.seed
-    noted = noted_seed(run.out, key) if run.out else None
     return secrets.randbelow(_SEEDS) if noted is None else noted
 
 

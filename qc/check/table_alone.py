@@ -7,12 +7,14 @@ from typing import Any
 
 from qc.check.request import request_for
 from qc.measure.points.surveyed import read_points
-from rules.assessment import accuracy_under, on_points_alone
+from rules.assessment import accuracy_under, on_points_alone, weaknesses_of
 from rules.errors import InputError
 from rules.evidence.lot import LotEvidence, TileSet
 from rules.evidence.points import CheckPoint
+from rules.evidence.tile import TileEvidence
 from rules.findings import Finding
 from rules.judge import judge
+from rules.specs.implied import with_implied_rules
 from rules.statistics.accuracy import Accuracy
 from rules.verdict import Verdict, decide
 
@@ -33,10 +35,13 @@ class TableAccuracy:
 def assess_points(path: Path, specs: Sequence[str], **options: Any) -> TableAccuracy:
     """Read a check-point table and work out its figures."""
     request = request_for((), specs, options | {"checkpoints": path})
-    spec = request.spec
     inputs = replace(request.inputs, points_crs=request.inputs.points_crs or request.inputs.crs)
     notes = list(request.notes)
-    lot = LotEvidence(known_points=read_points(inputs, TileSet(), None, notes))
+    points = read_points(inputs, TileSet(), None, notes)
+    assert points is not None
+    sheets = dict.fromkeys(point.tile for point in points.used if point.tile)
+    lot = LotEvidence(tuple(map(TileEvidence, sheets)), known_points=points)
+    spec = with_implied_rules(request.spec, lot)
     accuracy = accuracy_under(spec, lot)
     if accuracy is None:
         raise InputError(f"{path}: every point is left out by the 'use' column.")
@@ -44,5 +49,7 @@ def assess_points(path: Path, specs: Sequence[str], **options: Any) -> TableAccu
     if specs and not requirements:
         raise InputError(f"{' and '.join(spec.names)} sets no limit on accuracy; leave out --spec.")
     findings = tuple(judge(lot, requirements))
-    verdict = decide(findings).verdict if specs else None
-    return TableAccuracy(accuracy, lot.points.listed, tuple(notes), findings, verdict)
+    if not specs:
+        notes += weaknesses_of(lot)
+        return TableAccuracy(accuracy, points.listed, tuple(notes), findings, None)
+    return TableAccuracy(accuracy, points.listed, tuple(notes), findings, decide(findings).verdict)

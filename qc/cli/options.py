@@ -140,6 +140,17 @@ _sampling_options = together(
         type=click.Choice(["block", "area"]),
         help="Spread the sample over the folders or --blocks, or over the ground.",
     ),
+    click.option(
+        "--min-lot-size",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Inspect a smaller lot in full.",
+    ),
+    click.option(
+        "--full-after-rejection/--sample-after-rejection",
+        default=None,
+        help="Inspect a lot that was rejected before in full. Default: as the spec says.",
+    ),
     click.option("--blocks", type=FILE, help="Polygons of the blocks to stratify by."),
     click.option(
         "--history",

@@ -16,12 +16,20 @@ from qc.cli.options import FOLDER
 def command(folder: Path, lang: str | None, pdf: bool) -> None:
     """Draw the report again from a result folder. No imagery is needed."""
     from qc.formats import atomic
-    from qc.formats.result_folder import PDF, REPORT, load_pictures, load_result, locked
+    from qc.formats.result_folder import (
+        PDF,
+        REPORT,
+        load_pictures,
+        load_result,
+        locked,
+        refuse_outdated,
+    )
     from reports.page import render_report
     from reports.pdf import render_pdf
 
     with locked(folder):
         result = load_result(folder)
+        refuse_outdated(folder, result)
         pictures = load_pictures(folder, result)
         if pdf:
             atomic.write_bytes(folder / PDF, render_pdf(result, pictures, lang))

@@ -61,6 +61,7 @@ _ALIASES = {
     "dy": _combined(("y", *_NORTH[:3]), ("d", "delta", "residual", "res", "diff", "error"))[::-1],
     "height": ("z", "h", "elevation", "hojde", "hojd", "hoyde", "korkeus", "kote"),
     "tile": ("orthophoto", "sheet", "blad", "kortblad", "ruta", "lehti"),
+    "frame": ("photo", "foto"),
     "class": ("category", "klasse", "klass", "luokka"),
     "sigma": ("sd", "stdev", "middelfejl", "medelfel"),
     "use": ("used", "enable", "brug", "anvand", "bruk", "kaytto"),
@@ -121,6 +122,7 @@ class PointRow:
     left_out: str | None
     height_m: float | None
     description: str | None
+    frame: str | None = None
 
 
 @dataclass(frozen=True)
@@ -309,6 +311,7 @@ def _point(
         left_out=left_out,
         height_m=number("height", length=False) if table.text(row, "height") else None,
         description=table.text(row, "description") or None,
+        frame=table.text(row, "frame") or None,
     )
 
 

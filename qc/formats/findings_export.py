@@ -1,13 +1,13 @@
 """The findings as a table for spreadsheets, and as layers for a GIS."""
 
 import csv
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import shapely
 
 from qc.formats import atomic
+from qc.formats.geopackage import Layer, write_layers
 from rules.findings import Finding, Place, Status
 from rules.result import Result
 from rules.verdict import tile_statuses
@@ -40,8 +40,6 @@ def write_findings_csv(path: Path, result: Result) -> None:
 
 def write_findings_gpkg(path: Path, result: Result) -> None:
     """The layers `findings` (all that did not pass, a feature per place), `tiles` and `points`."""
-    import geopandas
-
     frames = {tile.path: shapely.Polygon(tile.corners) for tile in result.tiles if tile.corners}
     everywhere = shapely.box(*shapely.total_bounds(list(frames.values()))) if frames else None
     margin = (result.map.bounds[2] - result.map.bounds[0]) / 1000 if result.map else 1.0
@@ -62,22 +60,12 @@ def write_findings_gpkg(path: Path, result: Result) -> None:
         for p in result.points
         if p.position
     ]
-    layers = (
-        ("findings", "Polygon", (*_COLUMNS, "place"), findings),
-        ("tiles", "Polygon", ("path", "status", "inspected", "sha256"), tiles),
-        ("points", "Point", ("id", "dx_m", "dy_m", "error_m", "left_out"), points),
-    )
-    with atomic.replacing(path) as partial, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        for name, kind, columns, rows in layers:
-            if rows or name == "findings":
-                layer = geopandas.GeoDataFrame(
-                    [row[:-1] for row in rows],
-                    columns=columns,
-                    geometry=[row[-1] for row in rows],
-                    crs=result.crs_wkt,
-                )
-                layer.to_file(partial, layer=name, geometry_type=kind, VERSION="1.3")
+    layers = [
+        Layer("findings", "Polygon", (*_COLUMNS, "place"), findings),
+        Layer("tiles", "Polygon", ("path", "status", "inspected", "sha256"), tiles),
+        Layer("points", "Point", ("id", "dx_m", "dy_m", "error_m", "left_out"), points),
+    ]
+    write_layers(path, [own for own in layers if own.rows or own is layers[0]], result.crs_wkt)
 
 
 def _shape(place: Place, margin: float) -> shapely.Polygon:

@@ -2,18 +2,19 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import astuple, dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from rules.errors import InputError
 from rules.sampling.switching import PastLot
 from rules.verdict import Verdict
 
 _APPLICATION_ID = 0x4F514348  # "OQCH"
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _WAIT_S = 3
 _TABLE = """
 CREATE TABLE submissions (
@@ -24,6 +25,8 @@ CREATE TABLE submissions (
     seed INTEGER, tiles TEXT NOT NULL, fingerprint TEXT NOT NULL, checksums TEXT NOT NULL,
     UNIQUE (supplier, lot, submission)
 )"""
+# What version 2 adds. `failed` is null in a row of version 1.
+_ADDED = "failed TEXT", "by_inspector INTEGER NOT NULL DEFAULT 0"
 _COLUMNS = (
     "supplier, lot, submission, checked, verdict, lot_size, n, ac, nonconforming, severity, "
     "seed, tiles, fingerprint, checksums"
@@ -40,6 +43,8 @@ class HistoryEntry:
     tiles: frozenset[str]  # each tile's name and place
     fingerprint: str
     checksums: dict[str, str]  # of the inspected tiles
+    failed: frozenset[str] = frozenset()  # the tiles to inspect again in the next submission
+    by_inspector: bool = False  # the verdict is an inspector's, and follows the inspection record
 
 
 def read_history(path: Path, will_write: bool = False) -> list[HistoryEntry]:
@@ -49,45 +54,66 @@ def read_history(path: Path, will_write: bool = False) -> list[HistoryEntry]:
             raise InputError(f"The folder of the history file {path} does not exist.")
         return []
     with _transaction(path, will_write) as connection:
-        if not _is_set_up(connection, path):
+        if not (version := _version(connection, path)):
             return []
-        rows = connection.execute(f"SELECT {_COLUMNS} FROM submissions ORDER BY id").fetchall()
+        added = "failed, by_inspector" if version > 1 else "NULL, 0"
+        query = f"SELECT {_COLUMNS}, {added} FROM submissions ORDER BY id"
+        rows = connection.execute(query).fetchall()
     try:
-        return [
-            HistoryEntry(
-                row[0],
-                PastLot(
-                    row[1], row[2], datetime.fromisoformat(row[3]), Verdict(row[4]), *row[5:10]
-                ),
-                row[10],
-                frozenset(json.loads(row[11])),
-                row[12],
-                json.loads(row[13]),
-            )
-            for row in rows
-        ]
+        return [_entry(row) for row in rows]
     except (TypeError, ValueError) as error:
         raise InputError(f"The history file {path} is damaged: {error}.") from error
 
 
-def record(path: Path, entry: HistoryEntry) -> None:
-    """Add a submission. One that is there already is replaced only while it is incomplete."""
+def _entry(row: Sequence[Any]) -> HistoryEntry:
+    supplier, name, submission, checked, verdict, *figures = row[:10]
+    seed, tiles, fingerprint, checksums, failed, by_inspector = row[10:]
+    lot = PastLot(name, submission, datetime.fromisoformat(checked), Verdict(verdict), *figures)
+    inspected = json.loads(checksums)
+    if failed is not None:
+        to_see_again = json.loads(failed)
+    else:
+        # Version 1 did not keep which of the inspected tiles failed.
+        to_see_again = inspected if lot.verdict is Verdict.REJECTED else ()
+    return HistoryEntry(
+        supplier,
+        lot,
+        seed,
+        frozenset(json.loads(tiles)),
+        fingerprint,
+        inspected,
+        frozenset(to_see_again),
+        bool(by_inspector),
+    )
+
+
+def record(path: Path, entry: HistoryEntry, overrule: bool = False) -> None:
+    """Add a submission. One that has a verdict already is kept, unless this is to `overrule` it."""
     name, submission, checked, *figures = astuple(entry.lot)
     row = (entry.supplier, name, submission, checked.isoformat(), *figures, entry.seed)
     row += (json.dumps(sorted(entry.tiles)), entry.fingerprint, json.dumps(entry.checksums))
+    row += (json.dumps(sorted(entry.failed)), entry.by_inspector)
+    columns = f"{_COLUMNS}, failed, by_inspector"
+    marks = ", ".join("?" * len(row))
     with _transaction(path, writing=True) as connection:
-        if not _is_set_up(connection, path):
-            connection.execute(_TABLE)
-            connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {_FORMAT_VERSION}")
-        marks = ", ".join("?" * len(row))
+        _bring_up_to_date(connection, _version(connection, path))
         connection.execute(
-            f"INSERT INTO submissions ({_COLUMNS}) VALUES ({marks}) "
-            f"ON CONFLICT (supplier, lot, submission) DO UPDATE SET ({_COLUMNS}) = ({marks}) "
-            "WHERE verdict = 'incomplete'",
-            row * 2,
+            f"INSERT INTO submissions ({columns}) VALUES ({marks}) "
+            f"ON CONFLICT (supplier, lot, submission) DO UPDATE SET ({columns}) = ({marks}) "
+            "WHERE verdict = 'incomplete' OR ?",
+            (*row, *row, overrule),
         )
         connection.execute("COMMIT")
+
+
+def _bring_up_to_date(connection: sqlite3.Connection, version: int) -> None:
+    if version < 1:
+        connection.execute(_TABLE)
+        connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+    if version < _FORMAT_VERSION:
+        for column in _ADDED:
+            connection.execute(f"ALTER TABLE submissions ADD COLUMN {column}")
+        connection.execute(f"PRAGMA user_version = {_FORMAT_VERSION}")
 
 
 @contextmanager
@@ -105,10 +131,10 @@ def _transaction(path: Path, writing: bool) -> Iterator[sqlite3.Connection]:
         raise InputError(f"The history file {path} {cause}.") from error
 
 
-def _is_set_up(connection: sqlite3.Connection, path: Path) -> bool:
-    """False for an empty database. Anything but that or a sound history is an error."""
+def _version(connection: sqlite3.Connection, path: Path) -> int:
+    """0 for an empty database. Anything but that or a sound history is an error."""
 
-    def pragma(name: str) -> object:
+    def pragma(name: str) -> Any:
         return connection.execute(f"PRAGMA {name}").fetchone()[0]
 
     if (problem := pragma("quick_check")) != "ok":
@@ -117,7 +143,7 @@ def _is_set_up(connection: sqlite3.Connection, path: Path) -> bool:
         # SQLite takes a file of one byte for an empty database.
         if pragma("schema_version") or 0 < path.stat().st_size < 512:
             raise InputError(f"{path} is not an orthoqc history; it is left as it is.")
-        return False
-    if (version := pragma("user_version")) != _FORMAT_VERSION:
+        return 0
+    if not 1 <= (version := pragma("user_version")) <= _FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}; upgrade orthoqc to open it.")
-    return True
+    return version

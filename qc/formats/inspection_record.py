@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock
@@ -12,20 +13,25 @@ from pydantic import ValidationError
 from qc.formats import atomic
 from rules.errors import InputError
 from rules.inspection import Entry
+from rules.messages import say
 
-RECORD, _COUNT = "inspection.jsonl", ".inspection.count"
+RECORD = "inspection.jsonl"
+_COUNT = ".inspection.count"
 
 
-def read_record(folder: Path) -> list[Entry]:
-    """The entries, oldest first. A line cut short by a crash was never confirmed: it is skipped."""
-    path, entries = folder / RECORD, list[Entry]()
+def read_record(folder: Path, notes: list[str] | None = None) -> list[Entry]:
+    """The entries, oldest first. A line that is cut short is skipped, and added to the notes."""
+    path = folder / RECORD
+    entries: list[Entry] = []
     for line, text in enumerate(path.read_bytes().splitlines() if path.exists() else (), 1):
         try:
             data = json.loads(text.decode("utf-8-sig"))
         except (ValueError, RecursionError):
-            if not text.rstrip().endswith(b'"}'):
-                continue
             data = None
+        if data is None and not text.rstrip().endswith(b'"}'):
+            if notes is not None and text.strip():
+                notes.append(_skipped(line))
+            continue
         if isinstance(data, dict) and (version := data.get("format_version", 1)) not in (1, 2):
             raise InputError(f"{path} has format version {version}; upgrade orthoqc to open it.")
         try:
@@ -34,10 +40,28 @@ def read_record(folder: Path) -> list[Entry]:
             raise InputError(f"{path}, line {line}: the entry is damaged; restore it.") from error
         if entries[-1].number != len(entries):
             raise InputError(f"{path}, line {line}: entry {len(entries)} is missing; restore it.")
-    count = folder / _COUNT
-    if count.exists() and len(entries) < int(count.read_text() or 0):
+    if len(entries) < _confirmed(folder / _COUNT):
         raise InputError(f"{path} has lost entries; restore it, or start anew with another --out.")
     return entries
+
+
+def _skipped(line: int) -> str:
+    return say(
+        "note.record-line-skipped",
+        "Line {line} of inspection.jsonl is cut short, and is skipped. If it held a decision, make "
+        "that again in orthoqc review.",
+        line=line,
+    )
+
+
+def _confirmed(path: Path) -> int:
+    """How many entries the record is known to have had."""
+    try:
+        return int(path.read_bytes() or 0) if path.exists() else 0
+    except ValueError as error:
+        raise InputError(
+            f"{path} is damaged. It counts the entries of {RECORD}; remove it if that is whole."
+        ) from error
 
 
 def checksum_of(entries: Sequence[Entry]) -> str | None:
@@ -47,14 +71,26 @@ def checksum_of(entries: Sequence[Entry]) -> str | None:
 
 
 def append_entry(folder: Path, numbered: Callable[[int], Entry]) -> Entry:
-    """Add the next entry, and return only when it is on the disk."""
+    """Add the next entry, and return only when it is on the disk. If that fails, nothing is."""
     with FileLock(folder / ".inspection.lock"):
         entry = numbered(len(read_record(folder)) + 1)
-        with (folder / RECORD).open("ab+") as file:
-            file.seek(max(file.tell() - 1, 0))
-            torn = file.read(1) not in (b"", b"\n")
-            file.write(b"\n" * torn + entry.model_dump_json().encode() + b"\n")
-            file.flush()
-            os.fsync(file.fileno())
-        atomic.write_text(folder / _COUNT, str(entry.number))
+        _append_line(folder / RECORD, entry.model_dump_json().encode())
+        with suppress(OSError):  # the entry is saved, and a count that lags behind does no harm
+            atomic.write_text(folder / _COUNT, str(entry.number))
     return entry
+
+
+def _append_line(path: Path, line: bytes) -> None:
+    with path.open("ab+", buffering=0) as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - 1, 0))
+        if file.read(1) not in (b"", b"\n"):
+            line = b"\n" + line
+        rest = line + b"\n"
+        try:
+            while rest:
+                rest = rest[file.write(rest) :]
+            os.fsync(file.fileno())
+        except OSError:
+            file.truncate(size)
+            raise

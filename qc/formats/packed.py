@@ -21,6 +21,7 @@ from tqdm import tqdm
 
 from qc.formats import atomic
 from rules.errors import InputError
+from rules.wording import quantity
 
 MAX_FILES, MAX_DEPTH = 500_000, 32
 MAX_RATIO, _ANY_RATIO_BYTES = 200, 1 << 30
@@ -114,10 +115,13 @@ def _mirror(source: str, items: Sequence[_Item], folder: Path, progress: bool) -
     wanted: dict[Path, _Item] = {}
     for item in items:
         parts = PurePosixPath(item.name.replace("\\", "/")).parts
-        if not 0 < len(parts) <= MAX_DEPTH or any(
-            p in ("..", "/", "//") or ":" in p for p in parts
-        ):
+        if not parts or any(p in ("..", "/", "//") or ":" in p for p in parts):
             raise InputError(f"{source} holds '{item.name}', which leads outside the delivery.")
+        if len(parts) - 1 > MAX_DEPTH:
+            raise InputError(
+                f"{source} holds '{parts[-1]}' in {len(parts) - 1} nested folders; "
+                f"the limit is {MAX_DEPTH} folders."
+            )
         if wanted.setdefault(folder.joinpath(*parts), item) is not item:
             raise InputError(f"{source} holds '{item.name}' twice.")
 
@@ -129,13 +133,22 @@ def _mirror(source: str, items: Sequence[_Item], folder: Path, progress: bool) -
     for path in [path for path in folder.rglob("*") if path.is_file() and path not in wanted]:
         path.unlink()
     needed = {p: i for p, i in wanted.items() if not p.is_file() or had.get(i.name) != _state(p, i)}
-    if (size := sum(item.size for item in needed.values())) > shutil.disk_usage(folder).free:
-        raise InputError(f"{source} needs {size / 1e9:.1f} GB in {folder}, which has less free.")
+    size = sum(item.size for item in needed.values())
+    if size > (free := shutil.disk_usage(folder).free):
+        raise InputError(
+            f"{source} needs {_bytes(size)} in {folder}, which has {_bytes(free)} free."
+        )
     with journal.open("a", buffering=1) as log:
         for path, item in tqdm(needed.items(), "Copying", disable=not progress, leave=False):
             with atomic.replacing(path) as copy, copy.open("wb") as file, item.open() as content:
                 shutil.copyfileobj(content, file, 1 << 20)
             log.write(json.dumps([item.name, _state(path, item)]) + "\n")
+
+
+def _bytes(count: int) -> str:
+    if count >= 1e9:
+        return quantity(count / 1e9, "GB", digits=2)
+    return quantity(count / 1e6, "MB", digits=2)
 
 
 def _state(path: Path, item: _Item) -> str:

@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from qc.formats import atomic
 from qc.formats.delivery import keep_out_of_deliveries
 from qc.formats.findings_export import write_csv, write_findings_csv, write_findings_gpkg
+from qc.formats.inspection_record import RECORD, checksum_of, read_record
 from reports.iso_19157 import quality_xml
 from reports.rework_list import Job, rework_list
 from rules.errors import InputError
@@ -119,9 +120,23 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{file} is not a valid result: {where}: {problem['msg']}.") from error
 
 
+def has_result(folder: Path) -> bool:
+    """Whether a folder holds a result, also one that is set aside."""
+    return (folder / RESULT).exists() or (folder / _EARLIER / RESULT).exists()
+
+
 def last_result(folder: Path) -> Result:
     """A folder's result, also while it is set aside."""
     return load_result(folder if (folder / RESULT).exists() else folder / _EARLIER)
+
+
+def refuse_outdated(folder: Path, result: Result) -> None:
+    """Raise if inspectors have decided more than a result knows of."""
+    if (folder / RECORD).exists() and checksum_of(read_record(folder)) != result.record_sha256:
+        raise InputError(
+            f"{folder / RECORD} holds decisions that the result lacks, so its verdict may be "
+            "wrong. Run `orthoqc review` or `orthoqc check` again."
+        )
 
 
 def load_pictures(folder: Path, result: Result) -> dict[str, bytes]:

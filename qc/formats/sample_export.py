@@ -2,12 +2,15 @@
 
 import hashlib
 import json
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from qc.formats import atomic
 from qc.formats.findings_export import write_csv
+from qc.formats.geopackage import Layer, write_layers
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.evidence.tile import TileEvidence
@@ -15,6 +18,20 @@ from rules.sampling.draw import Stratum
 from rules.text import read_json
 
 _NOTE = "sample.json"
+_AGAIN = "failed before"  # the stratum of a tile that was not drawn
+
+
+class SampleNote(BaseModel):
+    """`sample.json`: what a later run on the same files needs to inspect the same tiles."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    format_version: Literal[1, 2] = 2
+    lot: str
+    seed: int
+    # From an earlier submission that this folder held. Version 1 has neither.
+    failed_before: tuple[str, ...] = ()
+    rejected_before: bool = False
 
 
 def lot_key(identity: Sequence[object]) -> str:
@@ -22,40 +39,44 @@ def lot_key(identity: Sequence[object]) -> str:
     return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
 
 
-def noted_seed(folder: Path, key: str) -> int | None:
-    """The seed that was drawn earlier for this very lot, if any."""
-    try:
-        note = read_json(folder / _NOTE)
-        return int(note["seed"]) if note["lot"] == key else None
-    except (InputError, LookupError, TypeError, ValueError):
+def read_note(folder: Path) -> SampleNote | None:
+    """The note of an earlier run. A damaged one must not give a new draw in silence."""
+    path = folder / _NOTE
+    if not path.exists():
         return None
+    try:
+        return SampleNote.model_validate(read_json(path))
+    except (InputError, ValidationError) as error:
+        raise InputError(
+            f"{path} is damaged or too new, so the seed of the sample is unknown. Restore it, or "
+            "remove it to draw a new sample."
+        ) from error
+
+
+def write_note(folder: Path, note: SampleNote) -> None:
+    """Write `sample.json`."""
+    atomic.write_text(folder / _NOTE, note.model_dump_json(indent=1) + "\n")
 
 
 def write_sample(
     folder: Path,
-    key: str,
     seed: int,
     tiles: Sequence[TileEvidence],
     strata: Sequence[Stratum],
+    drawn: set[str],
     crs: Crs | None,
 ) -> None:
-    """Write `sample.json`, `sample.csv` and `sample.gpkg`."""
-    import geopandas
-
-    note = {"format_version": 1, "lot": key, "seed": seed}
-    atomic.write_text(folder / _NOTE, json.dumps(note, indent=1) + "\n")
-    stratum = {path: s.name for s in strata for path in s.tiles}
-    rows = [
-        [t.name, stratum[t.name], seed, *(t.footprint.bounds if t.footprint else [None] * 4)]
-        for t in tiles
-    ]
+    """Write `sample.csv` and `sample.gpkg`."""
+    stratum = {path: own.name for own in strata for path in own.tiles if path in drawn}
+    rows = []
+    for tile in tiles:
+        bounds = tile.footprint.bounds if tile.footprint else [None] * 4
+        rows.append([tile.name, stratum.get(tile.name, _AGAIN), seed, *bounds])
     columns = ("tile", "stratum", "seed", "west", "south", "east", "north")
     write_csv(folder / "sample.csv", columns, rows)
-    shapes = [tile.footprint for tile in tiles]
-    layer = geopandas.GeoDataFrame(rows, columns=columns, geometry=shapes, crs=crs and crs.wkt)
-    with atomic.replacing(folder / "sample.gpkg") as partial, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        layer.to_file(partial, layer="sample", geometry_type="Polygon", VERSION="1.3")
+    features = [[*row, tile.footprint] for row, tile in zip(rows, tiles, strict=True)]
+    layer = Layer("sample", "Polygon", columns, features)
+    write_layers(folder / "sample.gpkg", [layer], crs.wkt if crs else None)
 
 
 def remove_sample(folder: Path) -> None:

@@ -7,9 +7,10 @@ import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import shapely
 
@@ -293,24 +294,29 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
     return any(_is_data(Row(0, tuple(line.split(separator)))) for line in lines)
 
 
-def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
-    """The sheet with a known header, or else the first with anything in it."""
+@contextmanager
+def opened_workbook(path: Path) -> Iterator[Any]:
+    """A spreadsheet's values. A fault in it, also one met in the block, is an `InputError`."""
     import openpyxl
 
-    sheets = []
     try:
         with path.open("rb") as file:
-            if (
-                sum(member.file_size for member in zipfile.ZipFile(file).infolist())
-                > MAX_TEXT_BYTES
-            ):
+            members = zipfile.ZipFile(file).infolist()
+            if sum(member.file_size for member in members) > MAX_TEXT_BYTES:
                 raise InputError(f"{path} unpacks to over {MAX_TEXT_BYTES >> 20} MB, the limit.")
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()
-                lines = enumerate(sheet.iter_rows(values_only=True), 1)
-                sheets.append([r for n, cells in lines for r in _row(path, n, _as_text(cells))])
+            yield openpyxl.load_workbook(file, read_only=True, data_only=True)
     except (OSError, KeyError, ValueError, SyntaxError, zipfile.BadZipFile) as error:
         raise InputError(f"{path} cannot be read as a spreadsheet: {error}.") from error
+
+
+def _sheet_rows(path: Path, names_fields: Callable[[Row], bool]) -> list[Row]:
+    """The sheet with a known header, or else the first with anything in it."""
+    sheets = []
+    with opened_workbook(path) as book:
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            lines = enumerate(sheet.iter_rows(values_only=True), 1)
+            sheets.append([r for n, cells in lines for r in _row(path, n, _as_text(cells))])
     named = [rows for rows in sheets if any(map(names_fields, rows[:_PROBED_ROWS]))]
     if len(named) > 1:
         raise InputError(f"{path} has such a table on {len(named)} sheets; join them, or keep one.")

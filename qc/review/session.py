@@ -87,6 +87,8 @@ class Session:
                 raise InputError("Judge the tile's factors instead.")
             case Ruling(outcome="waive") if not comment:
                 raise InputError("A waiver needs a reason.")
+            case Ruling(outcome="document") if not comment:
+                raise InputError("Name the document, with its date or number, in the comment.")
             case Look() if not all(tile.inspected for tile in self.grounds.tiles_of(act)):
                 raise InputError("That tile is outside the sample.")
             case Measurement() if act.id not in self.grounds.points:

@@ -8,10 +8,12 @@ from qc.measure.pictures.scene import spot_of
 from qc.review.session import Session
 from qc.review.view import FARTHEST, NEAREST, View
 from rules.evidence.points import CheckPoint
-from rules.findings import Place, Status
+from rules.findings import Finding, Place, Status
 from rules.inspection import FACTORS, VISUAL_RULE
+from rules.process import is_process
 from rules.result import CropRecord
 
+_SHOWN = Status.REVIEW, Status.FAIL, Status.NOT_RUN, Status.WARN
 _JITTER_PX = 24
 _MOST_FINDINGS = 3000
 _MOST_PLACES = 200
@@ -55,15 +57,10 @@ def _near(point: CheckPoint, span: float) -> tuple[float, float]:
 def state_document(session: Session) -> dict[str, Any]:
     """The verdict, the findings that can be ruled on, and the entries in force."""
     busy, checked = session.busy, session.checked
-    shown = Status.REVIEW, Status.FAIL, Status.WARN
-    findings = [
-        f
-        for f in checked.unsettled
-        if f.status in shown and (f.rule, f.status) != (VISUAL_RULE, Status.REVIEW)
-    ]
-    findings.sort(key=lambda finding: shown.index(finding.status))
+    findings = [finding for finding in checked.unsettled if _is_shown(finding)]
+    findings.sort(key=lambda finding: (_SHOWN.index(finding.status), not finding.binding))
     crops = {(c.rule, c.subject, c.label): c for c in checked.result.crops if c.panels}
-    keys = "rule", "subject", "status", "message", "limit", "binding"
+    keys = "rule", "subject", "status", "message", "limit", "binding", "optional"
     return {
         "busy": busy,
         "problem": session.problem,
@@ -81,6 +78,15 @@ def state_document(session: Session) -> dict[str, Any]:
         ],
         "entries": _entries_in_force(checked),
     }
+
+
+def _is_shown(finding: Finding) -> bool:
+    """Tiles to look at have a list of their own. Only a document can settle what did not run."""
+    if finding.status is Status.NOT_RUN:
+        return finding.binding and is_process(finding.rule)
+    if (finding.rule, finding.status) == (VISUAL_RULE, Status.REVIEW):
+        return False
+    return finding.status in _SHOWN
 
 
 def _place(place: Place, crop: CropRecord | None) -> dict[str, Any]:

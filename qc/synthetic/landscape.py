@@ -160,8 +160,8 @@ def _targets(
     """White survey marks on open ground, one in each cell of a grid that has room for it."""
     free = (ground - shapely.union_all(shapely.boundary(parcels)).buffer(4)).buffer(-8)
     targets = []
-    for left, right in pairwise(np.linspace(0, canvas.width_m, 11)):
-        for top, bottom in pairwise(np.linspace(0, canvas.height_m, 9)):
+    for left, right in pairwise(np.linspace(0, canvas.width_m, 18)):
+        for top, bottom in pairwise(np.linspace(0, canvas.height_m, 14)):
             room = free & shapely.box(left, top, right, bottom)
             if room.area > 200:
                 x, y = np.round(room.representative_point().coords[0], 2).tolist()

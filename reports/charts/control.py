@@ -40,7 +40,7 @@ def control_charts(
         numbers = np.arange(1, len(one.values) + 1)
         individuals.plot(numbers[first:], values[first:], color=LINE, lw=1)
         individuals.axhline(one.centre, color=MUTED, lw=0.8)
-        for side in (-3, 3):
+        for side in (-one.limit_sigmas, one.limit_sigmas):
             individuals.axhline(one.centre + side * one.sigma, color=FAULT, lw=0.8, ls="--")
         for limit in _spec_limits(one.name, limits):
             individuals.axhline(limit, color=GOOD, lw=1.4, ls=":")

@@ -16,7 +16,10 @@ LEAST_SEEN = 0.7
 def zones_to_judge(tile: TileEvidence, lot: LotEvidence) -> list[Zone] | Outcome:
     """The zones that count, or else why the tile is not judged."""
     if lot.reference is None:
-        message = say("accuracy.tile.no-reference", "Tiles are measured only against --reference.")
+        message = say(
+            "accuracy.tile.no-reference",
+            "The tile has no check point, and there is no --reference.",
+        )
         return Outcome(Status.NOT_APPLICABLE, message)
     if not tile.pixels.valid_pixels:
         return Outcome(Status.NOT_APPLICABLE, say("accuracy.tile.empty", "The tile has no image."))

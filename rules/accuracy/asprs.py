@@ -1,8 +1,10 @@
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pydantic import PositiveInt
 
+from rules.accuracy.survey import coarse_survey
 from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
@@ -16,9 +18,9 @@ class AsprsLimits(TargetLimits):
     min_points: PositiveInt = 30
     """The fewest points."""
     max_mean_percent: Percent = 25.0
-    """The mean error must stay under this share of the target."""
+    """A mean error from this share of the target up gives a warning."""
     blunder_factor: Positive = 3.0
-    """An error over this many times the target is a blunder."""
+    """An error in X or Y over this many times the target is a blunder."""
 
 
 @rule("accuracy.asprs", scope=Scope.LOT, unit="m")
@@ -26,8 +28,8 @@ def asprs(lot: LotEvidence, limits: AsprsLimits) -> Iterator[Outcome]:
     """The lot meets a horizontal accuracy class of the ASPRS standards, Edition 2.
 
     The product accuracy adds the survey's planar error to the fit, in quadrature. So it needs the
-    table's `sigma` column or `--survey-sigma`. The mean error and the largest error have findings
-    of their own.
+    table's `sigma` column or `--survey-sigma`. The survey must be twice as accurate as the
+    target. A large mean error is reported, and fails nothing. A blunder is judged in X and in Y.
     """
     points = lot.points
     target = limits.target_m
@@ -41,22 +43,27 @@ def asprs(lot: LotEvidence, limits: AsprsLimits) -> Iterator[Outcome]:
         yield Outcome(Status.NOT_RUN, message)
         return
 
+    fit = positional.rmse(points.residuals)[2]
     if (sigma := points.ground_sigma_m) is None:
         message = say(
             "accuracy.asprs.no-sigma", "The survey's error is unknown; give --survey-sigma."
         )
         yield Outcome(Status.NOT_RUN, message)
+    elif (coarse := coarse_survey(points, target)) and fit <= math.hypot(
+        target, points.survey_error_m
+    ):
+        yield Outcome(Status.NOT_RUN, coarse)
     else:
-        fit = positional.rmse(points.residuals)[2]
         product = positional.asprs_product_accuracy(fit, sigma * math.sqrt(2))
         what = say("accuracy.asprs.product", "The product accuracy")
         yield Range(high=target, unit="m").judge(product, what)
 
     shift = math.hypot(*points.residuals.mean(axis=0))
     small = Range(high=target * limits.max_mean_percent / 100, unit="m", strict=True)
-    yield small.judge(shift, say("accuracy.asprs.mean", "The mean"), subject=term("mean error"))
+    mean = small.judge(shift, say("accuracy.asprs.mean", "The mean"), subject=term("mean error"))
+    yield replace(mean, status=Status.WARN) if mean.status is Status.FAIL else mean
 
-    worst = max(points.used, key=lambda point: point.error_m)
+    worst = max(points.used, key=lambda point: point.axis_error_m)
     no_blunder = Range(high=target * limits.blunder_factor, unit="m")
-    what = say("accuracy.asprs.largest", "The largest error, at {point},", point=worst.id)
-    yield no_blunder.judge(worst.error_m, what, subject=term("blunders"))
+    what = say("accuracy.asprs.largest", "The largest error in X or Y, at {point},", point=worst.id)
+    yield no_blunder.judge(worst.axis_error_m, what, subject=term("blunders"))

@@ -1,31 +1,47 @@
 import math
+from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 from pydantic import PositiveInt
 
+from rules.accuracy import weak_points
+from rules.accuracy.survey import coarse_survey
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
-from rules.limits import Limits, Percent
+from rules.limits import Limits, Percent, Positive
 from rules.messages import Wording, plural, say, sentences
 from rules.registry import Scope, rule
 from rules.wording import listed
 
+Weakness = tuple[Status, Wording]
+
+# Shares of the points whose image position equals the surveyed one. Rounding gives some.
+_MAYBE_COPIED = 0.25
+_SURELY_COPIED = 0.8
+
 
 class PointLimits(Limits):
+    borrows: ClassVar[dict[str, tuple[str, str]]] = {"target_m": ("accuracy.rmse", "max_m")}
+
     min_points: PositiveInt
     """The fewest points."""
     min_span_percent: Percent = 33.0
     """The least diagonal of the box round the points, as a share of the lot's (our reading)."""
+    max_left_out_percent: Percent = 15.0
+    """A person must decide when more of the points are left out by choice (our reading)."""
+    target_m: Positive | None = None
+    """The accuracy that the points are to test. Left out, it is `max_m` of `accuracy.rmse`."""
 
 
 @rule("accuracy.points", scope=Scope.LOT)
 def points(lot: LotEvidence, limits: PointLimits) -> Outcome:
     """There are enough independent check points, and they are not bunched together.
 
-    Too few points are no fault of the imagery, so they give `not_run` and an incomplete verdict.
-    Control points, points outside the tiles and repeats of one position do not count. A person
-    must decide when there are such repeats, when the points cover only a corner of the lot, or
-    when one is left out without a reason. A table of residuals alone cannot show its spread.
+    Weak points are no fault of the imagery, so they make the verdict incomplete. The rule is
+    `not_run` when they are too few, stand at too few places, are copied from the survey, or are
+    surveyed too coarsely. A person must decide when they are crowded, or when many are left out.
+    [Each test](../checkpoints.md#weak-points).
     """
     table = lot.points
     positions = table.positions
@@ -40,6 +56,22 @@ def points(lot: LotEvidence, limits: PointLimits) -> Outcome:
         lacking = limits.min_points - count
         more = say("accuracy.points.too-few", "Add {lacking} to --checkpoints.", lacking=lacking)
         return outcome(Status.NOT_RUN, more)
+    surveyed = table.matched_percent is None
+    weaknesses = [*_of_any_points(lot, count, limits)]
+    if surveyed:
+        weaknesses += _of_surveyed_points(lot, limits)
+    if weaknesses:
+        lacking_evidence = any(status is Status.NOT_RUN for status, _ in weaknesses)
+        status = Status.NOT_RUN if lacking_evidence else Status.REVIEW
+        return outcome(status, sentences(*(told for _, told in weaknesses)))
+    if positions is None or lot.extent is None:
+        more = say("accuracy.points.spread-unknown", "Their spread over the lot is not measured.")
+        return outcome(Status.PASS, more)
+    return outcome(Status.PASS)
+
+
+def _of_any_points(lot: LotEvidence, count: int, limits: PointLimits) -> Iterator[Weakness]:
+    table = lot.points
     if repeats := len(table.used) - count:
         more = plural(
             "accuracy.points.repeats",
@@ -47,29 +79,61 @@ def points(lot: LotEvidence, limits: PointLimits) -> Outcome:
             "{count} more rows repeat a position, and weigh on the RMSE.",
             repeats,
         )
-        return outcome(Status.REVIEW, more)
-    if unexplained := [point.id for point in left_out if not point.left_out]:
+        yield Status.REVIEW, more
+    if unexplained := [point.id for point in table.listed if point.left_out == ""]:
         more = say(
             "accuracy.points.no-reason",
             "No reason is given for leaving out {points}.",
             points=listed(unexplained),
         )
-        return outcome(Status.REVIEW, more)
-    if positions is None or (extent := lot.extent) is None:
-        more = say("accuracy.points.spread-unknown", "Their spread over the lot is not measured.")
-        return outcome(Status.PASS, more)
+        yield Status.REVIEW, more
+    if bunched := _bunched(lot, limits):
+        yield Status.REVIEW, bunched
+    elif table.matched_percent is None and (crowded := weak_points.crowded(lot)):
+        yield Status.REVIEW, crowded
 
-    west, south, east, north = extent.bounds
+
+def _bunched(lot: LotEvidence, limits: PointLimits) -> Wording | None:
+    positions = lot.points.positions
+    if positions is None or (ground := lot.inspected_extent) is None:
+        return None
+    west, south, east, north = ground.bounds
     span = 100 * math.hypot(*np.ptp(positions, axis=0)) / math.hypot(east - west, north - south)
     wide = Range(low=limits.min_span_percent, unit="%")
-    if not wide.holds(span):
+    if wide.holds(span):
+        return None
+    return say(
+        "accuracy.points.bunched",
+        "They span only {span} of the lot's diagonal.",
+        span=wide.amount(span),
+    )
+
+
+def _of_surveyed_points(lot: LotEvidence, limits: PointLimits) -> Iterator[Weakness]:
+    table = lot.points
+    used = len(table.used)
+    if table.positions is not None:
+        few = weak_points.too_few_places(lot, table.positions, limits.min_points)
+        if few:
+            yield Status.NOT_RUN, few
+    if limits.target_m and (coarse := coarse_survey(table, limits.target_m)):
+        yield Status.NOT_RUN, coarse
+    if (copies := weak_points.copied(lot, limits.target_m)) > _MAYBE_COPIED * used:
         more = say(
-            "accuracy.points.bunched",
-            "They span only {span} of the lot's diagonal.",
-            span=wide.amount(span),
+            "accuracy.points.copied",
+            "At {some} of them the image position equals the surveyed one, as if it were copied.",
+            some=copies,
         )
-        return outcome(Status.REVIEW, more)
-    return outcome(Status.PASS)
+        yield Status.NOT_RUN if copies > _SURELY_COPIED * used else Status.REVIEW, more
+    chosen = weak_points.left_out_by_choice(lot, limits.target_m)
+    few_enough = Range(high=limits.max_left_out_percent, unit="%")
+    if not few_enough.holds(share := 100 * chosen / (chosen + used)):
+        more = say(
+            "accuracy.points.many-left-out",
+            "{share} of the points are left out, which can hide the largest errors.",
+            share=few_enough.amount(share),
+        )
+        yield Status.REVIEW, more
 
 
 def _in_use(count: int, left_out: int) -> Wording:

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 from rules.accuracy.target import TargetLimits
+from rules.errors import MissingEvidenceError
 from rules.evidence.lot import LotEvidence
-from rules.findings import Outcome, Range
+from rules.findings import Outcome, Range, Status
 from rules.messages import say
 from rules.prediction.flown import flown_design
+from rules.prediction.geoforum import Design
 from rules.registry import Scope, rule
 from rules.wording import amount
 
@@ -14,8 +18,20 @@ def predicted(lot: LotEvidence, limits: TargetLimits) -> Outcome:
     Geoforum's accuracy is the standard error at the worst place, a corner of the part that a frame
     supplies. Check points seldom lie there, so it is predicted from the flying height, the
     overlaps, the terrain model's error and the orientation's. [The formula](../prediction.md).
+
+    Once check points have measured the accuracy, the prediction is advice. A contract that calls
+    the rule `binding` keeps it so.
     """
-    design = flown_design(lot)
+    points = lot.known_points or lot.reference
+    measured = bool(points and (points.used or points.awaiting))
+    try:
+        outcome = _judge(flown_design(lot), limits)
+    except MissingEvidenceError as missing:
+        outcome = Outcome(Status.NOT_RUN, missing.remedy)
+    return replace(outcome, optional=measured)
+
+
+def _judge(design: Design, limits: TargetLimits) -> Outcome:
     what = say("accuracy.predicted.error", "The prediction")
     more = say(
         "accuracy.predicted.parts",

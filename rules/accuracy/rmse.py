@@ -1,25 +1,28 @@
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import ClassVar
 
+from rules.accuracy.relaxed import RelaxedLimits
+from rules.accuracy.survey import coarse_survey
 from rules.evidence.lot import LotEvidence
-from rules.evidence.points import CheckPoint, residuals_of
+from rules.evidence.points import CheckPoint, CheckPoints, residuals_of
 from rules.findings import LOT, Outcome, Range, Status
-from rules.limits import Limits, Positive
+from rules.limits import Positive
 from rules.messages import Number, plural, say, sentences, term
 from rules.registry import Scope, rule
 from rules.statistics import positional
+from rules.statistics.interval import groupings_of, rmse_interval
 from rules.wording import amount
 
 
-class RmseLimits(Limits):
+class RmseLimits(RelaxedLimits):
+    borrows: ClassVar[dict[str, tuple[str, str]]] = {}
+
     max_m: Positive
     """The largest planar RMSE."""
     strict: bool = False
     """Whether an RMSE equal to the limit fails."""
-    relaxed_classes: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
-    """Points of these classes are judged apart, against a wider limit."""
-    relaxed_factor: Positive = 2.0
-    """How many times the limit those points are allowed."""
 
 
 @rule("accuracy.rmse", scope=Scope.LOT, unit="m")
@@ -28,23 +31,19 @@ def rmse(lot: LotEvidence, limits: RmseLimits) -> Iterator[Outcome]:
 
     This is the exterior accuracy: the root of the mean of dx² + dy². Outliers stay in, and the
     check points' own error is not taken out. The message gives the 95 % confidence interval, and
-    says when the limit lies inside it; the verdict rests on the RMSE itself.
+    says when the limit lies inside it; the verdict rests on the RMSE itself. A survey
+    that is not twice as accurate as the limit can show only an error well beyond its own.
 
     Geoforum 4.2 allows half the accuracy inside forests and large uniform fields. Mark such
     points `forest` or `uniform` in the table's `class` column.
 
     Points matched against `--reference` are judged in the same way, and apart from surveyed ones.
     """
-    relaxed_classes = {name.lower() for name in limits.relaxed_classes}
-
-    def is_relaxed(point: CheckPoint) -> bool:
-        return (point.category or "").lower() in relaxed_classes
-
-    relaxed = tuple(point for point in lot.points.used if is_relaxed(point))
-    ordinary = tuple(point for point in lot.points.used if not is_relaxed(point))
+    ordinary, relaxed = limits.apart(lot.points.used)
     allowed = Range(high=limits.max_m, unit="m", strict=limits.strict)
     if ordinary:
-        yield _judge(ordinary, allowed, LOT, lot.points.matched_percent)
+        outcome = _judge(ordinary, allowed, LOT, lot.points.matched_percent)
+        yield _unless_from_the_survey(outcome, lot.points, limits.max_m)
     else:
         message = say(
             "accuracy.rmse.all-relaxed",
@@ -58,12 +57,21 @@ def rmse(lot: LotEvidence, limits: RmseLimits) -> Iterator[Outcome]:
         yield _judge(lot.reference.used, allowed, term("reference"), lot.reference.matched_percent)
 
 
+def _unless_from_the_survey(outcome: Outcome, points: CheckPoints, limit_m: float) -> Outcome:
+    """A survey that is too coarse to pass the imagery cannot fail it by its own error either."""
+    coarse = coarse_survey(points, limit_m)
+    explained = (outcome.value or 0) <= math.hypot(limit_m, points.survey_error_m)
+    if coarse and explained:
+        return replace(outcome, status=Status.NOT_RUN, message=sentences(outcome.message, coarse))
+    return outcome
+
+
 def _judge(
     points: tuple[CheckPoint, ...], allowed: Range, subject: str, matched: float | None = None
 ) -> Outcome:
     residuals = residuals_of(points)
     x, y, planar = positional.rmse(residuals)
-    low, high = positional.rmse_interval(planar, positional.planar_degrees(residuals))
+    low, high = rmse_interval(residuals, groupings_of(points))
     more = say(
         "accuracy.rmse.axes",
         "X {x}, Y {y}; 95 % interval {low} to {high}.",

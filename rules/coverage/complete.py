@@ -31,8 +31,22 @@ def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     edge of the lot cannot be judged, and the rule finds slivers between tiles and missing tiles
     with others all round them.
 
-    Give `--area` if such a hole was never ordered. The value is the missing share.
+    Give `--area` if such a hole was never ordered. The value is the missing share. A lot
+    whose `production.json` says that `orthoqc produce` did not finish cannot pass.
     """
+    if lot.unfinished_log:
+        message = say(
+            "coverage.complete.unfinished",
+            "By {log}, the production was not finished. Run it again; it goes on where it stopped.",
+            log=lot.unfinished_log,
+        )
+        unfinished = Outcome(Status.NOT_RUN, message)
+        found = _judge(lot, limits) if lot.known_coverage else unfinished
+        return found if found.status is Status.FAIL else unfinished
+    return _judge(lot, limits)
+
+
+def _judge(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     coverage = lot.coverage
     allowed = Range(high=limits.max_missing_percent, unit="%")
     if lot.area is None and limits.area_required:

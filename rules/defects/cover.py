@@ -18,6 +18,7 @@ _MOST_PLACES = 200
 _NOISE_PERCENT = 1e-9
 _EXEMPT_GROUND = ("water", "snow")
 _EXEMPT_SHARE = 0.5  # of a mark, for it to be left out
+_IN_THE_SAMPLE = 0.5  # of an outline, for it to be drawn on the sample
 
 
 class CoverLimits(Limits):
@@ -78,6 +79,11 @@ def _by_outlines(lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...]) 
     allowed = Range(high=limits.max_percent, unit="%")
     covered = shapely.union_all(shapes) & extent
     share = 100 * covered.area / extent.area
+    if lot.sampled and (inspected := lot.inspected_extent):
+        # An inspector outlines the sample only. So may a file, and then it says no more.
+        supplied = shapely.union_all([given[kind] for kind in kinds if kind in given]) & extent
+        seen = covered - supplied if _reaches_beyond(supplied, inspected) else covered
+        share = max(share, 100 * (seen & inspected).area / inspected.area)
     parts = sorted(shapely.get_parts(covered), key=lambda part: -part.area)[:_MOST_PLACES]
     label = say("place.outlined-cover", "outlined cover")
     places = [Place(part.bounds, label) for part in parts if part.area]
@@ -100,6 +106,11 @@ def _by_outlines(lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...]) 
         "defects.cover.outlined", "The outlined share is {share}.", share=allowed.amount(share)
     )
     return allowed.outcome(status, message, share).at(places)
+
+
+def _reaches_beyond(outlines: shapely.Geometry, inspected: shapely.Geometry) -> bool:
+    parts = shapely.get_parts(outlines)
+    return any((part & inspected).area < _IN_THE_SAMPLE * part.area for part in parts)
 
 
 def _by_screening(

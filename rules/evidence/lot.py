@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
+from pathlib import PurePosixPath
 from typing import Any, Self, TypeVar
 
 import shapely
@@ -14,6 +15,7 @@ from rules.evidence.borders import BorderFacts
 from rules.evidence.coverage import Coverage
 from rules.evidence.header import Crs, Header
 from rules.evidence.marks import MarkFacts
+from rules.evidence.points import CheckPoint
 from rules.evidence.shifts import ShiftFacts
 from rules.evidence.tile import TileEvidence
 from rules.evidence.witnesses import WitnessFacts
@@ -146,6 +148,35 @@ class LotEvidence(
     def extent(self) -> shapely.Geometry | None:
         """The ground that check points should spread over: what is delivered of the order."""
         return imaged_extent(self.known_coverage, self.area)
+
+    @cached_property
+    def inspected_extent(self) -> shapely.Geometry | None:
+        """The part of the extent that lies in the sample."""
+        if not (self.sampled and (extent := self.extent)):
+            return self.extent
+        inspected = shapely.union_all([tile.footprint for tile in self.tiles if tile.inspected])
+        return extent & inspected or None
+
+    @cached_property
+    def points_by_tile(self) -> dict[str, tuple[CheckPoint, ...]]:
+        """The surveyed points in use, by the tile that they lie on or that the table names."""
+        table = self.known_points
+        if table is None or table.awaiting:
+            return {}
+        frames = shapely.STRtree([tile.footprint for tile in self.tiles])
+        names = {tile.stem: tile.name for tile in self.tiles}
+        names |= {PurePosixPath(tile.name).name: tile.name for tile in self.tiles}
+        names |= {tile.name: tile.name for tile in self.tiles}
+        found: dict[str, list[CheckPoint]] = {}
+        for point in table.used:
+            under = frames.query(point.position and shapely.Point(point.position), "intersects")
+            there = [self.tiles[index].name for index in sorted(under)]
+            name = names.get(point.tile or "")
+            if there and name not in there:
+                name = there[0]
+            if name:
+                found.setdefault(name, []).append(point)
+        return {name: tuple(own) for name, own in found.items()}
 
     @cached_property
     def frames_missing(self) -> bool:

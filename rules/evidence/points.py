@@ -1,10 +1,16 @@
 """Check points: surveyed features, and where the orthophoto shows them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rules.messages import term
+
+# Our own reasons for leaving a point out.
+OUTSIDE = str(term("outside the delivery"))
+USED_IN_ORIENTATION = str(term("used in the orientation"))
 
 
 @dataclass(frozen=True)
@@ -22,11 +28,17 @@ class CheckPoint:
     left_out: str | None = None  # the reason; empty if the user gave none
     height_m: float | None = None
     description: str | None = None
+    frame: str | None = None  # the aerial frame that shows it, where the table says
 
     @property
     def error_m(self) -> float:
         """The length of the residual."""
         return float(np.hypot(self.dx_m, self.dy_m))
+
+    @property
+    def axis_error_m(self) -> float:
+        """The larger of the residual's two components."""
+        return max(abs(self.dx_m), abs(self.dy_m))
 
     @property
     def position(self) -> tuple[float, float] | None:
@@ -50,6 +62,8 @@ class CheckPoints:
     image_sigma_m: float | None = None  # per coordinate, of pointing at the feature
     matched_percent: float | None = None  # for points that were matched against a reference
     awaiting: tuple[CheckPoint, ...] = ()  # surveyed, but not yet measured in the imagery
+    skipped: int = field(default=0, kw_only=True)  # points that were never measured, nor are listed
+    metres_per_unit: float = field(default=1.0, kw_only=True)  # of the positions, northwards
 
     @cached_property
     def used(self) -> tuple[CheckPoint, ...]:
@@ -70,6 +84,16 @@ class CheckPoints:
     @property
     def ground_sigma_m(self) -> float | None:
         """The survey's error per coordinate, as the RMS over the points."""
+        known = self._known_sigmas
+        return float(np.sqrt(np.mean(np.square(known)))) if len(known) == len(self.used) else None
+
+    @cached_property
+    def survey_error_m(self) -> float:
+        """The survey's planar error, at the points where it is stated; 0 if it is at none."""
+        known = self._known_sigmas
+        return float(np.sqrt(2 * np.mean(np.square(known)))) if known else 0.0
+
+    @property
+    def _known_sigmas(self) -> list[float]:
         sigmas = [self.survey_sigma_m if p.sigma_m is None else p.sigma_m for p in self.used]
-        known = [sigma for sigma in sigmas if sigma is not None]
-        return float(np.sqrt(np.mean(np.square(known)))) if len(known) == len(sigmas) else None
+        return [sigma for sigma in sigmas if sigma is not None]

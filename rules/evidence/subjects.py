@@ -12,6 +12,7 @@ import shapely
 from rules.errors import MissingEvidenceError
 from rules.evidence.block import Block
 from rules.evidence.coverage import Coverage
+from rules.evidence.declaration import Declaration
 from rules.evidence.documents import Document, Listing
 from rules.evidence.flight import Exposure, HeightError
 from rules.evidence.points import CheckPoints
@@ -138,11 +139,14 @@ class DocumentFacts:
     folders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the two above each tile
     listing: Listing | None = None  # mosaik.vrt
     index: Document | None = None  # leverans.json
+    declaration: Declaration | None = field(default=None, kw_only=True)
+    unfinished_log: str | None = field(default=None, kw_only=True)  # of a production that stopped
 
     @property
     def product(self) -> Product:
-        """What the product metadata declares, which is nothing if there is none."""
-        return self.metadata.product if self.metadata else Product()
+        """What the product metadata and the producer's form declare, which may be nothing."""
+        stated = self.metadata.product if self.metadata else Product()
+        return self.declaration.laid_over(stated) if self.declaration else stated
 
 
 @dataclass(frozen=True)
@@ -174,6 +178,7 @@ class SampleFacts:
     """Whether a sampling plan is in force, even one that asks for every tile."""
 
     under_plan: bool = False
+    acceptance_number: int = field(default=0, kw_only=True)
 
 
 @dataclass(frozen=True)

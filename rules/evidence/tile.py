@@ -43,6 +43,7 @@ class TileEvidence:
     documents: Mapping[str, Document] = field(default_factory=dict)  # by kind, such as "uttag"
     tab: Tab | None = None
     density: dict[str, float] | str | None = None  # per cent by colour, or why there are none
+    failed_before: bool = field(default=False, kw_only=True)  # so it is inspected outside the count
 
     @property
     def stem(self) -> str:

@@ -5,18 +5,18 @@ from typing import Annotated
 from pydantic import Field
 
 from rules import phrases
-from rules.errors import MissingEvidenceError
 from rules.evidence.flight import Figure
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
-from rules.limits import Limits, Percent, Positive
+from rules.flight.lens import LensLimits, has_wide_lens
+from rules.limits import Percent
 from rules.messages import Wording, say, term
 from rules.registry import Scope, rule
 
 EndAndSide = Annotated[list[Percent], Field(min_length=2, max_length=2)]
 
 
-class LapLimits(Limits):
+class LapLimits(LensLimits):
     end_percent: Percent = 20.0
     """The ordered overlap along the strip."""
     side_percent: Percent = 20.0
@@ -31,8 +31,6 @@ class LapLimits(Limits):
     """The same for type 4, with a normal lens."""
     type_4_wide_percent: EndAndSide = [80.0, 60.0]  # noqa: RUF012
     """The same for type 4, with a wide-angle lens."""
-    wide_lens_ratio: Positive = 1.4
-    """A lens is wide if the format is more than this many focal lengths across (our reading)."""
 
 
 @rule("flight.overlap", scope=Scope.LOT, unit="%")
@@ -41,11 +39,12 @@ def overlap(lot: LotEvidence, limits: LapLimits) -> Iterator[Outcome]:
 
     The value is the least overlap of any frame, from its footprint on level ground at the mean
     height under it. A true orthophoto needs more: 60 and 20 % for type 3, and for type 4 60 and
-    60 %, or 80 and 60 % with a wide-angle lens. The type is that of the metadata, or else of the
-    tiles; a lens that is not declared counts as wide if it sees 70° across.
+    60 %, or 80 and 60 % with a wide-angle lens. The type is the higher of the declared one and that
+    of the tiles. A lens is wide if it sees 70° across; without a calibration, if it is declared so.
     """
-    if lot.frames_missing:
-        raise MissingEvidenceError(phrases.frames_missing())
+    if lot.frames_missing and None in (lot.product.end_lap, lot.product.side_lap):
+        yield Outcome(Status.NOT_RUN, phrases.frames_missing())
+        return
     end_for_type, side_for_type = _laps_for_type(lot, limits)
 
     end = max(limits.end_percent, end_for_type)
@@ -73,31 +72,25 @@ def overlap(lot: LotEvidence, limits: LapLimits) -> Iterator[Outcome]:
 def _laps_for_type(lot: LotEvidence, limits: LapLimits) -> list[float]:
     """The end and side lap that the type of orthophoto needs, whatever was ordered."""
     of_tiles = max((header.ortho_type or 1 for header in lot.headers), default=1)
-    ortho_type = lot.product.type or of_tiles
+    ortho_type = max(lot.product.type or 1, of_tiles)
     if ortho_type == 3:
         return limits.type_3_percent
-    if ortho_type == 4 and _has_wide_lens(lot, limits.wide_lens_ratio):
+    if ortho_type == 4 and has_wide_lens(lot, limits):
         return limits.type_4_wide_percent
     if ortho_type == 4:
         return limits.type_4_percent
     return [0.0, 0.0]
 
 
-def _has_wide_lens(lot: LotEvidence, ratio: float) -> bool:
-    if lot.product.lens:
-        return lot.product.lens == "wide"
-    formats = [frame.format for frame in lot.exposures if frame.format]
-    return any(camera.across_mm > ratio * camera.focal_mm for camera in formats)
-
-
 def _judge(
     lot: LotEvidence, what: Wording, least: float, laps: list[Figure], stated: float | None
 ) -> Outcome:
-    if laps:
+    if lot.frames_missing and stated is not None:
+        worst = Figure(stated, declared=True)
+    elif laps:
         worst = min(laps, key=lambda lap: lap.value)
     elif any(frame.height_m for frame in lot.exposures):
-        message = say("flight.overlap.no-neighbour", "No frame has a neighbour that way.")
-        return Outcome(Status.NOT_APPLICABLE, message)
+        return Outcome(Status.NOT_APPLICABLE, phrases.no_neighbour())
     elif stated is None:
         return Outcome(Status.NOT_RUN, phrases.no_flying_height())
     else:

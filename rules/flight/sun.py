@@ -69,13 +69,15 @@ def _judge_elevation(lot: LotEvidence, timed: list[_Timed], allowed: Range) -> O
         )
         matters = say("flight.sun.doubt-matters", "The outcome depends on that.")
         return allowed.outcome(Status.REVIEW, sentences(doubt, matters))
-    if timed and not surely_low and lot.frames_missing:
-        return Outcome(Status.NOT_RUN, phrases.frames_missing())
-    if timed and (surely_low or len(timed) == len(lot.exposures)):
+    all_timed = len(timed) == len(lot.exposures) and not lot.frames_missing
+    if timed and (surely_low or all_timed):
         lowest = _lowest(timed)
         return allowed.judge(lowest.elevation, what, _at(lowest.frame.id))
     if (stated := _lowest_declared(lot)) is not None:
-        return replace(allowed.judge(stated, what), declared=True)
+        least = min([stated, *(one.elevation for one in timed)])
+        return replace(allowed.judge(least, what), declared=True)
+    if timed and lot.frames_missing:
+        return Outcome(Status.NOT_RUN, phrases.frames_missing())
     return Outcome(Status.NOT_RUN, phrases.times_missing())
 
 
@@ -99,10 +101,11 @@ def _declaration_errors(lot: LotEvidence, timed: list[_Timed]) -> list[tuple[flo
         for elevation, frame in timed
         if frame.declared_sun_elevation is not None
     ]
-    if timed and lot.product.sun_elevation is not None:
+    # The producer's form only stands in for a measurement, so it is not held against one.
+    if timed and lot.metadata and (bound := lot.metadata.product.sun_elevation) is not None:
         # The product declares a lower bound, so a higher sun is no error.
         lowest = _lowest(timed)
-        errors.append((max(lot.product.sun_elevation - lowest.elevation, 0), lowest.frame.id))
+        errors.append((max(bound - lowest.elevation, 0), lowest.frame.id))
     return errors
 
 

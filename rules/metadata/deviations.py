@@ -33,10 +33,10 @@ def deviations(lot: LotEvidence, limits: DeviationLimits) -> Outcome:
     """Each departure from the class's recommended values is declared.
 
     Geoforum allows the alternatives of table 4.1, if the product description says how the product
-    differs. That is the metadata's `deviations`.
+    differs. That is the metadata's `deviations`. Without metadata, the rule is advice.
     """
     if lot.metadata is None:
-        return Outcome(Status.NOT_RUN, phrases.no_product_metadata())
+        return Outcome(Status.NOT_RUN, phrases.no_product_metadata(), optional=True)
     product = lot.metadata.product
     faults = []
     for key, value, recommended in (

@@ -1,16 +1,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
-from statistics import median
+from statistics import fmean
 
 import shapely
 
 from rules import phrases
+from rules.accuracy.relaxed import RelaxedLimits
 from rules.checklist import none_of
 from rules.errors import MissingEvidenceError
 from rules.evidence.lot import LotEvidence, commonest
+from rules.evidence.points import residuals_of
 from rules.evidence.product import Metadata
 from rules.findings import Outcome, Status
-from rules.limits import Limits, Percent
+from rules.limits import Percent
 from rules.messages import Number, Part, joined, say
 from rules.registry import Scope, rule
 from rules.statistics.positional import rmse
@@ -23,11 +25,11 @@ _LEAST_SLACK = 1  # in the units of the CRS: an extent is often rounded to them
 Clash = tuple[str, Part]
 
 
-class AgreementLimits(Limits):
+class AgreementLimits(RelaxedLimits):
     pixel_tolerance_percent: Percent = 0.5
     """How far the declared pixel size may be from that of the tiles."""
     gsd_tolerance_percent: Percent = 10.0
-    """How far the declared GSD may be from the median of the frames."""
+    """How far the declared GSD may be from the mean of the frames."""
 
 
 @rule("metadata.product", scope=Scope.LOT)
@@ -38,9 +40,12 @@ def product(lot: LotEvidence, limits: AgreementLimits) -> Outcome:
     table 4.1. `orthoqc init --metadata` writes a template. Extent, pixel size, depth, bands, CRS
     and format are compared with the tiles; period and GSD with the flight; and the accuracy with
     the check points.
+
+    Metadata is voluntary (Geoforum 3.8). Without it the rule is advice, unless a contract calls it
+    `binding`.
     """
     if (metadata := lot.metadata) is None:
-        return Outcome(Status.NOT_RUN, phrases.no_product_metadata())
+        return Outcome(Status.NOT_RUN, phrases.no_product_metadata(), optional=True)
     faults = list(metadata.problems)
     missing = metadata.product.missing()
     missing += [f"delivery.{key}" for key in metadata.delivery.missing()]
@@ -51,7 +56,7 @@ def product(lot: LotEvidence, limits: AgreementLimits) -> Outcome:
         *_against_pixel_size(metadata, lot, limits),
         *_against_coverage(metadata, lot),
         *_against_flight(metadata, lot, limits),
-        *_against_points(metadata, lot),
+        *_against_points(metadata, lot, limits),
     ):
         fault = say(
             "metadata.product.disagrees",
@@ -132,18 +137,21 @@ def _against_flight(
             yield "period", f"{min(days)} – {max(days)}"
     sizes = [frame.gsd_m.value for frame in lot.exposures if frame.gsd_m]
     if product.gsd_m and sizes:
-        true = median(sizes)
+        true = fmean(sizes)
         if _differs(product.gsd_m, true, limits.gsd_tolerance_percent):
             yield "gsd_m", amount(true, "m")
 
 
-def _against_points(metadata: Metadata, lot: LotEvidence) -> Iterator[Clash]:
+def _against_points(
+    metadata: Metadata, lot: LotEvidence, limits: AgreementLimits
+) -> Iterator[Clash]:
     if not (stated := metadata.product.accuracy_m):
         return
     with suppress(MissingEvidenceError):
-        measured = rmse(lot.points.residuals)[2]
-        if measured > stated:
-            yield "accuracy_m", amount(measured, "m", stated)
+        ordinary, relaxed = limits.apart(lot.points.used)
+        for points, most in (ordinary, stated), (relaxed, limits.relaxed_factor * stated):
+            if points and (measured := rmse(residuals_of(points))[2]) > most:
+                yield "accuracy_m", amount(measured, "m", stated)
 
 
 def _differs(stated: float, true: float, tolerance_percent: float) -> bool:

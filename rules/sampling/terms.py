@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PositiveInt, model_validator
 
 from rules.sampling.iso_2859 import Level, Severity
 
@@ -43,6 +43,8 @@ class Sampling(BaseModel):
     stratify: Literal["block", "area"] | None = None
     blocks: Path | None = None
     history: Path | None = None
+    min_lot_size: PositiveInt | None = None  # a smaller lot is inspected in full
+    full_after_rejection: bool | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -58,6 +60,10 @@ class Sampling(BaseModel):
         """Whether anything less than full inspection is asked for."""
         return any(getattr(self, keys[0]) is not None for keys in PLAN_KEYS)
 
+    def samples(self, lot_size: int) -> bool:
+        """Whether the plan applies to a lot."""
+        return self.has_plan and lot_size >= (self.min_lot_size or 0)
+
     def idle_key(self) -> tuple[str, str] | None:
         """A key that is set but can have no effect, and what it needs."""
         any_plan = "aql, sample_percent or bad_percent"
@@ -69,13 +75,18 @@ class Sampling(BaseModel):
             return "allow_reduced", "history"
         if self.blocks and self.stratify == "area":
             return "blocks", "stratify by block"
-        idle = (key for key in ("stratify", "blocks") if getattr(self, key) is not None)
+        of_a_plan = "stratify", "blocks", "min_lot_size", "full_after_rejection"
+        idle = (key for key in of_a_plan if getattr(self, key) is not None)
         return None if self.has_plan else next(((key, any_plan) for key in idle), None)
 
 
 def overlaid(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
-    """Settings over earlier ones. Choosing another kind of plan drops the earlier kind's keys."""
+    """Settings over earlier ones. Choosing another kind of plan drops the earlier kind's keys.
+
+    A plan that is asked for holds for a lot of any size, unless it comes with a size of its own.
+    """
     if not any(keys[0] in later for keys in PLAN_KEYS):
         return earlier | later
     dropped = {key for keys in PLAN_KEYS if keys[0] not in later for key in keys}
+    dropped.add("min_lot_size")
     return {key: value for key, value in earlier.items() if key not in dropped} | later

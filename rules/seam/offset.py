@@ -46,9 +46,19 @@ def offset(lot: LotEvidence, limits: OffsetLimits) -> Iterator[Outcome]:
     moving car does not reject a lot. It passes where enough of its length is verified, which means
     that an offset beyond the limit would have shown there. Any other seam goes to a person.
     [How seams are measured](../seams.md).
+
+    Where the seams are unknown, the rule can pass nothing. Once the tiles have been searched, a
+    person may look at what the search found, and decide.
     """
-    seams = lot.seams.seams
     allowed = limits.allowed(lot.usual_pixel_m)
+    if lot.known_seams is None and lot.seam_searches is not None:
+        unknown = say(
+            "seam.offset.by-eye",
+            "The seams are unknown. Give --seamlines, or look for breaks in roads and ditches.",
+        )
+        yield allowed.outcome(Status.REVIEW, sentences(unknown, _found_elsewhere(lot, allowed)))
+        return
+    seams = lot.seams.seams
     if doubt := lot.seams.doubt or _uncovered(lot, limits) or _found_elsewhere(lot, allowed):
         message = sentences(doubt, say("seam.offset.may-be-missing", "Seams may be missing."))
         yield allowed.outcome(Status.REVIEW, message)

@@ -177,7 +177,8 @@ def _requirement(rule: Rule, entries: dict[str, _Entry]) -> Requirement | None:
     if mode is Mode.OFF:
         return None
     clause = _text(entry["clause"].value) if "clause" in entry else entry["mode"].layer.name
-    return Requirement(rule, mode, limits, clause, entry["mode"].layer.name)
+    source = entry["mode"].layer
+    return Requirement(rule, mode, limits, clause, source.name, insisted=not source.builtin)
 
 
 def _merged(model: type[S], section: str, layers: list[Layer]) -> S:

@@ -67,6 +67,7 @@ class Requirement:
     limits: Limits
     clause: str
     source: str  # the spec that set its mode
+    insisted: bool = False  # a contract itself calls it binding, so no part of it is optional
 
 
 @dataclass(frozen=True)

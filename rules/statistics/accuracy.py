@@ -8,6 +8,7 @@ import numpy as np
 from rules.evidence.points import CheckPoint, CheckPoints, residuals_of
 from rules.messages import term
 from rules.statistics import positional
+from rules.statistics.interval import groupings_of, rmse_interval
 
 INTERIOR_POINTS = 10  # an orthophoto needs more than this many (FGI 6.3)
 _SIGNIFICANCE = 0.05
@@ -94,6 +95,7 @@ def accuracy_of(points: CheckPoints, threshold_m: float | None = None) -> Accura
     def without_own_error(value: float | None) -> float | None:
         return None if own is None or value is None else positional.map_accuracy(value, own)
 
+    groupings = groupings_of(points.used)
     ce90, ce95 = positional.circular_errors(rmse_xy)
     most_shift, most_rms = positional.hmk_tolerances(n, 1.0)
     return Accuracy(
@@ -105,9 +107,9 @@ def accuracy_of(points: CheckPoints, threshold_m: float | None = None) -> Accura
         rmse_x=rmse_x,
         rmse_y=rmse_y,
         rmse_xy=rmse_xy,
-        rmse_x_interval=positional.rmse_interval(rmse_x, n),
-        rmse_y_interval=positional.rmse_interval(rmse_y, n),
-        rmse_xy_interval=positional.rmse_interval(rmse_xy, positional.planar_degrees(residuals)),
+        rmse_x_interval=rmse_interval(residuals[:, :1], groupings),
+        rmse_y_interval=rmse_interval(residuals[:, 1:], groupings),
+        rmse_xy_interval=rmse_interval(residuals, groupings),
         sdev_x=sdev_x,
         sdev_y=sdev_y,
         sdev_xy=sdev_xy,

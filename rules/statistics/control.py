@@ -13,19 +13,22 @@ Pattern = Literal["beyond", "two of three", "run", "trend", "jump"]
 
 FEWEST_POINTS = 10
 BASELINE_POINTS = 20
-# The control chart constants for ranges of two values.
-_D2 = 1.128
-_D4 = 3.267
-_CONTROL_SIGMAS = 3
-_WARNING_SIGMAS = 2
+_D2 = 1.128  # the mean range of two normal values, in sigmas
+# Centre and sigma come from few tiles, and each tile is on six charts. With the textbook's three
+# sigmas, a fifth of sound tiles would signal. With these, by simulation, under 1 % do.
+_CONTROL_SIGMAS = 4.5
+_WARNING_SIGMAS = 3.2
+_RUN_SIGMAS = 0.8
+_JUMP_SIGMAS = 6.4
+_P_CHART_SIGMAS = 3
 # How many values make each pattern.
 _RUN = 8
-_TREND = 6
+_TREND = 8
 
 PATTERNS: dict[Pattern, Wording] = {
-    "beyond": say("control.beyond", "a value beyond three sigma"),
-    "two of three": say("control.two-of-three", "two of three values beyond two sigma"),
-    "run": say("control.run", "{values} values on one side of the centre", values=_RUN),
+    "beyond": say("control.beyond", "a value beyond the control limit"),
+    "two of three": say("control.two-of-three", "two of three values near the control limit"),
+    "run": say("control.run", "{values} values well to one side of the centre", values=_RUN),
     "trend": say("control.trend", "{values} values that rise or fall steadily", values=_TREND),
     "jump": say("control.jump", "a jump beyond the moving range's limit"),
 }
@@ -51,6 +54,7 @@ class ControlChart:
     sigma: float
     range_limit: float
     signals: tuple[Signal, ...]
+    limit_sigmas: float = 3  # as it was where a stored result does not say
 
 
 def control_chart(
@@ -65,11 +69,13 @@ def control_chart(
     centre = float(baseline.mean())
     sigma = max(float(np.abs(np.diff(baseline)).mean()) / _D2, least_sigma)
     z = (series - centre) / sigma
-    trifle = least_sigma / sigma / 4
+    trifle = least_sigma / sigma
     signals = (Signal(i, pattern) for i in range(z.size) if (pattern := _pattern(z, i, trifle)))
     rounded = tuple(series.round(4).tolist())
-    limit = _D4 * _D2 * sigma
-    return ControlChart(name, unit, tuple(tiles), rounded, centre, sigma, limit, tuple(signals))
+    limit = _JUMP_SIGMAS * sigma
+    return ControlChart(
+        name, unit, tuple(tiles), rounded, centre, sigma, limit, tuple(signals), _CONTROL_SIGMAS
+    )
 
 
 def _pattern(z: np.ndarray, index: int, trifle: float) -> Pattern | None:
@@ -80,16 +86,16 @@ def _pattern(z: np.ndarray, index: int, trifle: float) -> Pattern | None:
         return "beyond"
     if outward[-1] > _WARNING_SIGMAS and any(value > _WARNING_SIGMAS for value in outward[-3:-1]):
         return "two of three"
-    if len(outward) == _RUN and min(outward) > trifle:
+    if len(outward) == _RUN and min(outward) > _RUN_SIGMAS:
         return "run"
     steady = len(steps) == _TREND - 1 and (min(steps) > 0 or max(steps) < 0)
-    if steady and abs(sum(steps)) > 4 * trifle:
+    if steady and abs(sum(steps)) > trifle:
         return "trend"
-    return "jump" if steps and abs(steps[-1]) > _D4 * _D2 else None
+    return "jump" if steps and abs(steps[-1]) > _JUMP_SIGMAS else None
 
 
 def p_chart(sizes: Sequence[int], nonconforming: Sequence[int]) -> tuple[float, list[float]]:
     """The centre of a p chart, and each sample's upper limit, as fractions."""
     centre = sum(nonconforming) / sum(sizes)
     sigmas = [math.sqrt(centre * (1 - centre) / n) for n in sizes]
-    return centre, [min(centre + _CONTROL_SIGMAS * sigma, 1) for sigma in sigmas]
+    return centre, [min(centre + _P_CHART_SIGMAS * sigma, 1) for sigma in sigmas]

@@ -25,24 +25,6 @@ def sdev(residuals: Residuals) -> tuple[float, float, float]:
     return float(x), float(y), math.hypot(x, y)
 
 
-def rmse_interval(value: float, degrees: float) -> tuple[float, float]:
-    """The 95 % chi-square confidence interval of an RMSE or a standard deviation."""
-    from scipy.special import chdtri
-
-    low, high = (value * math.sqrt(degrees / chdtri(degrees, tail)) for tail in (0.025, 0.975))
-    return low, high
-
-
-def planar_degrees(residuals: Residuals) -> float:
-    """The degrees of freedom of the planar RMSE (Satterthwaite).
-
-    They are 2n for round errors, and fall to n when all errors lie along one line.
-    """
-    moments = residuals.T @ residuals
-    squares = float(np.sum(moments**2))
-    return len(residuals) * (float(np.trace(moments)) ** 2 / squares if squares else 2.0)
-
-
 def shift_p_value(residuals: Residuals) -> float | None:
     """How likely a mean this far from zero is by chance.
 

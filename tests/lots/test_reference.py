@@ -150,7 +150,7 @@ def test_a_tile_beyond_the_reference_is_not_measured(lot, reference):
 def test_surveyed_points_need_no_reference(lot):
     lot.tile()
     result = check(lot, None, checkpoints=lot.points(ring_residuals(0.1)))
-    assert only(result, "accuracy.tile").status == "not_applicable"
+    assert only(result, "accuracy.tile").status == "pass"
     assert result.verdict == "accepted"
 
 

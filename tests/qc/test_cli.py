@@ -157,6 +157,7 @@ def test_the_demo_accepts_one_delivery_and_rejects_the_other(tmp_path, orthoqc):
         assert str(tmp_path / name / "report.html") in run.stdout
     assert [c.support for c in qc.load_result(tmp_path / "good").classes][:2] == ["supported"] * 2
     assert qc.load_result(tmp_path / "good").accuracy.rmse_xy < 0.06
+    assert 0 < qc.load_result(tmp_path / "good").accuracy.interior_xy < 0.06
     for name in ("orientation.csv", "survey.csv", "contract.toml"):
         assert (tmp_path / "sample_data" / name).read_bytes() == (
             ROOT / "sample_data" / name

@@ -77,7 +77,7 @@ def test_an_unfinished_table_has_no_accuracy(lot):
 
 
 def test_a_table_alone_settles_every_rule_on_check_points():
-    names = "bias", "distribution", "interior", "outliers", "points", "rmse", "table"
+    names = "bias", "distribution", "interior", "outliers", "points", "rmse", "table", "tile"
     assert [own.rule.id for own in on_points_alone(builtin("orto2"))] == [
         f"accuracy.{name}" for name in names
     ]

@@ -76,7 +76,8 @@ def ruled(found, outcome):
 
 def test_a_class_is_supported_only_with_all_its_evidence():
     assert support(documented()) == ["supported"] * 3
-    assert support(documented(metadata=None)) == ["provisional"] * 3
+    assert support(documented(metadata=None)) == ["supported"] * 3
+    assert support(documented(exposures=(), metadata=None)) == ["provisional"] * 3
 
 
 @pytest.mark.parametrize(
@@ -108,11 +109,22 @@ def test_any_binding_requirement_of_the_class_can_fail_it():
     ]
 
 
-def test_file_health_and_advice_are_no_part_of_a_class():
-    assert (
-        support(documented(area=ground(right=110), known_block=block({150: 1, 250: 1})))
-        == ["supported"] * 3
-    )
+def test_advice_is_no_part_of_a_class():
+    assert support(documented(known_block=block({150: 1, 250: 1}))) == ["supported"] * 3
+
+
+def test_no_class_is_supported_beside_a_fault_in_the_files():
+    assert support(documented(area=ground(right=110))) == ["not_supported"] * 3
+
+
+def test_no_class_is_supported_beside_an_image_rule_that_only_the_contract_binds():
+    harsh = documented(known_block=block({150: 1, 250: 1}))
+    assert support(harsh, builtin("eu")) == ["not_established"] * 3
+
+
+def test_a_supported_class_names_the_clauses_that_nobody_has_checked():
+    [first, *_] = class_support(documented(), builtin("basic"))
+    assert first.reason.endswith("bridges, seam visibility, roofs, well-defined points.")
 
 
 @pytest.mark.parametrize(

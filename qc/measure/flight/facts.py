@@ -37,11 +37,11 @@ def read_flight(
     """Oriented frames go before `declared` ones, and those before the seam polygons' times."""
     from_files = lot.unless_elsewhere(partial(_from_files, inputs, points, lot, run), run)
     known = from_files or FlightFacts()
-    dtm_errors = inputs.dtm_error_m, known.declared_dtm_error_m, product.terrain_accuracy_m
+    stated = inputs.dtm_error_m, known.declared_dtm_error_m, product.terrain_accuracy_m
     return FlightFacts(
         exposures=_timed(known.exposures or declared, seamlines, lot.crs),
         height_errors=known.height_errors,
-        declared_dtm_error_m=next((error for error in dtm_errors if error is not None), None),
+        declared_dtm_error_m=max((error for error in stated if error is not None), default=None),
         image_error_mm=inputs.image_error_mm,
     )
 

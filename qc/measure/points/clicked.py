@@ -44,6 +44,8 @@ def with_clicks(
         points.survey_sigma_m,
         points.image_sigma_m,
         awaiting=tuple(awaiting),
+        skipped=len(skipped),
+        metres_per_unit=points.metres_per_unit,
     )
 
 

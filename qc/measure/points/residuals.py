@@ -11,12 +11,11 @@ from qc.formats.crs import metres_per_unit, transformer
 from qc.formats.vectors import extent_text
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.header import Crs
-from rules.evidence.points import CheckPoint
+from rules.evidence.points import OUTSIDE, CheckPoint
 from rules.evidence.tile import TileEvidence
 from rules.messages import plural, say, subject_of, term
 from rules.wording import listed
 
-_OUTSIDE = str(term("outside the delivery"))
 _RESIDUAL_DECIMALS = 7  # drops the rounding noise of subtracting two large coordinates
 _MOST_LISTED_UNMEASURED = 50
 _LARGEST_DEGREE = 180
@@ -75,7 +74,7 @@ def place_points(
         if index is not None:
             points.append(_check_point(row, residual, placed[index].name))
         elif located and row.left_out is None:
-            points.append(_check_point(replace(row, left_out=_OUTSIDE), residual, None))
+            points.append(_check_point(replace(row, left_out=OUTSIDE), residual, None))
         else:
             points.append(_check_point(row, residual, None))
     notes += _notes_on_unused(unmeasured, points)
@@ -146,6 +145,7 @@ def _check_point(row: PointRow, residual: Pair, tile: str | None) -> CheckPoint:
         left_out=row.left_out,
         height_m=row.height_m,
         description=row.description,
+        frame=row.frame,
     )
 
 
@@ -159,7 +159,7 @@ def _notes_on_unused(unmeasured: Sequence[PointRow], points: Sequence[CheckPoint
                 points=listed(map(_with_reason, unmeasured), _MOST_LISTED_UNMEASURED),
             )
         )
-    outside = [point.id for point in points if point.left_out == _OUTSIDE]
+    outside = [point.id for point in points if point.left_out == OUTSIDE]
     if outside:
         notes.append(
             plural(

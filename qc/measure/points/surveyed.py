@@ -13,12 +13,10 @@ from qc.measure.points.residuals import place_points
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.evidence.lot import TileSet
-from rules.evidence.points import CheckPoint, CheckPoints
+from rules.evidence.points import USED_IN_ORIENTATION, CheckPoint, CheckPoints
 from rules.inputs import Inputs
-from rules.messages import term
 
 _SAME_POINT_M = 0.25
-_USED_IN_ORIENTATION = str(term("used in the orientation"))
 
 
 def points_crs(inputs: Inputs, table: Path) -> Crs | None:
@@ -41,15 +39,20 @@ def read_points(
         points = tuple(_classed(point, forest) for point in points)
     points = _without_control(points, inputs, lot.crs)
     sigmas = inputs.survey_sigma_m, inputs.image_sigma_m
+    _, metres = metres_per_unit(lot.crs or points_crs(inputs, table.path), 0, 0)
+    placed = {point.id for point in points}
+    skipped = sum(
+        row.id not in placed and row.left_out != USED_IN_ORIENTATION for row in table.rows
+    )
     if not table.surveyed_only:
-        return CheckPoints(points, *sigmas)
+        return CheckPoints(points, *sigmas, skipped=skipped, metres_per_unit=metres)
     if not lot.tiles:
         raise InputError(
             f"{table.path}, line 1: the columns must include ortho_easting and ortho_northing, or "
             "dx and dy. Or give the measured positions with --measured."
         )
     awaiting = tuple(point for point in points if point.left_out is None)
-    return CheckPoints((), *sigmas, awaiting=awaiting)
+    return CheckPoints((), *sigmas, awaiting=awaiting, metres_per_unit=metres)
 
 
 def _table(path: Path, inputs: Inputs) -> PointTable:
@@ -77,7 +80,7 @@ def _without_control(
 
     def marked(point: CheckPoint) -> CheckPoint:
         if point.position and control.query(shapely.Point(point.position), "dwithin", near).size:
-            return replace(point, left_out=_USED_IN_ORIENTATION)
+            return replace(point, left_out=USED_IN_ORIENTATION)
         return point
 
     return tuple(map(marked, points))

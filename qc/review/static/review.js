@@ -15,7 +15,7 @@ const lot = await get("lot"), map = new LotMap(lot);
 let state, decided, tab, index = 0, views = [], sketch = null, saving = false, saves = 0;
 
 const lists = {
-  findings: () => state.findings.filter((f) => f.status === "review" || f.status === "fail").map((finding) => {
+  findings: () => state.findings.filter((f) => f.status !== "warn").map((finding) => {
     const { rule, subject, message, limit } = finding;
     return { ...finding, label: `${rule}: ${subject}`, act: { kind: "finding", rule, subject, message, limit } };
   }),
@@ -24,7 +24,7 @@ const lists = {
 };
 const current = () => lists[tab]()[index];
 const entryOf = (item) => decided.get(topic(item.act));
-const isOpen = (item) => !entryOf(item) && item.status !== "fail";
+const isOpen = (item) => !entryOf(item) && !["fail", "not_run"].includes(item.status);
 
 function say(message, error = false) {
   Object.assign($("status"), { textContent: message, className: error ? "error" : "" });
@@ -32,10 +32,16 @@ function say(message, error = false) {
 
 function wordFor(item) {
   const act = entryOf(item)?.act;
-  if (!act) return item.status === "fail" ? "✕ fails" : "○";
-  if (act.kind === "finding") return { pass: "✓ accepted", fail: "✕ rejected", waive: "! waived" }[act.outcome];
+  if (!act) return { fail: "✕ fails", not_run: "? lacks evidence" }[item.status] ?? "○";
+  if (act.kind === "finding") return { pass: "✓ accepted", fail: "✕ rejected", waive: "! waived", document: "✓ by a document" }[act.outcome];
   if (act.kind === "tile") return act.faults.length ? "✕ at fault" : "✓";
   return act.position ? "✓" : "– skipped";
+}
+
+function weightOf(finding) {
+  if (finding.status === "not_run") return "\nIf a document settles it, name that in the comment.";
+  if (finding.optional) return "\nIt stands as not checked until you decide. To reject it fails the lot.";
+  return finding.binding ? "" : "\nAdvisory.";
 }
 
 function drawList() {
@@ -48,14 +54,14 @@ function drawList() {
   const item = current(), entry = item && entryOf(item);
   const shown = {
     pass: item?.status === "review", fail: item?.status === "review", waive: item?.status === "fail",
-    save: item && tab === "tiles", factors: item && tab === "tiles", skip: item && tab === "points",
+    settle: item?.status === "not_run", save: item && tab === "tiles", factors: item && tab === "tiles", skip: item && tab === "points",
     place: views.length, withdraw: entry,
   };
   for (const id in shown) $(id).hidden = !shown[id];
   $("map").classList.toggle("pointing", Boolean(sketch) || (tab === "points" && Boolean(item) && !entry));
   $("heading").textContent = item?.label ?? "Nothing here awaits you.";
   const about = {
-    findings: () => item.message + (item.limit ? `\nLimit: ${item.limit}` : "") + (item.binding ? "" : "\nAdvisory."),
+    findings: () => item.message + (item.limit ? `\nLimit: ${item.limit}` : "") + weightOf(item),
     tiles: () => "Tick what is at fault, then save. Next view steps through the tile at full resolution.",
     points: () => `${item.about}\nClick the feature. The view is not centred on it.`.trim(),
   };
@@ -183,6 +189,7 @@ const actions = {
   pass: () => decideAndGoOn({ outcome: "pass" }),
   fail: () => decideAndGoOn({ outcome: "fail" }),
   waive: () => decideAndGoOn({ outcome: "waive" }),
+  settle: () => decideAndGoOn({ outcome: "document" }),
   save: () => decideAndGoOn({ faults: [...$("factors").elements].filter((box) => box.checked).map((box) => box.value) }),
   skip: () => decideAndGoOn({ position: null }),
   withdraw: async () => {

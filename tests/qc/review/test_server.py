@@ -6,7 +6,7 @@ import qc
 from qc.formats.inspection_record import read_record
 from qc.review.server import create_app
 from qc.review.session import Session
-from rules.inspection import Look, Measurement, Outline, Ruling, Withdrawal
+from rules.inspection import Look, Measurement, Outline, Withdrawal
 from tests.builders import (
     NORTH,
     WEST,
@@ -17,21 +17,10 @@ from tests.builders import (
     spread_positions,
     write_world_file,
 )
+from tests.customer import decide, ruling
 
 HOME = "http://127.0.0.1:5000"
 CLOUD = "defects.cloud = { max_percent = 0 }"
-
-
-def decide(lot, *acts, comment=""):
-    with Session(lot.out, None, "") as session:
-        for act in acts:
-            session.decide("Test", act, comment)
-    return qc.load_result(lot.out)
-
-
-def ruling(finding, outcome):
-    keys = "rule", "subject", "message", "limit"
-    return Ruling(**{key: getattr(finding, key) for key in keys}, outcome=outcome)
 
 
 @pytest.fixture

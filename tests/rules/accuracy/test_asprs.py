@@ -25,8 +25,8 @@ def test_the_product_accuracy_adds_the_surveys_planar_error(value, status):
     assert graded(judged(ring(fit, 30), "lot")) == (status, value)
 
 
-@at_most(0.75, strict=True)
-def test_the_mean_error_stays_under_a_quarter_of_the_target(value, status):
+@at_most(0.75, strict=True, beyond="warn")
+def test_a_mean_error_from_a_quarter_of_the_target_is_reported(value, status):
     residuals = ring(1, 30, shift=(0.6 * value, -0.8 * value))
     assert graded(judged(residuals, "mean error")) == (status, value)
 
@@ -34,6 +34,15 @@ def test_the_mean_error_stays_under_a_quarter_of_the_target(value, status):
 @at_most(9)
 def test_a_blunder_is_over_three_times_the_target(value, status):
     assert graded(judged([*ring(1, 15), (0, -value), *ring(1, 15)], "blunders")) == (status, value)
+
+
+def test_a_blunder_is_judged_in_each_component():
+    assert graded(judged([*ring(1, 30), (8, -8.5)], "blunders")) == ("pass", 8.5)
+
+
+@at_most(1.5, beyond="not_run")
+def test_the_survey_must_be_twice_as_accurate_as_the_target(value, status):
+    assert judged(ring(1, 30), "lot", sigma=value / math.sqrt(2)).status == status
 
 
 def test_29_points_are_too_few():

@@ -10,8 +10,10 @@ def flown(*sizes, **known):
 
 
 @at_most(0.51)
-def test_the_coarsest_frame_may_be_2_percent_coarser_than_the_pixel(value, status):
-    found = finding_of(RULE, flown(Figure(0.3), Figure(value), None, Figure(0.4)), "orto2")
+def test_the_mean_gsd_may_be_2_percent_coarser_than_the_pixel(value, status):
+    found = finding_of(
+        RULE, flown(Figure(value - 0.1), Figure(value), None, Figure(value + 0.1)), "orto2"
+    )
     assert (graded(found), found.declared) == ((status, value), False)
     assert ends(found) == (None, 0.51)
 

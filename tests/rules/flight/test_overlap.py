@@ -56,14 +56,14 @@ def test_a_lens_that_sees_over_70_degrees_across_is_wide(across_mm, end):
     assert least_laps(flown(format=Format(100, 50, across_mm), type=4)) == [end, 55]
 
 
-def test_a_declared_lens_is_taken_at_its_word():
-    assert least_laps(flown(format=Format(100, 50, 200), type=4, lens="normal")) == [55, 55]
+def test_a_measured_lens_wins_over_a_declared_one():
+    assert least_laps(flown(format=Format(100, 50, 200), type=4, lens="normal")) == [75, 55]
 
 
-def test_without_metadata_the_highest_type_among_the_tiles_counts():
+def test_the_highest_type_among_the_tiles_counts():
     tiles = tile(), tile_at(SIDE, ortho_type=4), tile_at(0, SIDE, "c.tif", ortho_type=3)
     assert least_laps(flown(tiles=tiles)) == [55, 55]
-    assert least_laps(flown(tiles=tiles, type=3)) == [55, 15]
+    assert least_laps(flown(tiles=tiles, type=3)) == [55, 55]
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def test_a_frame_without_a_time_leaves_the_rule_open(days):
         ((), date(2025, 7, 31), "pass"),
         ((), date(2025, 8, 1), "fail"),
         (("04-20", None), date(2025, 8, 1), "fail"),
-        (("08-01", None), date(2025, 7, 31), "fail"),
+        ((), date(2026, 4, 30), "review"),
     ],
 )
 def test_the_declared_period_stands_in_for_missing_times(days, last, status):
@@ -59,3 +59,9 @@ def test_the_declared_period_stands_in_for_missing_times(days, last, status):
 def test_the_frames_times_win_over_the_declared_period():
     winter = declaring(period=(date(2025, 1, 1), date(2025, 1, 2)))
     assert finding_of(RULE, flown("04-20", metadata=winter)).status == "pass"
+
+
+def test_a_frame_out_of_season_wins_over_the_declared_period():
+    declared = declaring(period=(date(2025, 4, 1), date(2025, 7, 31)))
+    found = finding_of(RULE, flown("08-01", None, metadata=declared))
+    assert (found.status, found.declared) == ("fail", False)

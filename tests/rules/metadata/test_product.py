@@ -14,6 +14,7 @@ from tests.evidence import (
     frame,
     ground,
     lot_of,
+    ring,
     tile,
 )
 from tests.judging import at_most, finding_of
@@ -115,8 +116,8 @@ def test_the_period_holds_every_frame(days, status):
 @pytest.mark.parametrize(
     ("gsd", "status"), [(0.549, "pass"), (0.551, "fail"), (0.451, "pass"), (0.449, "fail")]
 )
-def test_the_gsd_is_within_a_tenth_of_the_median_frames(gsd, status):
-    frames = tuple(frame(gsd_m=Figure(size)) for size in (0.1, 0.5, 0.6))
+def test_the_gsd_is_within_a_tenth_of_the_frames_mean(gsd, status):
+    frames = tuple(frame(gsd_m=Figure(size)) for size in (0.2, 0.6, 0.7))
     assert status_of({"gsd_m": gsd}, exposures=frames) == status
 
 
@@ -142,3 +143,11 @@ def test_a_contract_can_be_stricter(product, stricter):
 @pytest.mark.parametrize(("off_px", "status"), [(0.99, "pass"), (1.01, "fail")])
 def test_at_a_corner_the_two_sides_share_that_metre(off_px, status):
     assert status_of({"extent": ground(left=off_px, top=off_px).bounds}) == status
+
+
+@pytest.mark.parametrize(("forest_m", "status"), [(1.2, "pass"), (1.3, "fail")])
+def test_forest_points_may_be_twice_the_declared_accuracy(forest_m, status):
+    points = check_points(ring(0.5)) + check_points(ring(forest_m), category="forest")
+    metadata = Metadata("metadata.toml", Product(**PRODUCT), Shipment(**DELIVERY))
+    lot = lot_of(metadata=metadata, known_points=CheckPoints(points))
+    assert finding_of(RULE, lot, "orto2").status == status

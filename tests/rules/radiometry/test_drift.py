@@ -4,7 +4,7 @@ from tests.evidence import figures, lot_of, pixels, tile
 from tests.judging import by_subject, finding_of, findings_of
 
 RULE = "radiometry.drift"
-STEADY = [114, 116] * 10  # the centre is 115 and three sigma are 5.32
+STEADY = [114, 116] * 10  # the centre is 115 and the limit is 7.98 away
 
 
 def produced(means):
@@ -21,8 +21,8 @@ def produced(means):
     )
 
 
-@pytest.mark.parametrize(("newest", "status"), [(120.3, "pass"), (120.4, "fail"), (109.6, "fail")])
-def test_a_newest_tile_beyond_three_sigma_signals_on_its_chart_alone(newest, status):
+@pytest.mark.parametrize(("newest", "status"), [(122.9, "pass"), (123, "fail"), (107, "fail")])
+def test_a_newest_tile_beyond_the_limit_signals_on_its_chart_alone(newest, status):
     found = by_subject(findings_of(RULE, produced([*STEADY, newest])))
     assert found.pop("brightness") == (status, newest)
     assert [own for own, _ in found.values()] == ["pass"] * 5
@@ -33,13 +33,13 @@ def test_a_newest_tile_beyond_three_sigma_signals_on_its_chart_alone(newest, sta
     [(2, {}, "fail"), (3, {}, "pass"), (3, {"latest_tiles": 4}, "fail")],
 )
 def test_only_the_three_newest_tiles_are_looked_at(later, limits, status):
-    lot = produced([*STEADY, 121, 115, 114, 116][: 21 + later])
+    lot = produced([*STEADY, 124, 115, 114, 116][: 21 + later])
     assert finding_of(RULE, lot, on="brightness", **limits).status == status
 
 
 def test_an_old_signal_does_not_hide_a_new_one():
     assert (
-        finding_of(RULE, produced([*STEADY, 121, 115, 114, 116, 115, 121]), on="brightness").status
+        finding_of(RULE, produced([*STEADY, 124, 115, 114, 116, 115, 124]), on="brightness").status
         == "fail"
     )
 

@@ -150,13 +150,18 @@ BY_A_PERSON = {"accept_screening": False, "max_unknown_percent": 1}
 ANY_COVER = {"max_percent": 0, "accept_screening": True, "max_unknown_percent": 1}
 
 
+RELAXED = {"relaxed_classes": ["forest", "uniform"], "relaxed_factor": 2}
+
+
 def check_points(target_m):
+    weak = {"min_span_percent": 33, "max_left_out_percent": 15, "target_m": target_m}
+    each_tile = {"target_m": target_m, "strict": False, "enough_points": 20, "min_points": 0}
     return {
-        "accuracy.points": binding(3, min_points=20, ours={"min_span_percent": 33}),
+        "accuracy.points": binding(3, min_points=20, ours=weak),
         "accuracy.distribution": advisory(
             3, min_quadrant_percent=20, min_spacing_percent=10, ours={"spacing_points": 20}
         ),
-        "accuracy.tile": binding(ours={"target_m": target_m}),
+        "accuracy.tile": binding(ours=each_tile | RELAXED),
         "accuracy.local": advisory(ours={"target_m": target_m}),
         "accuracy.table": binding(ours={"target_m": target_m, "reference_error_m": None}),
         "accuracy.interior": advisory(3, ours={"target_m": target_m}),
@@ -203,8 +208,12 @@ def orto(pixel_m, accuracy_m, terrain_m):
         "defects.cloud": binding(1, max_percent=0, with_snow=False, ours=BY_A_PERSON),
         "defects.cloud-shadow": binding(1, max_percent=3, ours=BY_A_PERSON),
         "metadata.product": binding(
-            1, ours={"pixel_tolerance_percent": 0.5, "gsd_tolerance_percent": 10}
+            1, **RELAXED, ours={"pixel_tolerance_percent": 0.5, "gsd_tolerance_percent": 10}
         ),
+        "flight.image-field": binding(
+            ours={"max_percent": 80, "wide_percent": 40, "wide_lens_ratio": 1.4}
+        ),
+        "visual.clauses": binding(),
         "metadata.deviations": binding(
             1,
             pixel_size_m=pixel_m,
@@ -236,6 +245,14 @@ FLPIS = {
     ),
     "accuracy.outliers": binding(
         3, target_m=2.5, threshold_m=7.5, blunder_factor=3, max_percent=5, strict=True
+    ),
+    "accuracy.tile": binding(
+        3,
+        target_m=2.5,
+        strict=True,
+        min_points=20,
+        relaxed_classes=[],
+        ours={"enough_points": 20, "relaxed_factor": 2},
     ),
     "seam.offset": binding(4, max_px=None, max_m=5, ours=STATIONS),
     "radiometry.histogram": binding(4, max_spikes=0, ours=HISTOGRAM),
@@ -312,6 +329,7 @@ LANTMATERIET = {
     "delivery.vrt": binding(6, ours={"tolerance_px": 0.05}),
     "metadata.fields": binding(6, optional=[], terrain=False),
     "metadata.year": binding(6),
+    "accuracy.declared": binding(ours={"min_points": 5}),
     "metadata.statistics": binding(6, ours={"tolerance": 0.51, "lossy_tolerance": 2}),
     "accuracy.expected": advisory(
         6, standard_errors_m=[[0.16, 0.2], [0.25, 0.3], [0.4, 0.8], [0.5, 1.0]]
@@ -369,8 +387,9 @@ def test_a_spec_has_exactly_these_rules_modes_and_limits(name):
 
 
 @pytest.mark.parametrize("name", SPECS)
-def test_a_spec_inspects_every_tile_and_assumes_no_input(name):
+def test_only_flpis_brings_a_plan_and_no_spec_assumes_an_input(name):
     spec = builtin(name)
-    assert spec.sampling.model_dump(exclude_none=True) == {}
+    fgi = {"sample_percent": 3, "min_lot_size": 67, "full_after_rejection": True}
+    assert spec.sampling.model_dump(exclude_none=True) == (fgi if name == "flpis" else {})
     assert spec.inputs == Inputs()
     assert spec.terrain == (name == "lantmateriet-dtm")

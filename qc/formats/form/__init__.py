@@ -1,0 +1,1 @@
+"""The producer's form, as a spreadsheet or as TOML."""

@@ -1,0 +1,129 @@
+"""The ways in which enough check points can still prove little. Each function names its own."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from rules.evidence.lot import LotEvidence
+from rules.evidence.points import OUTSIDE, USED_IN_ORIENTATION, CheckPoint
+from rules.messages import Number, Wording, say
+from rules.wording import amount
+
+Positions = NDArray[np.float64]
+
+# Nobody points at a feature this closely, except by chance.
+_POINTING_PX = 0.05
+_PIXELS_PER_TARGET = 3  # Geoforum 4.3; stands in for the pixel size where there is no imagery
+_MILLIMETRE = 0.001
+
+# Points are one place when they lie nearer than a share of the diagonal, kept between two lengths.
+_APART_SHARE = 0.02
+_APART_M = 1.5, 10.0
+
+# Points are crowded if over half lie in one part, and far more than its share of the ground.
+_CROWD_SHARE = 0.5
+_CROWD_SURPLUS = 0.35
+_CROWD_RADIUS = 0.1  # of the diagonal
+_FEWEST_FOR_A_CROWD = 10
+_MOST_CENTRES = 200
+
+
+def copied(lot: LotEvidence, target_m: float | None) -> int:
+    """How many image positions equal the surveyed ones."""
+    pixel_m = lot.usual_pixel_m or (target_m or 0) / _PIXELS_PER_TARGET
+    least_m = max(_POINTING_PX * pixel_m, _MILLIMETRE)
+    return sum(point.error_m < least_m for point in lot.points.used)
+
+
+def left_out_by_choice(lot: LotEvidence, target_m: float | None) -> int:
+    """Control points fit better than others. One that is far off may be an outlier in disguise."""
+
+    def by_choice(point: CheckPoint) -> bool:
+        if point.left_out == USED_IN_ORIENTATION:
+            return target_m is not None and point.error_m > target_m
+        return point.left_out not in (None, OUTSIDE)
+
+    return lot.points.skipped + sum(map(by_choice, lot.points.listed))
+
+
+def too_few_places(lot: LotEvidence, positions: Positions, needed: int) -> Wording | None:
+    """Points beside each other share their error, and so count as one."""
+    metres = lot.points.metres_per_unit
+    apart_m = float(np.clip(_APART_SHARE * _diagonal(lot, positions) * metres, *_APART_M))
+    rest = positions * metres
+    places = 0
+    while len(rest) and places < needed:
+        rest = rest[np.hypot(*(rest - rest[0]).T) >= apart_m]
+        places += 1
+    if places >= needed:
+        return None
+    return say(
+        "accuracy.points.few-places",
+        "They stand for only {places} places, since points within {apart} count as one.",
+        places=places,
+        apart=amount(apart_m, "m", digits=2),
+    )
+
+
+def crowded(lot: LotEvidence) -> Wording | None:
+    """Most points lie in one tile, or close together, and say little of the rest."""
+    total = len(lot.points.used)
+    if total < _FEWEST_FOR_A_CROWD:
+        return None
+    return _in_one_tile(lot, total) or _close_together(lot, total)
+
+
+def _is_crowd(share: float, share_of_ground: float) -> bool:
+    return share > max(_CROWD_SHARE, share_of_ground + _CROWD_SURPLUS)
+
+
+def _share_of_ground(lot: LotEvidence, part: shapely.Geometry | None) -> float | None:
+    ground = lot.inspected_extent
+    return (ground & part).area / ground.area if ground and ground.area and part else None
+
+
+def _in_one_tile(lot: LotEvidence, total: int) -> Wording | None:
+    counts = Counter({name: len(own) for name, own in lot.points_by_tile.items()})
+    if not counts:
+        return None
+    [(name, count)] = counts.most_common(1)
+    frame = next(tile.footprint for tile in lot.tiles if tile.name == name)
+    ground = _share_of_ground(lot, frame)
+    if not _is_crowd(count / total, 1 / len(lot.tiles) if ground is None else ground):
+        return None
+    return say(
+        "accuracy.points.in-one-tile",
+        "{some} of them lie in {tile}, and say little of the rest of the lot.",
+        some=count,
+        tile=name,
+    )
+
+
+def _close_together(lot: LotEvidence, total: int) -> Wording | None:
+    positions = lot.points.positions
+    if positions is None:
+        return None
+    radius = _CROWD_RADIUS * _diagonal(lot, positions)
+    centres = positions[:: math.ceil(total / _MOST_CENTRES)]
+    near = [np.hypot(*(positions - centre).T) <= radius for centre in centres]
+    best = int(np.argmax([own.sum() for own in near]))
+    count = int(near[best].sum())
+    ground = _share_of_ground(lot, shapely.Point(centres[best]).buffer(radius))
+    if ground is None and len(lot.points_by_tile) > 1:
+        return None  # a table alone does not show how large its tiles are
+    if not _is_crowd(count / total, ground or 0):
+        return None
+    return say(
+        "accuracy.points.close-together",
+        "{share} of them lie close together, and say little of the rest of the lot.",
+        share=Number(100 * count / total, ".0f", "%"),
+    )
+
+
+def _diagonal(lot: LotEvidence, positions: Positions) -> float:
+    ground = lot.inspected_extent or shapely.multipoints(positions)
+    west, south, east, north = ground.bounds
+    return math.hypot(east - west, north - south)
