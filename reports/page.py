@@ -4,6 +4,7 @@ import base64
 import hashlib
 from collections import Counter
 from collections.abc import Mapping
+from importlib import import_module
 from itertools import groupby
 from statistics import mode
 
@@ -34,6 +35,15 @@ _SHIFT_RULE = "accuracy.tile"
 def data_uri(content: bytes, kind: str) -> str:
     """A picture as an address that holds it."""
     return f"data:{_TYPES[kind]};base64,{base64.b64encode(content).decode()}"
+
+
+def get_ready() -> None:
+    """Load the charts' library and compile the templates, which takes a second."""
+    for name in ("reports.charts.histograms", "matplotlib.backends.backend_svg"):
+        import_module(name)
+    templates = environment(ENGLISH)
+    for name in templates.list_templates(["html", "css", "js", "xml"]):
+        templates.get_template(name)
 
 
 def render_report(

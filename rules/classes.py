@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import groupby
 from typing import Literal
 
 from rules.evidence.lot import LotEvidence
@@ -45,9 +46,10 @@ def class_support(
     """
     rulings = [one for one in decided if not _is_waiver(one)]
     own = judge(lot, spec.requirements.values()) if judged is None else judged
-    known: dict[object, list[Finding]] = {}
-    for finding in own:
-        known.setdefault(_terms(spec.requirements[finding.rule]), []).append(finding)
+    known = {
+        _terms(spec.requirements[id]): list(findings)
+        for id, findings in groupby(own, lambda finding: finding.rule)
+    }
     faults = [one for one in settle(own, rulings, precedents)[0] if _is_fault_of_imagery(one)]
 
     answers = []

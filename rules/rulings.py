@@ -82,6 +82,8 @@ def settle(
     Of the rulings on one finding only the latest counts. One that concerns no finding has lapsed.
     """
     settled = list(findings)
+    if not any(isinstance(one.entry.act, Ruling) for one in decided):
+        return settled, list(decided)
     positions: dict[tuple[str, str], list[int]] = {}
     for position, finding in enumerate(settled):
         positions.setdefault((finding.rule, finding.subject), []).append(position)

@@ -8,11 +8,14 @@ import pytest
 
 import qc
 from qc.check.arguments import load_arguments
+from qc.formats.form.files import read_form
 from qc.formats.ground_control import points_used_for
 from qc.formats.history import read_history
 from qc.formats.inspection_record import read_record
 from qc.formats.product_metadata import read_metadata
+from qc.formats.sample_export import read_note
 from rules.specs.combine import load_spec
+from tests.customer import ANSWERS
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -68,3 +71,28 @@ def test_a_request_and_an_adjustment_of_version_1_open(tmp_path):
     shutil.copy(FIXTURES / "request-1.json", tmp_path / "request.json")
     assert load_arguments(tmp_path).options["seed"] == 7
     assert points_used_for(FIXTURES / "eo-1.csv")[0] == (560_085, 6_199_945)
+
+
+def test_a_history_of_version_2_opens(tmp_path):
+    [entry] = read_history(Path(shutil.copy(FIXTURES / "history-2.sqlite", tmp_path)))
+    assert (entry.lot.verdict, entry.failed, entry.by_inspector) == ("rejected", {"0_0.tif"}, False)
+
+
+def test_a_samples_note_of_version_2_opens(tmp_path):
+    shutil.copy(FIXTURES / "sample-2.json", tmp_path / "sample.json")
+    note = read_note(tmp_path)
+    assert (note.seed, note.failed_before, note.rejected_before) == (7, ("0_0.tif",), True)
+
+
+@pytest.mark.parametrize("name", ["form-1.toml", "form-1.xlsx"])
+def test_a_form_of_version_1_opens_whole(name):
+    form = read_form(FIXTURES / name)
+    assert form.declaration.model_dump(mode="json") == ANSWERS
+    assert form.facts["pixel_size_m"] == 0.2
+
+
+def test_a_released_result_with_its_record_is_drawn(orthoqc, tmp_path):
+    folder = shutil.copytree(FIXTURES / "waived-1/result", tmp_path / "result")
+    stored = json.loads((folder / "result.json").read_text())
+    (folder / "result.json").write_text(json.dumps(stored | {"map": None, "crops": []}))
+    assert orthoqc("report", folder).exit_code == 0

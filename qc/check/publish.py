@@ -9,10 +9,8 @@ from qc.check.history import enter_result
 from qc.check.request import Request
 from qc.formats.result_folder import set_aside, write_result
 from qc.runtime.run import Run
-from reports.page import render_report
+from reports.page import get_ready, render_report
 from rules.result import Result
-
-_FOR_THE_REPORT = "reports.charts.histograms", "matplotlib.backends.backend_svg", "geopandas"
 
 
 def open_folder(run: Run, refresh: bool) -> None:
@@ -22,7 +20,12 @@ def open_folder(run: Run, refresh: bool) -> None:
     if not refresh:
         set_aside(run.out)
     # One core would stand idle while these load, if that were left to the end.
-    run.workers.in_background(lambda: [import_module(name) for name in _FOR_THE_REPORT])
+    run.workers.in_background(_load_for_the_report)
+
+
+def _load_for_the_report() -> None:
+    get_ready()
+    import_module("geopandas")
 
 
 def publish(conclusion: Conclusion, request: Request, run: Run) -> Conclusion:

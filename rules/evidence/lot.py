@@ -172,7 +172,9 @@ class LotEvidence(
             under = frames.query(point.position and shapely.Point(point.position), "intersects")
             there = [self.tiles[index].name for index in sorted(under)]
             name = names.get(point.tile or "")
-            if there and name not in there:
+            if len(self.tiles) == 1 and self.headers:
+                name = self.tiles[0].name
+            elif there and name not in there:
                 name = there[0]
             if name:
                 found.setdefault(name, []).append(point)

@@ -74,6 +74,7 @@ def test_a_form_is_never_written_over(lot, declare, orthoqc):
         ({"sun_elevation": "24,5°"}, "flight.sun"),
         ({"sun_elevation": 28, "camera_type": "Film"}, "flight.sun"),
         ({"last_day": "1.8.2026"}, "flight.season"),
+        ({"first_day": "2/28/2026"}, "flight.season"),
         ({"gsd_m": "25 cm"}, "flight.gsd"),
         ({"side_lap": "10 %"}, "flight.overlap"),
         ({"type": 4}, "flight.overlap"),

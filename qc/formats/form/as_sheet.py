@@ -23,13 +23,13 @@ from rules.errors import InputError
 from rules.evidence.declaration import Declaration
 
 # A row is a question, its answer, what is required, and the key by which the answer is found.
-_WIDTHS = {"A": 46, "B": 26, "C": 24, "D": 18}
+_WIDTHS = {"A": 46, "B": 28, "C": 28, "D": 18}
 _ANSWER_TO_KEY = 2
 _KEYS = {"format_version", *FACTS, *Declaration.model_fields}
 _MOST_ROWS = 500
 _TWO_LINES = 32
 _BODY_SIZE = 11
-_GREY = Font(color="7B8590", size=9)
+_GREY = Font("Calibri", color="7B8590", size=9)
 _TO_FILL_IN = PatternFill("solid", fgColor="FFF8D6")
 _BOX = Border(*[Side("thin", "B8C0C8")] * 4)
 
@@ -45,6 +45,7 @@ def sheet_bytes(form: BlankForm) -> bytes:
     for key, label in FACTS.items():
         if key in form.facts:
             _row(sheet, label, form.facts[key], None, key)
+            sheet.cell(sheet.max_row, 2).alignment = Alignment(horizontal="left")
     _heading(sheet, "To be declared", "Answer", "Required")
     for question in form.questions:
         _ask(sheet, question)
@@ -82,7 +83,7 @@ def _heading(sheet: Any, *texts: str, size: int = _BODY_SIZE) -> None:
         sheet.append([""])
     _row(sheet, *texts)
     for cell in sheet[sheet.max_row]:
-        cell.font = Font(bold=True, size=size)
+        cell.font = Font("Calibri", bold=True, size=size)
 
 
 def _ask(sheet: Any, question: Question) -> None:
@@ -91,6 +92,7 @@ def _ask(sheet: Any, question: Question) -> None:
     answer = sheet.cell(sheet.max_row, 2)
     answer.fill = _TO_FILL_IN
     answer.border = _BOX
+    sheet.cell(sheet.max_row, 3).alignment = Alignment("left", "center", wrap_text=True, indent=1)
     if question.key.endswith("_day"):
         answer.number_format = "yyyy-mm-dd"
     if question.choices:

@@ -29,6 +29,7 @@ FACTS = {
     "north": "North",
 }
 
+_MONTHS = 12
 _DAYS = ("first_day", "last_day")
 _WORDS = ("camera_type", "lens")
 # The units that may follow an answer, and what each is worth.
@@ -137,7 +138,7 @@ def number_in(text: str, units: Mapping[str, float]) -> float:
 
 
 def _day(cell: Any) -> date:
-    """Day and month change places between countries, so a slash is never read."""
+    """With a slash or a hyphen, day and month change places between countries."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
     text = str(cell).strip()
@@ -145,9 +146,18 @@ def _day(cell: Any) -> date:
         year, month, day = map(int, found.groups())
     elif found := re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", text):
         day, month, year = map(int, found.groups())
+    elif (found := re.fullmatch(r"(\d\d?)[-/](\d\d?)[-/](\d{4})", text)) and _is_clear(found):
+        month, day = sorted(map(int, found.groups()[:2]))
+        year = int(found[3])
     else:
         raise ValueError("which is not a date like 2026-04-21")
     try:
         return date(year, month, day)
     except ValueError as error:
         raise ValueError("which is no day of the calendar") from error
+
+
+def _is_clear(numbers: re.Match[str]) -> bool:
+    """Whether day and month can be read in one way only."""
+    first, second = int(numbers[1]), int(numbers[2])
+    return first == second or max(first, second) > _MONTHS

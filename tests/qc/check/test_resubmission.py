@@ -78,7 +78,8 @@ def test_flpis_brings_its_plan_when_the_lot_is_large_enough(lot, count, options,
 def test_under_flpis_a_rejected_lot_is_inspected_in_full(lot):
     small_tiles(lot, 70)
     (lot.folder / "0.tfw").write_text("broken")
-    assert lot.check("flpis", out=lot.out).verdict == "rejected"
+    first = lot.check("flpis", out=lot.out)
+    assert (first.verdict, first.sample.n) == ("rejected", 3)
     (lot.folder / "0.tfw").unlink()
     for _ in range(2):
         assert all(tile.inspected for tile in lot.check("flpis", out=lot.out).tiles)
