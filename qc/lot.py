@@ -1,7 +1,7 @@
 """The lot: the only list of tiles, with their CRS and the sample."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -19,6 +19,7 @@ from rules.evidence.lot import TileSet
 from rules.evidence.tile import TileEvidence
 from rules.messages import say, sentences
 from rules.result import FileRecord
+from rules.sampling.before import Before
 from rules.sampling.draw import Stratum
 from rules.sampling.plans import Plan
 
@@ -56,7 +57,9 @@ class Sample:
     seed: int | None = None  # None on full inspection
     strata: tuple[Stratum, ...] = ()
     submission: Submission | None = None
-    drawn: frozenset[str] = frozenset()  # the tiles' names; empty on full inspection
+    drawn: frozenset[str] | None = None  # the tiles' names; None on full inspection
+    before: Before = field(default_factory=Before)
+    attempt: str | None = None  # the same for each run of one check under a plan
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from rules import phrases
 from rules.errors import MissingEvidenceError
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import LOT, Finding, Mode, Outcome, Status
-from rules.messages import messages_of, say, sentences
-from rules.process import form_settles
+from rules.messages import joined, messages_of, say, sentences
+from rules.process import form_settles, left_blank
 from rules.registry import Scope
 from rules.specs.model import Requirement
 
 _ON_SURVEYED_TILES = "accuracy.tile"  # check points speak of their tile, also outside the sample
+# Rules that do not apply to a tile when nobody supplies their evidence.
+_ON_GIVEN_EVIDENCE = ("accuracy.tile", "visual.factors")
 
 
 def judge(lot: LotEvidence, requirements: Iterable[Requirement]) -> list[Finding]:
@@ -27,14 +30,16 @@ def judge(lot: LotEvidence, requirements: Iterable[Requirement]) -> list[Finding
         surveyed = lot.points_by_tile if requirement.rule.id == _ON_SURVEYED_TILES else {}
         for tile in lot.tiles:
             if scope is Scope.HEADER or tile.inspected or tile.failure or tile.name in surveyed:
-                counted = not lot.under_plan or _is_in_the_count(tile, scope)
+                counted = not lot.under_plan or _is_in_the_count(tile, scope, lot)
                 findings += _findings(requirement, lot, tile, tile.name if counted else None)
     return findings
 
 
-def _is_in_the_count(tile: TileEvidence, scope: Scope) -> bool:
+def _is_in_the_count(tile: TileEvidence, scope: Scope, lot: LotEvidence) -> bool:
     """What was not found by chance is no sample: it stands against the lot."""
-    drawn = (tile.inspected or tile.failure is not None) and not tile.failed_before
+    if lot.sampled and tile.failed_before is not None:
+        return False
+    drawn = tile.inspected or tile.failure is not None
     return drawn and scope is Scope.TILE and tile.known_header is not None
 
 
@@ -45,7 +50,8 @@ def _findings(
     against: str | None = None,
 ) -> Iterator[Finding]:
     rule = requirement.rule
-    for outcome in _outcomes(requirement, lot, tile):
+    for answer in _outcomes(requirement, lot, tile):
+        outcome = _unless_unproven(answer, requirement, lot, tile)
         binds = requirement.mode is Mode.BINDING
         optional = binds and outcome.optional and not requirement.insisted
         binding = binds and not optional
@@ -57,7 +63,7 @@ def _findings(
             status = Status.WARN
         estimate = rule.scope is Scope.BLOCK and lot.sampled and outcome.value is not None
         message = _with_caveats(outcome, estimate, excused)
-        if status is Status.NOT_RUN and binding and form_settles(rule.id):
+        if status is Status.NOT_RUN and binding and form_settles(rule.id) and not lot.declaration:
             message = sentences(
                 message, say("judge.declarable", "The producer's form can settle it.")
             )
@@ -92,6 +98,25 @@ def _outcomes(
     except MissingEvidenceError as missing:
         return [Outcome(Status.NOT_RUN, missing.remedy)]
     return outcomes or [Outcome(Status.NOT_RUN, say("judge.silent", "The rule gave no answer."))]
+
+
+def _unless_unproven(
+    outcome: Outcome, requirement: Requirement, lot: LotEvidence, tile: TileEvidence | None
+) -> Outcome:
+    """Silence clears no tile that failed before, and half an answer settles nothing."""
+    id = requirement.rule.id
+    failed_it = tile is not None and id in (tile.failed_before or ()) and id in _ON_GIVEN_EVIDENCE
+    if failed_it and outcome.status == Status.NOT_APPLICABLE:
+        again = say("judge.failed-before", "It failed this in an earlier submission.")
+        return replace(outcome, status=Status.REVIEW, message=sentences(outcome.message, again))
+    if (
+        outcome.declared
+        and outcome.status == Status.PASS
+        and (blank := left_blank(requirement, lot))
+    ):
+        message = say("judge.blank", "The form leaves {fields} blank.", fields=joined(blank))
+        return Outcome(Status.NOT_RUN, message, subject=outcome.subject)
+    return outcome
 
 
 def _with_caveats(outcome: Outcome, estimate: bool, excused: bool) -> str:

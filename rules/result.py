@@ -14,6 +14,7 @@ from rules.inspection import Decided
 from rules.messages import Message, Worded, Wording
 from rules.prediction.geoforum import Design
 from rules.rework import Difference
+from rules.sampling.before import Before
 from rules.sampling.plans import Plan
 from rules.sampling.switching import PastLot
 from rules.specs.model import Change, Contract
@@ -200,6 +201,10 @@ class Result(Record):
     plan: Plan | None = None
     sample: SampleRecord | None = None
     """Null on full inspection."""
+    before: Before = Before()
+    """What the lot's earlier submissions asked of this one."""
+    attempt: str | None = None
+    """Under a plan: a checksum of the files, the draw and the table of points."""
     history: HistoryRecord | None = None
     control_charts: tuple[ControlChart, ...] = ()
     live: bool = False

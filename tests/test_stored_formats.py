@@ -13,7 +13,6 @@ from qc.formats.ground_control import points_used_for
 from qc.formats.history import read_history
 from qc.formats.inspection_record import read_record
 from qc.formats.product_metadata import read_metadata
-from qc.formats.sample_export import read_note
 from rules.specs.combine import load_spec
 from tests.customer import ANSWERS
 
@@ -75,13 +74,9 @@ def test_a_request_and_an_adjustment_of_version_1_open(tmp_path):
 
 def test_a_history_of_version_2_opens(tmp_path):
     [entry] = read_history(Path(shutil.copy(FIXTURES / "history-2.sqlite", tmp_path)))
-    assert (entry.lot.verdict, entry.failed, entry.by_inspector) == ("rejected", {"0_0.tif"}, False)
-
-
-def test_a_samples_note_of_version_2_opens(tmp_path):
-    shutil.copy(FIXTURES / "sample-2.json", tmp_path / "sample.json")
-    note = read_note(tmp_path)
-    assert (note.seed, note.failed_before, note.rejected_before) == (7, ("0_0.tif",), True)
+    [failed] = entry.failed
+    assert (entry.lot.verdict, failed.label) == ("rejected", "0_0.tif")
+    assert (failed.rules, entry.rejected_in) == (("format.world-file",), None)
 
 
 @pytest.mark.parametrize("name", ["form-1.toml", "form-1.xlsx"])

@@ -87,6 +87,8 @@ def _result(
         passed_over=lot.passed_over,
         plan=lot.sample.plan,
         sample=records.sample_record(lot, len(decision.nonconforming)),
+        before=lot.sample.before,
+        attempt=lot.sample.attempt,
         control_charts=assessment.control_charts,
         block=evidence.known_block and records.block_record(evidence.known_block),
         accuracy=assessment.accuracy,

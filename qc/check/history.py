@@ -2,13 +2,16 @@
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import astuple
 from functools import partial
 from itertools import count
 from pathlib import Path
 
-from qc.check.resubmission import failed_tiles
+from qc.check.resubmission import after
 from qc.formats.checksum import glance_at, sha256_if_readable
 from qc.formats.history import HistoryEntry, read_history, record
+from qc.formats.inspection_record import checksum_of
+from qc.formats.sample_export import lot_key
 from qc.lot import Lot, Submission, Tile
 from qc.runtime.workers import Workers
 from rules.errors import InputError
@@ -137,8 +140,6 @@ def enter_result(submission: Submission, result: Result, terms: Sampling) -> Res
     )
     checksums = {labels[tile.path]: tile.sha256 for tile in inspected if tile.sha256}
     seed = result.sample.seed if result.sample else None
-    kept = submission.repeats
-    open_to_it = kept is None or kept.lot.verdict is not Verdict.REJECTED or kept.by_inspector
     entry = HistoryEntry(
         submission.supplier,
         lot,
@@ -146,10 +147,11 @@ def enter_result(submission: Submission, result: Result, terms: Sampling) -> Res
         submission.tiles,
         submission.fingerprint,
         checksums,
-        failed=failed_tiles(result),
-        by_inspector=open_to_it and _is_inspectors_rejection(result),
+        failed=after(result).failed,
+        terms=lot_key([result.specs, [astuple(change) for change in result.changes]]),
+        rejected_in=_record_of(result) if result.verdict is Verdict.REJECTED else None,
     )
-    overrule = kept is not None and open_to_it and _overrules(result, kept)
+    overrule = submission.repeats is not None and _overrules(result, entry, submission.repeats)
     record(submission.path, entry, overrule)
 
     history = history_record(submission.path, submission.supplier, terms, lot)
@@ -157,18 +159,24 @@ def enter_result(submission: Submission, result: Result, terms: Sampling) -> Res
     return result.model_copy(update={"history": history, "notes": notes})
 
 
-def _is_inspectors_rejection(result: Result) -> bool:
-    return result.verdict is Verdict.REJECTED and bool(result.decisions)
+def _record_of(result: Result) -> str | None:
+    """An inspection record only grows, so it is known by its first entry."""
+    return checksum_of([one.entry for one in result.decisions[:1]])
 
 
-def _overrules(result: Result, kept: HistoryEntry) -> bool:
-    """Whether an inspector has rejected the lot since, or has taken that back.
+def _overrules(result: Result, new: HistoryEntry, kept: HistoryEntry) -> bool:
+    """Whether a later verdict on the same files takes the place of the first.
 
-    A waiver takes nothing back, and a check without the inspection record knows of neither.
+    An inspector's rejection does, and one on new evidence under the same terms. Only the record
+    that rejected a lot can take that back, and never by a waiver.
     """
-    if not kept.by_inspector:
-        return _is_inspectors_rejection(result)
-    return bool(result.decisions) and not any(finding.waived for finding in result.findings)
+    if kept.lot.verdict is not Verdict.REJECTED:
+        rejected = result.verdict is Verdict.REJECTED
+        return rejected and (new.rejected_in is not None or new.terms == kept.terms)
+    same_record = kept.rejected_in is not None and kept.rejected_in == _record_of(result)
+    waived = any(finding.waived for finding in result.findings)
+    taken_back = any(one.standing in ("withdrawn", "replaced") for one in result.decisions)
+    return same_record and taken_back and not waived
 
 
 def _notes(submission: Submission, overruled: bool) -> list[str]:

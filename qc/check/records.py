@@ -47,7 +47,7 @@ def sample_record(lot: Lot, nonconforming: int) -> SampleRecord | None:
     """None on full inspection."""
     sample = lot.sample
     plan = sample.plan
-    if plan is None or sample.seed is None:
+    if plan is None or sample.seed is None or sample.drawn is None:
         return None
     return SampleRecord(
         lot_size=plan.lot_size,
@@ -56,7 +56,7 @@ def sample_record(lot: Lot, nonconforming: int) -> SampleRecord | None:
         re=plan.re,
         seed=sample.seed,
         tiles=tuple(tile.file.name for tile in lot.tiles if tile.file.name in sample.drawn),
-        again=tuple(tile.file.name for tile in lot.tiles if tile.evidence.failed_before),
+        again=tuple(tile.name for tile in lot.known.tiles if tile.failed_before is not None),
         strata={stratum.name: (len(stratum.tiles), stratum.n) for stratum in sample.strata},
         nonconforming=nonconforming,
         most_nonconforming=most_nonconforming(plan.lot_size, plan.n, nonconforming),

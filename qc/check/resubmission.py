@@ -1,67 +1,59 @@
-"""What earlier submissions of a lot ask of this one: the tiles that failed are inspected again."""
+"""Finding what went before a submission: the tiles that failed are inspected again."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import shapely
 
 from qc.formats.result_folder import has_result, last_result, load_result
-from qc.formats.sample_export import SampleNote
 from qc.lot import Lot, Submission
 from rules.errors import InputError
 from rules.result import Result
 from rules.rework import failures
+from rules.sampling.before import Before, FailedTile
 from rules.sampling.draw import labels_of
 from rules.verdict import Verdict
 
 
-@dataclass(frozen=True)
-class Before:
-    """Tiles are given by their labels in the draw."""
-
-    failed: frozenset[str] = frozenset()
-    rejected: bool = False
-
-    def __or__(self, other: "Before") -> "Before":
-        return Before(self.failed | other.failed, self.rejected or other.rejected)
-
-
-def failed_tiles(result: Result) -> frozenset[str]:
-    """The inspected tiles that a failure names or lies on, and those still to be seen again."""
+def after(result: Result) -> Before:
+    """What a result leaves to the next submission."""
     if result.verdict is Verdict.ACCEPTED:
-        return frozenset()
+        return Before()
+    if result.verdict is Verdict.INCOMPLETE:
+        return result.before
+    return result.before | Before(True, _failed_tiles(result))
+
+
+def _failed_tiles(result: Result) -> tuple[FailedTile, ...]:
+    """The tiles that a failure names or lies on.
+
+    A fault in the header of a tile outside the sample is looked for in every lot anyway.
+    """
     faults = failures(result.findings)
-    named = {name for finding in faults for name in finding.subject.split(" / ")}
-    paths = {tile.path for tile in result.tiles}
-    boxes = [
-        shapely.multipoints([place.bounds[:2], place.bounds[2:]]).envelope
-        for finding in faults
-        if finding.subject not in paths
-        for place in finding.places
-    ]
-    places = shapely.STRtree(boxes)
-    failed = set(result.sample.again if result.sample else ())
+    labels = labels_of([tile.path for tile in result.tiles])
+    rules: dict[str, list[str]] = {}
+    for finding in faults:
+        for name in finding.subject.split(" / "):
+            rules.setdefault(name, []).append(finding.rule)
+    elsewhere = (place for own in faults if own.subject not in labels for place in own.places)
+    corners = ([place.bounds[:2], place.bounds[2:]] for place in elsewhere)
+    places = shapely.STRtree([shapely.multipoints(own).envelope for own in corners])
+    failed = []
     for tile in result.tiles:
         frame = shapely.Polygon(tile.corners)
-        if tile.path in named or (tile.inspected and places.query(frame, "intersects").size):
-            failed.add(tile.path)
-    labels = labels_of([tile.path for tile in result.tiles])
-    return frozenset(labels[path] for path in failed & _worth_decoding(result))
-
-
-def _worth_decoding(result: Result) -> set[str]:
-    """A fault in the header of a tile outside the sample is looked for in every lot anyway."""
-    unread = {own.subject for own in failures(result.findings) if own.rule == "format.readable"}
-    return unread | {tile.path for tile in result.tiles if tile.inspected}
-
-
-def _of_result(result: Result) -> Before:
-    return Before(failed_tiles(result), result.verdict is Verdict.REJECTED)
+        own_rules = tuple(dict.fromkeys(rules.get(tile.path, ())))
+        if tile.inspected:
+            again = bool(own_rules or places.query(frame, "intersects").size)
+        else:
+            again = bool({"format.readable", "accuracy.tile"} & set(own_rules))
+        if again:
+            centre = frame.centroid.coords[0] if tile.corners else None
+            failed.append(FailedTile(labels[tile.path], own_rules, centre))
+    return tuple(failed)
 
 
 def by_previous(folder: Path | None) -> Before:
     """By the result that `--previous` names."""
-    return _of_result(load_result(folder)) if folder else Before()
+    return after(load_result(folder)) if folder else Before()
 
 
 def by_history(submission: Submission | None) -> Before:
@@ -71,25 +63,29 @@ def by_history(submission: Submission | None) -> Before:
         return before
     for entry in submission.earlier:
         lot = entry.lot
-        if lot.name == submission.name and lot.submission < submission.number:
-            before |= Before(entry.failed, lot.verdict is Verdict.REJECTED)
+        if lot.name != submission.name or lot.submission >= submission.number:
+            continue
+        if lot.verdict is Verdict.ACCEPTED:
+            before = Before()
+        elif lot.verdict is Verdict.REJECTED:
+            before |= Before(True, entry.failed)
     return before
 
 
-def by_folder(out: Path | None, note: SampleNote | None, key: str, lot: Lot) -> Before:
-    """By the result that this run replaces, if it was of the same tiles in another state."""
-    noted = Before(frozenset(note.failed_before), note.rejected_before) if note else Before()
-    if note and note.lot == key:
-        return noted
-    if out is None or not has_result(out):
-        return Before()
+def by_folder(out: Path | None, lot: Lot, attempt: str, same_seed: bool) -> Before:
+    """By the result that this run replaces, if that is of the same tiles.
+
+    The same attempt made again, as after a decision in `review`, is no resubmission. A result of
+    the first release names no attempt, so there the same files and seed tell it.
+    """
     try:
-        last = last_result(out)
+        last = last_result(out) if out and has_result(out) else None
     except InputError:
-        return noted
-    if last.verdict is Verdict.ACCEPTED or not _is_of(last, lot):
+        last = None
+    if last is None or not _is_of(last, lot):
         return Before()
-    return noted | _of_result(last)
+    repeated = last.attempt == attempt if last.attempt else same_seed
+    return last.before if repeated else after(last)
 
 
 def _is_of(result: Result, lot: Lot) -> bool:
@@ -103,3 +99,20 @@ def _is_of(result: Result, lot: Lot) -> bool:
             unplaced = not (tile.corners and now[label])
             same += unplaced or shapely.Polygon(tile.corners).intersects(now[label])
     return 2 * same > max(len(now), len(result.tiles))
+
+
+def rules_failed_before(before: Before, lot: Lot) -> dict[str, tuple[str, ...]]:
+    """For each tile of this lot that failed, by its name. A renamed one is known by its place."""
+    tiles = lot.known.tiles
+    names = {label: name for name, label in labels_of([tile.name for tile in tiles]).items()}
+    frames = shapely.STRtree([tile.footprint for tile in tiles])
+    found: dict[str, tuple[str, ...]] = {}
+    for failed in before.failed:
+        heirs = [names[failed.label]] if failed.label in names else []
+        if not heirs and failed.centre:
+            heirs = [
+                tiles[i].name for i in frames.query(shapely.Point(failed.centre), "intersects")
+            ]
+        for name in heirs:
+            found[name] = (*found.get(name, ()), *failed.rules)
+    return found

@@ -9,7 +9,8 @@ import shapely
 
 from qc.check.history import fingerprint_of, identify_submission, severity_of
 from qc.check.request import Request
-from qc.check.resubmission import Before, by_folder, by_history, by_previous
+from qc.check.resubmission import by_folder, by_history, by_previous, rules_failed_before
+from qc.formats.checksum import sha256_if_readable
 from qc.formats.sample_export import (
     SampleNote,
     lot_key,
@@ -23,7 +24,7 @@ from qc.lot import Lot, Sample, Submission
 from qc.runtime.run import Run
 from rules.errors import InputError
 from rules.messages import plural, say
-from rules.sampling.draw import Stratum, by_area, by_block, draw, labels_of
+from rules.sampling.draw import Stratum, by_area, by_block, draw
 from rules.sampling.plans import LEAST_PER_BLOCK, Plan, choose_plan
 from rules.sampling.terms import Sampling
 
@@ -43,53 +44,60 @@ def draw_sample(lot: Lot, request: Request, run: Run) -> Lot:
         submission = identify_submission(terms.history, contract, lot, fingerprint, run.workers)
     if run.out:
         remove_sample(run.out)
+    before = by_history(submission) | by_previous(request.inputs.previous)
     if not terms.samples(len(lot.tiles)):
         run.notes.extend(_notes_without_a_plan(terms))
-        return replace(lot, sample=Sample(submission=submission))
+        return _marked(lot, Sample(submission=submission, before=before), run)
 
     key = lot_key([fingerprint, submission.number if submission else 1])
-    earlier_note = read_note(run.out) if run.out else None
-    in_folder = by_folder(run.out, earlier_note, key, lot)
-    before = in_folder | by_history(submission) | by_previous(request.inputs.previous)
-    noted_seed = earlier_note.seed if earlier_note and earlier_note.lot == key else None
+    note = read_note(run.out) if run.out else None
+    noted_seed = note.seed if note and note.lot == key else None
     seed = _seed(terms, submission, noted_seed, run)
     blocks = _blocks(lot, terms)
     plan = _plan(terms, blocks, submission)
+    attempt = _attempt(key, seed, plan, request)
+    before |= by_folder(run.out, lot, attempt, same_seed=seed == noted_seed)
     if run.out:
-        failed = tuple(sorted(in_folder.failed))
-        note = SampleNote(
-            lot=key, seed=seed, failed_before=failed, rejected_before=in_folder.rejected
-        )
-        write_note(run.out, note)
+        write_note(run.out, SampleNote(lot=key, seed=seed))
 
     if plan.full:
         run.notes.append(_plan_takes_all(plan))
     elif before.rejected and terms.full_after_rejection:
         run.notes.append(say("note.full-again", "The lot was rejected before: full inspection."))
         plan = replace(plan, n=plan.lot_size, wanted_n=plan.lot_size)
+    sample = Sample(plan, submission=submission, before=before, attempt=attempt)
     if plan.full:
-        return replace(lot, sample=Sample(plan, submission=submission))
-    sample = Sample(plan, seed, tuple(_strata(lot, terms, blocks, plan)), submission)
-    return _drawn(lot, sample, before, run)
+        return _marked(lot, sample, run)
+
+    strata = _strata(lot, terms, blocks, plan)
+    drawn = frozenset(draw(strata, seed))
+    lot = _marked(lot, replace(sample, seed=seed, strata=tuple(strata), drawn=drawn), run)
+    if run.out:
+        inspected = [tile for tile in lot.known.tiles if tile.inspected]
+        write_sample(run.out, seed, inspected, strata, drawn, lot.crs)
+    return lot
 
 
-def _drawn(lot: Lot, sample: Sample, before: Before, run: Run) -> Lot:
+def _attempt(key: str, seed: int, plan: Plan, request: Request) -> str:
+    """Other files, another draw or another table of points make another attempt."""
+    points = request.inputs.checkpoints
+    return lot_key([key, seed, plan.n, plan.ac, points and sha256_if_readable(points)])
+
+
+def _marked(lot: Lot, sample: Sample, run: Run) -> Lot:
     """The lot with the tiles to inspect: those that are drawn, and those that failed before."""
-    assert sample.seed is not None
-    drawn = set(draw(sample.strata, sample.seed))
-    labels = labels_of([tile.file.name for tile in lot.tiles])
+    failed = rules_failed_before(sample.before, lot)
+    if sample.drawn is None and not failed:
+        return replace(lot, sample=sample)
     tiles = []
     for tile in lot.tiles:
-        again = labels[tile.file.name] in before.failed
-        inspected = again or tile.file.name in drawn
-        evidence = replace(tile.evidence, inspected=inspected, failed_before=again)
+        name = tile.file.name
+        inspected = sample.drawn is None or name in sample.drawn or name in failed
+        evidence = replace(tile.evidence, inspected=inspected, failed_before=failed.get(name))
         tiles.append(replace(tile, evidence=evidence))
-    if count := sum(tile.evidence.failed_before for tile in tiles):
-        run.notes.append(_inspected_again(count))
-    if run.out:
-        listed = [tile.evidence for tile in tiles if tile.evidence.inspected]
-        write_sample(run.out, sample.seed, listed, sample.strata, drawn, lot.crs)
-    return replace(lot, tiles=tuple(tiles), sample=replace(sample, drawn=frozenset(drawn)))
+    if failed and sample.drawn is not None:
+        run.notes.append(_inspected_again(len(failed)))
+    return replace(lot, tiles=tuple(tiles), sample=sample)
 
 
 def _notes_without_a_plan(terms: Sampling) -> Iterator[str]:

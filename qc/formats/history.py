@@ -4,12 +4,16 @@ import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from rules.errors import InputError
+from rules.sampling.before import FailedTile
 from rules.sampling.switching import PastLot
 from rules.verdict import Verdict
 
@@ -25,8 +29,8 @@ CREATE TABLE submissions (
     seed INTEGER, tiles TEXT NOT NULL, fingerprint TEXT NOT NULL, checksums TEXT NOT NULL,
     UNIQUE (supplier, lot, submission)
 )"""
-# What version 2 adds. `failed` is null in a row of version 1.
-_ADDED = "failed TEXT", "by_inspector INTEGER NOT NULL DEFAULT 0"
+# What version 2 adds. They are null in a row of version 1.
+_ADDED = "failed", "terms", "rejected_in"
 _COLUMNS = (
     "supplier, lot, submission, checked, verdict, lot_size, n, ac, nonconforming, severity, "
     "seed, tiles, fingerprint, checksums"
@@ -43,8 +47,9 @@ class HistoryEntry:
     tiles: frozenset[str]  # each tile's name and place
     fingerprint: str
     checksums: dict[str, str]  # of the inspected tiles
-    failed: frozenset[str] = frozenset()  # the tiles to inspect again in the next submission
-    by_inspector: bool = False  # the verdict is an inspector's, and follows the inspection record
+    failed: tuple[FailedTile, ...] = ()  # to inspect again in the next submission
+    terms: str | None = None  # a checksum of the rules and limits that it was judged by
+    rejected_in: str | None = None  # the inspection record that rejected it, and may take that back
 
 
 def read_history(path: Path, will_write: bool = False) -> list[HistoryEntry]:
@@ -56,7 +61,7 @@ def read_history(path: Path, will_write: bool = False) -> list[HistoryEntry]:
     with _transaction(path, will_write) as connection:
         if not (version := _version(connection, path)):
             return []
-        added = "failed, by_inspector" if version > 1 else "NULL, 0"
+        added = ", ".join(column if version > 1 else "NULL" for column in _ADDED)
         query = f"SELECT {_COLUMNS}, {added} FROM submissions ORDER BY id"
         rows = connection.execute(query).fetchall()
     try:
@@ -65,16 +70,21 @@ def read_history(path: Path, will_write: bool = False) -> list[HistoryEntry]:
         raise InputError(f"The history file {path} is damaged: {error}.") from error
 
 
+@cache
+def _failed_tiles() -> TypeAdapter[tuple[FailedTile, ...]]:
+    return TypeAdapter(tuple[FailedTile, ...])
+
+
 def _entry(row: Sequence[Any]) -> HistoryEntry:
     supplier, name, submission, checked, verdict, *figures = row[:10]
-    seed, tiles, fingerprint, checksums, failed, by_inspector = row[10:]
+    seed, tiles, fingerprint, checksums, failed, terms, rejected_in = row[10:]
     lot = PastLot(name, submission, datetime.fromisoformat(checked), Verdict(verdict), *figures)
     inspected = json.loads(checksums)
     if failed is not None:
-        to_see_again = json.loads(failed)
+        to_see_again = _failed_tiles().validate_json(failed)
     else:
         # Version 1 did not keep which of the inspected tiles failed.
-        to_see_again = inspected if lot.verdict is Verdict.REJECTED else ()
+        to_see_again = tuple(map(FailedTile, inspected if lot.verdict is Verdict.REJECTED else ()))
     return HistoryEntry(
         supplier,
         lot,
@@ -82,8 +92,9 @@ def _entry(row: Sequence[Any]) -> HistoryEntry:
         frozenset(json.loads(tiles)),
         fingerprint,
         inspected,
-        frozenset(to_see_again),
-        bool(by_inspector),
+        to_see_again,
+        terms,
+        rejected_in,
     )
 
 
@@ -92,8 +103,8 @@ def record(path: Path, entry: HistoryEntry, overrule: bool = False) -> None:
     name, submission, checked, *figures = astuple(entry.lot)
     row = (entry.supplier, name, submission, checked.isoformat(), *figures, entry.seed)
     row += (json.dumps(sorted(entry.tiles)), entry.fingerprint, json.dumps(entry.checksums))
-    row += (json.dumps(sorted(entry.failed)), entry.by_inspector)
-    columns = f"{_COLUMNS}, failed, by_inspector"
+    row += (json.dumps([asdict(own) for own in entry.failed]), entry.terms, entry.rejected_in)
+    columns = ", ".join([_COLUMNS, *_ADDED])
     marks = ", ".join("?" * len(row))
     with _transaction(path, writing=True) as connection:
         _bring_up_to_date(connection, _version(connection, path))
@@ -112,7 +123,7 @@ def _bring_up_to_date(connection: sqlite3.Connection, version: int) -> None:
         connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
     if version < _FORMAT_VERSION:
         for column in _ADDED:
-            connection.execute(f"ALTER TABLE submissions ADD COLUMN {column}")
+            connection.execute(f"ALTER TABLE submissions ADD COLUMN {column} TEXT")
         connection.execute(f"PRAGMA user_version = {_FORMAT_VERSION}")
 
 

@@ -22,16 +22,13 @@ _AGAIN = "failed before"  # the stratum of a tile that was not drawn
 
 
 class SampleNote(BaseModel):
-    """`sample.json`: what a later run on the same files needs to inspect the same tiles."""
+    """`sample.json`: the seed, which a later run on the same files uses again."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
 
-    format_version: Literal[1, 2] = 2
+    format_version: Literal[1] = 1
     lot: str
     seed: int
-    # From an earlier submission that this folder held. Version 1 has neither.
-    failed_before: tuple[str, ...] = ()
-    rejected_before: bool = False
 
 
 def lot_key(identity: Sequence[object]) -> str:
@@ -63,7 +60,7 @@ def write_sample(
     seed: int,
     tiles: Sequence[TileEvidence],
     strata: Sequence[Stratum],
-    drawn: set[str],
+    drawn: frozenset[str],
     crs: Crs | None,
 ) -> None:
     """Write `sample.csv` and `sample.gpkg`."""

@@ -6,10 +6,12 @@ import numpy as np
 from pydantic import PositiveInt
 
 from rules.accuracy import weak_points
+from rules.accuracy.relaxed import RelaxedLimits
 from rules.accuracy.survey import coarse_survey
+from rules.accuracy.target import TargetLimits
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
-from rules.limits import Limits, Percent, Positive
+from rules.limits import Percent, Positive
 from rules.messages import Wording, plural, say, sentences
 from rules.registry import Scope, rule
 from rules.wording import listed
@@ -21,8 +23,8 @@ _MAYBE_COPIED = 0.25
 _SURELY_COPIED = 0.8
 
 
-class PointLimits(Limits):
-    borrows: ClassVar[dict[str, tuple[str, str]]] = {"target_m": ("accuracy.rmse", "max_m")}
+class PointLimits(RelaxedLimits):
+    borrows: ClassVar[dict[str, tuple[str, str]]] = TargetLimits.borrows | RelaxedLimits.borrows
 
     min_points: PositiveInt
     """The fewest points."""
@@ -125,13 +127,25 @@ def _of_surveyed_points(lot: LotEvidence, limits: PointLimits) -> Iterator[Weakn
             some=copies,
         )
         yield Status.NOT_RUN if copies > _SURELY_COPIED * used else Status.REVIEW, more
-    chosen = weak_points.left_out_by_choice(lot, limits.target_m)
+    chosen = table.skipped + len(weak_points.left_out_by_choice(lot, limits.target_m))
     few_enough = Range(high=limits.max_left_out_percent, unit="%")
     if not few_enough.holds(share := 100 * chosen / (chosen + used)):
         more = say(
             "accuracy.points.many-left-out",
             "{share} of the points are left out, which can hide the largest errors.",
             share=few_enough.amount(share),
+        )
+        yield Status.REVIEW, more
+    elif limits.target_m and (
+        hidden := weak_points.hidden_tile(lot, limits.target_m, limits.max_left_out_percent)
+    ):
+        yield Status.REVIEW, hidden
+    ordinary, relaxed = limits.apart(table.used)
+    if ordinary and len(relaxed) > len(ordinary):
+        more = say(
+            "accuracy.points.mostly-relaxed",
+            "{some} of them have the wider limit of their class.",
+            some=len(relaxed),
         )
         yield Status.REVIEW, more
 

@@ -9,6 +9,7 @@ from pydantic import NonNegativeInt, PositiveInt
 from rules.accuracy.relaxed import RelaxedLimits
 from rules.accuracy.survey import coarse_survey
 from rules.accuracy.target import TargetLimits
+from rules.accuracy.weak_points import places_among
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint, residuals_of
 from rules.evidence.tile import TileEvidence
@@ -100,16 +101,28 @@ def too_few_points(tile: TileEvidence, lot: LotEvidence, limits: TileLimits) -> 
         return None
     lot.points  # noqa: B018 (without any points, or before they are measured, that is the remedy)
     needed = round(limits.min_points * _ordered_share(tile, lot))
-    count = len({point.position or point.id for point in lot.points_by_tile.get(tile.name, ())})
+    count = _places_in(tile, lot, needed)
     if count >= needed:
         return None
     message = say(
         "accuracy.tile.too-few",
-        "Each inspected tile needs check points of its own. This one has {given} of {needed}.",
+        "Each inspected tile needs check points of its own, well apart. This one has {given} of "
+        "{needed}.",
         given=count,
         needed=needed,
     )
     return Outcome(Status.NOT_RUN, message)
+
+
+def _places_in(tile: TileEvidence, lot: LotEvidence, most: int) -> int:
+    points = lot.points_by_tile.get(tile.name, ())
+    positions = [point.position for point in points]
+    if not (points and tile.footprint) or None in positions:
+        return len(points)
+    metres = lot.points.metres_per_unit
+    west, south, east, north = tile.footprint.bounds
+    diagonal_m = math.hypot(east - west, north - south) * metres
+    return places_among(np.array(positions, float) * metres, diagonal_m, most)[0]
 
 
 def _ordered_share(tile: TileEvidence, lot: LotEvidence) -> float:

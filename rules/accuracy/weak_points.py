@@ -22,6 +22,7 @@ _MILLIMETRE = 0.001
 # Points are one place when they lie nearer than a share of the diagonal, kept between two lengths.
 _APART_SHARE = 0.02
 _APART_M = 1.5, 10.0
+_SMALLEST_LOT_M = 20.0
 
 # Points are crowded if over half lie in one part, and far more than its share of the ground.
 _CROWD_SHARE = 0.5
@@ -38,7 +39,7 @@ def copied(lot: LotEvidence, target_m: float | None) -> int:
     return sum(point.error_m < least_m for point in lot.points.used)
 
 
-def left_out_by_choice(lot: LotEvidence, target_m: float | None) -> int:
+def left_out_by_choice(lot: LotEvidence, target_m: float | None) -> list[CheckPoint]:
     """Control points fit better than others. One that is far off may be an outlier in disguise."""
 
     def by_choice(point: CheckPoint) -> bool:
@@ -46,18 +47,45 @@ def left_out_by_choice(lot: LotEvidence, target_m: float | None) -> int:
             return target_m is not None and point.error_m > target_m
         return point.left_out not in (None, OUTSIDE)
 
-    return lot.points.skipped + sum(map(by_choice, lot.points.listed))
+    return list(filter(by_choice, lot.points.listed))
+
+
+def hidden_tile(lot: LotEvidence, target_m: float, most_percent: float) -> Wording | None:
+    """A tile whose large errors are left out, though the table as a whole leaves out few."""
+    gross = [own for own in left_out_by_choice(lot, target_m) if own.error_m > target_m]
+    listed = Counter(point.tile for point in lot.points.listed)
+    for tile, count in Counter(point.tile for point in gross).items():
+        if tile and count > 1 and 100 * count > most_percent * listed[tile]:
+            return say(
+                "accuracy.points.hidden-tile",
+                "In {tile}, {some} points beyond the limit are left out.",
+                tile=tile,
+                some=count,
+            )
+    return None
+
+
+def places_among(positions_m: Positions, diagonal_m: float, most: int) -> tuple[int, float]:
+    """How many places some points stand for, up to the most, and how far apart those lie.
+
+    Points beside each other share their error, and so count as one.
+    """
+    apart_m = float(np.clip(_APART_SHARE * diagonal_m, *_APART_M))
+    rest = positions_m
+    places = 0
+    while len(rest) and places < most:
+        rest = rest[np.hypot(*(rest - rest[0]).T) >= apart_m]
+        places += 1
+    return places, apart_m
 
 
 def too_few_places(lot: LotEvidence, positions: Positions, needed: int) -> Wording | None:
-    """Points beside each other share their error, and so count as one."""
+    """Without imagery the lot's size is unknown, so points in a very small box are one place."""
     metres = lot.points.metres_per_unit
-    apart_m = float(np.clip(_APART_SHARE * _diagonal(lot, positions) * metres, *_APART_M))
-    rest = positions * metres
-    places = 0
-    while len(rest) and places < needed:
-        rest = rest[np.hypot(*(rest - rest[0]).T) >= apart_m]
-        places += 1
+    diagonal_m = _diagonal(lot, positions) * metres
+    places, apart_m = places_among(positions * metres, diagonal_m, needed)
+    if lot.extent is None and diagonal_m < _SMALLEST_LOT_M:
+        places, apart_m = 1, _SMALLEST_LOT_M
     if places >= needed:
         return None
     return say(

@@ -79,7 +79,9 @@ def _by_outlines(lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...]) 
     allowed = Range(high=limits.max_percent, unit="%")
     covered = shapely.union_all(shapes) & extent
     share = 100 * covered.area / extent.area
+    in_sample = share
     if lot.sampled and (inspected := lot.inspected_extent):
+        in_sample = 100 * (covered & inspected).area / inspected.area
         # An inspector outlines the sample only. So may a file, and then it says no more.
         supplied = shapely.union_all([given[kind] for kind in kinds if kind in given]) & extent
         seen = covered - supplied if _reaches_beyond(supplied, inspected) else covered
@@ -99,6 +101,15 @@ def _by_outlines(lot: LotEvidence, limits: CoverLimits, kinds: tuple[str, ...]) 
             share=Number(unknown, ".0f", "%"),
         )
         return allowed.outcome(Status.REVIEW, message).at(places)
+    if status is Status.PASS and not allowed.holds(in_sample) and SHOWN not in given:
+        message = say(
+            "defects.cover.sample-or-lot",
+            "The outlines cover {of_sample} of the inspected ground, and {of_lot} of the lot. That "
+            "passes only if the whole lot was outlined.",
+            of_sample=allowed.amount(in_sample),
+            of_lot=allowed.amount(share),
+        )
+        return allowed.outcome(Status.REVIEW, message, in_sample).at(places)
     # An inspector's outlines can fail a lot, but do not say that there is no more.
     if status is Status.PASS and not given:
         return None
@@ -130,7 +141,7 @@ def _by_screening(
     )
     doubt = None
     if by_marks and limits.accept_screening:
-        doubt = untried(lot)
+        doubt = untried(lot) or _shadow_of_marked_cloud(lot, kinds)
         message = sentences(message, doubt or HIT_RATES[kinds[0]].wording)
     if limits.accept_screening and allowed.holds(share) and not doubt:
         status = Status.PASS
@@ -144,3 +155,10 @@ def _by_screening(
             "defects.cover.needs-person", "A person must look, or outline the cover for --clouds."
         )
     return allowed.outcome(status, sentences(message, more), share).at(places)
+
+
+def _shadow_of_marked_cloud(lot: LotEvidence, kinds: tuple[str, ...]) -> str | None:
+    """The screening finds real cloud far more surely than its shadow."""
+    if kinds != ("cloud shadow",) or not any(candidates_of(t, lot, "cloud") for t in lot.measured):
+        return None
+    return say("defects.cover.has-cloud", "It also marks cloud, whose shadow it often misses.")

@@ -64,8 +64,10 @@ class Declaration(BaseModel):
             raise ValueError("give both first_day and last_day")
         if self.first_day and self.last_day and self.first_day > self.last_day:
             raise ValueError("first_day is later than last_day")
-        if self.declared_by is None and self.model_dump(exclude_none=True):
-            raise ValueError("declared_by is empty; the producer must put a name to the answers")
+        if not any(map(str.isalpha, self.declared_by or "")) and self.model_dump(exclude_none=True):
+            raise ValueError(
+                "declared_by names nobody; the producer must put a name to the answers"
+            )
         return self
 
     def laid_over(self, product: Product) -> Product:

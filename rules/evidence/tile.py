@@ -43,7 +43,8 @@ class TileEvidence:
     documents: Mapping[str, Document] = field(default_factory=dict)  # by kind, such as "uttag"
     tab: Tab | None = None
     density: dict[str, float] | str | None = None  # per cent by colour, or why there are none
-    failed_before: bool = field(default=False, kw_only=True)  # so it is inspected outside the count
+    # If it failed in an earlier submission: the rules that it failed by name.
+    failed_before: tuple[str, ...] | None = field(default=None, kw_only=True)
 
     @property
     def stem(self) -> str:

@@ -85,6 +85,6 @@ def _no_fields(lot: LotEvidence) -> Outcome | None:
         return None
     message = say(
         "radiometry.field-contrast.no-borders",
-        "No border of --parcels crosses any inspected tile, so the contrast is not measured.",
+        "No border of --parcels crosses any inspected tile. Give the polygons of the fields.",
     )
     return Outcome(Status.REVIEW if lot.sampled else Status.NOT_RUN, message)

@@ -1,14 +1,18 @@
 """The rules that an input calls for, where the spec is silent on them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Mode
+from rules.registry import find_rule
 from rules.specs.combine import load_spec
 from rules.specs.model import Requirement, Spec
 
 _WEATHER = {"cloud", "cloud shadow", "snow"}
-_ON_POINTS = tuple(f"accuracy.{own}" for own in ("rmse", "asprs", "hmk", "nssda", "circular"))
+_ON_POINTS = tuple(
+    f"accuracy.{own}" for own in ("rmse", "asprs", "hmk", "nssda", "circular", "declared")
+)
 _SEAM_RULES = ("seam.offset", "seam.search", "seam.tone", "seam.topology", "seam.buildings")
 
 
@@ -18,33 +22,33 @@ def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
     requirements = dict(spec.requirements)
     on_accuracy = any(id.startswith("accuracy.") for id in spec.requirements)
     witnessed = bool(lot.inputs.keys() & {"sources", "reference"})
+    to_see_again = any("visual.factors" in (tile.failed_before or ()) for tile in lot.tiles)
     for prefix, part, given in (
         (_SEAM_RULES, "_seams", lot.known_seams),
         ("accuracy.table", "_table", lot.known_points and (on_accuracy or witnessed)),
-        ("visual.factors", "_visual", lot.looks or "defect" in lot.outlined),
+        ("visual.factors", "_visual", lot.looks or "defect" in lot.outlined or to_see_again),
         ("defects.cloud", "_visual", lot.outlined.keys() & _WEATHER),
         ("defects.shadow", "_visual", "shadow" in lot.outlined),
     ):
         if given and not any(id.startswith(prefix) for id in mentioned):
             added = load_spec([part]).requirements
             requirements |= {id: own for id, own in added.items() if id.startswith(prefix)}
-    if (
-        lot.known_points
-        and (points := _implied_points(spec))
-        and "accuracy.points" not in mentioned
-    ):
-        requirements[points.rule.id] = points
+    if lot.known_points:
+        implied = (own for own in _with_a_limit_on_accuracy(spec) if own.rule.id not in mentioned)
+        requirements |= {own.rule.id: own for own in implied}
     return replace(spec, requirements=requirements)
 
 
-def _implied_points(spec: Spec) -> Requirement | None:
-    """The tests for weak points, under a contract that binds the accuracy."""
-    binding = [
-        own for id in _ON_POINTS if (own := spec.requirements.get(id)) and own.mode is Mode.BINDING
-    ]
-    if not binding:
-        return None
-    limits = binding[0].limits
+def _with_a_limit_on_accuracy(spec: Spec) -> Iterator[Requirement]:
+    """The tests for weak points, and advice on each tile, under any limit that binds."""
+    binding = {id: own for id, own in spec.requirements.items() if own.mode is Mode.BINDING}
+    limits = next((binding[id].limits for id in _ON_POINTS if id in binding), None)
+    if limits is None:
+        return
     target_m = getattr(limits, "target_m", None) or getattr(limits, "max_m", None)
     points = load_spec(["_points"]).requirements["accuracy.points"]
-    return replace(points, limits=points.limits.model_copy(update={"target_m": target_m}))
+    yield replace(points, limits=points.limits.model_copy(update={"target_m": target_m}))
+    if "accuracy.rmse" in binding:
+        tile = find_rule("accuracy.tile")
+        borrowed = {key: getattr(limits, lent) for key, (_, lent) in tile.limits.borrows.items()}
+        yield replace(points, rule=tile, mode=Mode.ADVISORY, limits=tile.limits(**borrowed))

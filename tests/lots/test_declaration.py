@@ -74,7 +74,7 @@ def test_a_form_is_never_written_over(lot, declare, orthoqc):
         ({"sun_elevation": "24,5°"}, "flight.sun"),
         ({"sun_elevation": 28, "camera_type": "Film"}, "flight.sun"),
         ({"last_day": "1.8.2026"}, "flight.season"),
-        ({"first_day": "2/28/2026"}, "flight.season"),
+        ({"first_day": "2/28/2026", "sun_elevation": 25}, "flight.season"),
         ({"gsd_m": "25 cm"}, "flight.gsd"),
         ({"side_lap": "10 %"}, "flight.overlap"),
         ({"type": 4}, "flight.overlap"),
@@ -97,7 +97,7 @@ def test_an_answer_beyond_its_limit_rejects_the_lot(lot, declare, answer, rule):
         ({"first_day": "2026-05-01"}, "later than last_day"),
         ({"last_day": None}, "both first_day and last_day"),
         ({"lens": "fisheye"}, "'normal' or 'wide'"),
-        ({"declared_by": " "}, "must put a name"),
+        ({"declared_by": "-"}, "must put a name"),
         ({"format_version": 2}, "upgrade orthoqc"),
     ],
 )
@@ -121,6 +121,24 @@ def test_a_number_is_read_with_either_decimal_mark_and_its_unit(thousandths, mar
     typed = f"{thousandths / 1000:.3f}".replace(".", mark) + unit
     expected = thousandths / (100_000 if "C" in unit else 1000)
     assert number_in(typed, {"m": 1, "cm": 0.01}) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("answer", "told"),
+    [({"last_day": "2999-04-22"}, "has not come yet"), ({"sun_elevation": 60}, "only 4[56]°")],
+)
+def test_an_answer_that_cannot_be_true_is_refused(lot, declare, answer, told):
+    with pytest.raises(qc.InputError, match=told):
+        lot.check("orto2", declaration=fill_in(declare(), **answer))
+
+
+@pytest.mark.parametrize(
+    ("blank", "rule"), [("camera_type", "flight.sun"), ("type", "flight.overlap")]
+)
+def test_a_blank_field_does_not_get_the_favourable_reading(lot, declare, blank, rule):
+    result = check(lot, declaration=fill_in(declare(), **{blank: ""}))
+    assert {f.status for f in result.findings if f.rule == rule} == {"not_run"}
+    assert f"Declare {blank} on the form too." in [task.what for task in result.todo]
 
 
 def test_the_form_of_another_delivery_is_refused(lot, declare):

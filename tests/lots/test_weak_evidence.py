@@ -17,6 +17,13 @@ WEAK = {
     "places": {"positions": HUDDLE},
     "lie in a": {"tile": ["a"] * 24 + ["b"]},
     "left out": {"residuals": ring_residuals(0.2, 40), "use": ["yes"] * 24 + ["no: outlier"] * 16},
+    "wider limit": {"class": ["forest"] * 24 + [""]},
+    "In b, 3 points": {
+        "residuals": np.vstack([ring_residuals(0.2, 27), ring_residuals(5.5, 3)]),
+        "tile": ["a"] * 14 + ["c"] * 13 + ["b"] * 3,
+        "use": ["yes"] * 27 + ["no: hard to see"] * 3,
+    },
+    "only 1 places": {"positions": (spread_positions(25) - (WEST, NORTH)) / 2.5 + (WEST, NORTH)},
     "copied": {"residuals": np.zeros((25, 2))},
     "survey's own error": {"sigma": [0.5] * 25},
 }
@@ -71,7 +78,7 @@ def test_outlined_shadow_is_a_share_of_the_ground_that_was_looked_at(lot, drawn_
         clouds = write_geojson(lot.root / "clouds.geojson", shapes, classes)
         result = lot.check("basic", rules, clouds=clouds, **plan)
     found = only(result, "defects.cloud-shadow")
-    expected = ("pass", 2.5) if len(shapes) > 1 else ("fail", 20)
+    expected = ("review", 20) if len(shapes) > 1 else ("fail", 20)
     assert (found.status, round(found.value, 3)) == expected
 
 

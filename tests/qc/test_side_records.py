@@ -49,10 +49,17 @@ def test_a_half_produced_lot_is_incomplete(lot, state, verdict):
     assert [task.who for task in result.todo] == ["the producer"] * (state == "running")
 
 
+def test_a_production_log_that_is_cut_short_does_not_say_that_the_run_ended(lot):
+    lot.tile()
+    (lot.folder / "production.json").write_text('{"format_version": 1, "command": "produce", "se')
+    assert lot.check().verdict == "incomplete"
+
+
 def test_a_report_is_not_drawn_from_a_result_that_is_older_than_the_record(checked, orthoqc):
     append_entry(checked.out, entry)
     run = orthoqc("report", checked.out)
     assert (run.exit_code, "decisions that the result lacks" in run.stderr) == (2, True)
+    assert orthoqc("compare", checked.out, checked.out).exit_code == 2
     checked.check(out=checked.out)
     assert orthoqc("report", checked.out).exit_code == 0
 

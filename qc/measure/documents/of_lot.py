@@ -1,6 +1,7 @@
 """The files that describe a delivery as a whole."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from qc.formats.documents import read_document
@@ -10,7 +11,7 @@ from rules.errors import InputError
 from rules.evidence.declaration import Declaration
 from rules.evidence.product import Metadata
 from rules.evidence.subjects import DocumentFacts
-from rules.text import read_json
+from rules.text import read_json, read_text
 
 _LOG = "production.json"
 _LOG_DEPTH = 3  # the Swedish layout has its tiles two folders below the log
@@ -37,15 +38,22 @@ def read_lot_documents(
 def _unfinished_log(tiles: set[Path]) -> str | None:
     """The log of an `orthoqc produce` that wrote some of the tiles, and never ended."""
     folders = dict.fromkeys(folder for path in tiles for folder in path.parents[:_LOG_DEPTH])
-    for path in (folder / _LOG for folder in folders):
-        try:
-            log = read_json(path) if path.is_file() else {}
-            outputs = {path.parent / name for name in log["outputs"]}
-            if log["state"] != "complete" and outputs & tiles:
-                return _LOG
-        except (InputError, LookupError, TypeError):
-            continue  # it is not ours
-    return None
+    logs = (folder / _LOG for folder in folders)
+    return _LOG if any(path.is_file() and _is_unfinished(path, tiles) for path in logs) else None
+
+
+def _is_unfinished(path: Path, tiles: set[Path]) -> bool:
+    """A log of ours that is cut short does not say that the run ended."""
+    try:
+        log = read_json(path)
+        outputs = {path.parent / name for name in log["outputs"]}
+        return log["state"] != "complete" and bool(outputs & tiles)
+    except InputError:
+        with suppress(InputError):
+            return '"command": "produce"' in read_text(path).text
+    except (LookupError, TypeError):
+        pass
+    return False
 
 
 def _first(name: Path, folders: Iterable[Path]) -> Path | None:

@@ -3,11 +3,12 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from qc.formats.history import read_history
 from rules.inspection import Look, Withdrawal
-from tests.builders import at, ground_at, only, scene
+from tests.builders import SPAN, at, ground_at, only, ring_residuals, scene, spread_positions
 from tests.customer import decide, ruling
 
 PLAN = {"sample_percent": 10}
@@ -46,6 +47,49 @@ def test_a_tile_that_failed_is_inspected_again_outside_the_count(lot, failed, kn
         assert result.verdict == ("accepted" if mended else "rejected")
 
 
+@pytest.mark.parametrize("change", ["renamed", "another seed"])
+def test_a_tile_that_failed_does_not_escape(lot, failed, change):
+    lot.check(out=lot.out, seed=1, **PLAN)
+    if change == "renamed":
+        (lot.folder / failed).rename(lot.folder / "mended_v2.tif")
+    assert lot.check(out=lot.out, seed=2, **PLAN).verdict == "rejected"
+
+
+def test_the_same_check_again_is_no_resubmission(lot, failed):
+    lot.check(out=lot.out, seed=1, **PLAN)
+    sample = lot.check(out=lot.out, seed=1, **PLAN).sample
+    assert (sample.again, sample.nonconforming) == ((), 1)
+
+
+def test_what_failed_is_remembered_along_a_chain_of_results(lot, failed):
+    lot.check(out=lot.root / "first", seed=1, **PLAN)
+    rewrite(lot, failed)
+    waits = "defects.cloud.max_percent = 0"
+    second = lot.check("basic", waits, out=lot.out, previous=lot.root / "first", seed=2, **PLAN)
+    assert second.verdict == "incomplete"
+    rewrite(lot, failed, hole=True)
+    assert lot.check(previous=lot.out, seed=2, **PLAN).verdict == "rejected"
+
+
+def test_a_tile_that_an_inspector_rejected_must_be_looked_at_again(lot):
+    lot.grid(2, 1)
+    lot.check(out=lot.out)
+    decide(lot, Look(tile="0_0.tif", faults=("mosaicking",)))
+    result = lot.check(previous=lot.out)
+    assert result.verdict == "incomplete"
+    assert only(result, "visual.factors", "0_0.tif").status == "review"
+
+
+def test_a_tile_that_was_off_is_not_cleared_by_a_table_without_it(lot):
+    lot.grid(2, 1)
+    rules = 'accuracy.rmse.max_m = 0.6\naccuracy.tile = "binding"\naccuracy.points = "off"'
+    table = lot.points(ring_residuals(1.4, 4))
+    assert lot.check("basic", rules, checkpoints=table, out=lot.out).verdict == "rejected"
+    table = lot.points(ring_residuals(0.1, 4), spread_positions(4) + np.array([SPAN, 0]))
+    assert lot.check("basic", rules, checkpoints=table).verdict == "accepted"
+    assert lot.check("basic", rules, checkpoints=table, previous=lot.out).verdict == "incomplete"
+
+
 def test_another_lot_in_the_same_result_folder_is_no_resubmission(lot, failed):
     lot.check(out=lot.out, seed=1, **PLAN)
     for path in lot.folder.iterdir():
@@ -57,7 +101,7 @@ def test_another_lot_in_the_same_result_folder_is_no_resubmission(lot, failed):
 def test_a_history_of_version_1_is_carried_on_whole(lot):
     path = Path(shutil.copy(FIXTURES / "history-1.sqlite", lot.root))
     [before] = read_history(path)
-    assert before.failed == set(before.checksums)
+    assert {tile.label for tile in before.failed} == set(before.checksums)
     lot.tile()
     lot.check(history=path)
     assert read_history(path)[0] == before
@@ -99,6 +143,30 @@ def test_an_inspectors_rejection_reaches_the_history_and_can_be_withdrawn(lot):
     ) == ("rejected", 0)
     assert standing(lot.check(**options)) == ("rejected", 0)
     assert standing(decide(lot, Withdrawal(number=1), Withdrawal(number=2))) == ("accepted", 2)
+
+
+def test_another_inspection_record_takes_no_rejection_back(lot):
+    lot.grid(2, 1)
+    lot.check(out=lot.out, history=lot.root / "lots.sqlite")
+    decide(lot, Look(tile="0_0.tif", faults=("tone",)))
+    lot.out = lot.root / "anew"
+    lot.check(out=lot.out, history=lot.root / "lots.sqlite")
+    assert decide(lot, Look(tile="1_0.tif")).history.lots[0].verdict == "rejected"
+
+
+def test_new_evidence_overturns_an_acceptance_and_a_stricter_spec_does_not(lot):
+    lot.tile()
+
+    def kept(limit, rmse):
+        options = {
+            "checkpoints": lot.points(ring_residuals(rmse)),
+            "history": lot.root / "h.sqlite",
+        }
+        return (
+            lot.check("basic", f"accuracy.rmse.max_m = {limit}", **options).history.lots[0].verdict
+        )
+
+    assert [kept(0.6, 0.2), kept(0.1, 0.2), kept(0.6, 2.8)] == ["accepted", "accepted", "rejected"]
 
 
 def test_a_waiver_does_not_wipe_a_rejection_from_the_history(lot):

@@ -26,7 +26,12 @@ def test_25_m_beside_a_declared_0_3_m_binds():
 
 
 def test_the_surveys_own_error_is_allowed_for():
-    assert judged(ring(0.6), survey_sigma_m=0.3).status == "pass"
+    assert judged(ring(0.41), survey_sigma_m=0.1).status == "pass"
+
+
+def test_a_coarse_survey_or_a_declared_0_is_no_way_round():
+    assert judged(ring(25), survey_sigma_m=20).status == "not_run"
+    assert judged(ring(25), {"medelfel": 0}).status == "review"
 
 
 def test_few_points_or_a_reference_only_raise_a_doubt():

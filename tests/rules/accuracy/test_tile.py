@@ -66,7 +66,7 @@ def test_beyond_the_reference_only_surveyed_points_let_the_lot_through():
     assert judged(shifted_lot([None] * 16, None, covered=False)).status == "not_run"
     surveyed = CheckPoints(check_points(ring(0.1)))
     lot = shifted_lot([None] * 16, None, covered=False, known_points=surveyed)
-    assert judged(lot).status == "not_applicable"
+    assert judged(lot).status == "pass"
 
 
 def test_tiles_that_cannot_be_matched():

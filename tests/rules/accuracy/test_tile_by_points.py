@@ -81,3 +81,8 @@ def test_chance_fails_few_lots_that_are_just_within_the_limit():
     lots = np.random.default_rng(0).normal(0, 0.55 / 2**0.5, (100, 8, 3, 2)).tolist()
     statuses = [{own.status for own in findings_of(RULE, row_of(lot), "orto2")} for lot in lots]
     assert sum("fail" in own for own in statuses) <= 3
+
+
+def test_twenty_points_in_one_spot_are_not_enough_for_flpis():
+    huddle = check_points(ring(1), [(50 + index / 10, 50) for index in range(20)])
+    assert finding_of(RULE, lot_of(known_points=CheckPoints(huddle)), "flpis").status == "not_run"

@@ -16,3 +16,11 @@ def test_cloud_shadow_may_darken_3_percent(spec, value, status):
 def test_the_screening_counts_cloud_shadow_alone():
     lot = scanned(candidates=(candidate("cloud shadow", 100), candidate("cloud", 200)))
     assert graded(finding_of(RULE, lot, "orto2")) == ("review", 1)
+
+
+@pytest.mark.parametrize(
+    ("marks", "status"), [((), "pass"), ((candidate("cloud", 200),), "review")]
+)
+def test_the_screening_passes_no_shadow_where_it_marks_cloud(marks, status):
+    found = finding_of(RULE, scanned(candidates=marks), max_percent=3, accept_screening=True)
+    assert found.status == status

@@ -155,6 +155,7 @@ RELAXED = {"relaxed_classes": ["forest", "uniform"], "relaxed_factor": 2}
 
 def check_points(target_m):
     weak = {"min_span_percent": 33, "max_left_out_percent": 15, "target_m": target_m}
+    weak |= RELAXED
     each_tile = {"target_m": target_m, "strict": False, "enough_points": 20, "min_points": 0}
     return {
         "accuracy.points": binding(3, min_points=20, ours=weak),
@@ -253,6 +254,9 @@ FLPIS = {
         min_points=20,
         relaxed_classes=[],
         ours={"enough_points": 20, "relaxed_factor": 2},
+    ),
+    "accuracy.points": binding(
+        3, ours=check_points(2.5)["accuracy.points"][1] | {"relaxed_classes": []}
     ),
     "seam.offset": binding(4, max_px=None, max_m=5, ours=STATIONS),
     "radiometry.histogram": binding(4, max_spikes=0, ours=HISTOGRAM),
