@@ -10,7 +10,7 @@ from pathlib import Path
 from qc.check.resubmission import after
 from qc.formats.checksum import glance_at, sha256_if_readable
 from qc.formats.history import HistoryEntry, read_history, record
-from qc.formats.inspection_record import checksum_of
+from qc.formats.inspection_record import record_id
 from qc.formats.sample_export import lot_key
 from qc.lot import Lot, Submission, Tile
 from qc.runtime.workers import Workers
@@ -160,8 +160,7 @@ def enter_result(submission: Submission, result: Result, terms: Sampling) -> Res
 
 
 def _record_of(result: Result) -> str | None:
-    """An inspection record only grows, so it is known by its first entry."""
-    return checksum_of([one.entry for one in result.decisions[:1]])
+    return record_id([one.entry for one in result.decisions])
 
 
 def _overrules(result: Result, new: HistoryEntry, kept: HistoryEntry) -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import shapely
 
+from qc.formats.inspection_record import read_record, record_id
 from qc.formats.result_folder import has_result, last_result, load_result
 from qc.lot import Lot, Submission
 from rules.errors import InputError
@@ -56,11 +57,11 @@ def by_previous(folder: Path | None) -> Before:
     return after(load_result(folder)) if folder else Before()
 
 
-def by_history(submission: Submission | None) -> Before:
-    """By the earlier submissions of the same lot."""
-    before = Before()
+def by_history(submission: Submission | None, out: Path | None) -> Before:
+    """By the earlier submissions of the same lot, and by an inspector of these very files."""
     if submission is None:
-        return before
+        return Before()
+    before = Before()
     for entry in submission.earlier:
         lot = entry.lot
         if lot.name != submission.name or lot.submission >= submission.number:
@@ -69,6 +70,9 @@ def by_history(submission: Submission | None) -> Before:
             before = Before()
         elif lot.verdict is Verdict.REJECTED:
             before |= Before(True, entry.failed)
+    same = submission.repeats
+    if same and same.rejected_in not in (None, record_id(read_record(out) if out else ())):
+        before |= Before(False, same.failed)  # that inspector's record is in another folder
     return before
 
 

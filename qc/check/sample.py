@@ -44,7 +44,7 @@ def draw_sample(lot: Lot, request: Request, run: Run) -> Lot:
         submission = identify_submission(terms.history, contract, lot, fingerprint, run.workers)
     if run.out:
         remove_sample(run.out)
-    before = by_history(submission) | by_previous(request.inputs.previous)
+    before = by_history(submission, run.out) | by_previous(request.inputs.previous)
     if not terms.samples(len(lot.tiles)):
         run.notes.extend(_notes_without_a_plan(terms))
         return _marked(lot, Sample(submission=submission, before=before), run)

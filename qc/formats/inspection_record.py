@@ -70,6 +70,11 @@ def checksum_of(entries: Sequence[Entry]) -> str | None:
     return hashlib.sha256(lines.encode()).hexdigest() if entries else None
 
 
+def record_id(entries: Sequence[Entry]) -> str | None:
+    """A record only grows, so it is known by its first entry."""
+    return checksum_of(entries[:1])
+
+
 def append_entry(folder: Path, numbered: Callable[[int], Entry]) -> Entry:
     """Add the next entry, and return only when it is on the disk. If that fails, nothing is."""
     with FileLock(folder / ".inspection.lock"):

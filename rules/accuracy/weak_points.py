@@ -90,7 +90,7 @@ def too_few_places(lot: LotEvidence, positions: Positions, needed: int) -> Wordi
         return None
     return say(
         "accuracy.points.few-places",
-        "They stand for only {places} places, since points within {apart} count as one.",
+        "They stand for too few places ({places}), since points within {apart} count as one.",
         places=places,
         apart=amount(apart_m, "m", digits=2),
     )

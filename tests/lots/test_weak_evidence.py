@@ -23,7 +23,7 @@ WEAK = {
         "tile": ["a"] * 14 + ["c"] * 13 + ["b"] * 3,
         "use": ["yes"] * 27 + ["no: hard to see"] * 3,
     },
-    "only 1 places": {"positions": (spread_positions(25) - (WEST, NORTH)) / 2.5 + (WEST, NORTH)},
+    "places (1)": {"positions": (spread_positions(25) - (WEST, NORTH)) / 2.5 + (WEST, NORTH)},
     "copied": {"residuals": np.zeros((25, 2))},
     "survey's own error": {"sigma": [0.5] * 25},
 }

@@ -150,7 +150,7 @@ def test_another_inspection_record_takes_no_rejection_back(lot):
     lot.check(out=lot.out, history=lot.root / "lots.sqlite")
     decide(lot, Look(tile="0_0.tif", faults=("tone",)))
     lot.out = lot.root / "anew"
-    lot.check(out=lot.out, history=lot.root / "lots.sqlite")
+    assert lot.check(out=lot.out, history=lot.root / "lots.sqlite").verdict == "incomplete"
     assert decide(lot, Look(tile="1_0.tif")).history.lots[0].verdict == "rejected"
 
 
