@@ -4,12 +4,17 @@ import hashlib
 from pathlib import Path
 
 _GLANCE_BYTES = 1 << 16
+_PIECE_BYTES = 4 << 20  # between two pieces, a thread must wait for the interpreter's lock
 
 
 def sha256_of(path: Path) -> str:
     """The SHA-256 of a file, read in pieces."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as file:
+        piece = memoryview(bytearray(min(path.stat().st_size + 1, _PIECE_BYTES)))
+        while count := file.readinto(piece):
+            digest.update(piece[:count])
+    return digest.hexdigest()
 
 
 def sha256_if_readable(path: Path) -> str:

@@ -10,6 +10,7 @@ orchards and JPEG's blocks, which lie in a few directions, count for little.
 import math
 from functools import cache
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -37,10 +38,10 @@ _NO_PICTURE_SHARE = 0.5  # of the power of the coarsest detail
 
 def power_of(squares: Pixels) -> Pixels:
     """By square and frequency. White noise has its variance at every frequency."""
-    from scipy import fft
-
-    spectra = fft.rfft2((squares - squares.mean(axis=(1, 2), keepdims=True)) * _window())
-    power: Pixels = (spectra.real**2 + spectra.imag**2) / np.float32(_SIDE**2)
+    tapered = (squares - squares.mean(axis=(1, 2), keepdims=True)) * _window()
+    spectra = np.array([cv2.dft(square, flags=cv2.DFT_COMPLEX_OUTPUT) for square in tapered])
+    half = spectra[:, :, : _SIDE // 2 + 1]  # the other half mirrors it
+    power: Pixels = (half[..., 0] ** 2 + half[..., 1] ** 2) / np.float32(_SIDE**2)
     return power.reshape(len(squares), -1)
 
 

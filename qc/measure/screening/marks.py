@@ -64,9 +64,10 @@ def likelier(mark: Candidate, times: float) -> Candidate:
 
 def opened(mask: Truth, side: int) -> Truth:
     """A mask without the parts that are narrower than a square."""
-    from scipy.ndimage import binary_opening
-
-    return binary_opening(mask, np.ones((side, side), bool)) if mask.any() else mask
+    kernel = np.ones((side, side), np.uint8)
+    # A kernel of even width has no middle, so the two steps take opposite corners.
+    cores = cv2.erode(mask.astype(np.uint8), kernel, anchor=(0, 0), borderValue=(0,))
+    return cv2.dilate(cores, kernel, anchor=(side - 1, side - 1)) > 0
 
 
 def _ring(region: Truth) -> Pixels:

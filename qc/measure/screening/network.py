@@ -5,7 +5,6 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from scipy.special import expit
 
 from qc.formats.pixels import Pixels
 
@@ -24,4 +23,4 @@ def chances(name: str, layers: Pixels) -> Pixels:
         # From memory, since OpenCV cannot open every Windows path.
         networks[name] = cv2.dnn.readNetFromONNX(np.fromfile(path_of(name), np.uint8))
     networks[name].setInput(np.ascontiguousarray(layers[None], np.float32))
-    return expit(networks[name].forward()[0])
+    return (1 + np.tanh(networks[name].forward()[0] / 2)) / 2  # the logistic function
