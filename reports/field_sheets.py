@@ -24,8 +24,10 @@ class FieldPlace:
     jpeg: bytes
 
 
-def render_field_sheets(places: Sequence[FieldPlace], crs: Crs | None, spec: Spec) -> str:
-    """One HTML file that needs no network, in the contract's language."""
+def render_field_sheets(
+    places: Sequence[FieldPlace], crs: Crs | None, spec: Spec, files: Sequence[str]
+) -> str:
+    """An HTML file that needs no network, in the contract's language. It links to all `files`."""
     language = language_of(spec.contract.language or ENGLISH.code)
     points = spec.requirements.get("accuracy.points")
     target_m = points and getattr(points.limits, "target_m", None)
@@ -34,5 +36,6 @@ def render_field_sheets(places: Sequence[FieldPlace], crs: Crs | None, spec: Spe
         language=language.code,
         places=[(place, data_uri(place.jpeg, "jpg")) for place in places],
         crs=crs,
+        files=files,
         survey_error_m=target_m and most_survey_error_m(target_m),
     )

@@ -76,11 +76,11 @@ def by_history(submission: Submission | None, out: Path | None) -> Before:
     return before
 
 
-def by_folder(out: Path | None, lot: Lot, attempt: str, same_seed: bool) -> Before:
+def by_folder(out: Path | None, lot: Lot, attempt: str, seed: int) -> Before:
     """By the result that this run replaces, if that is of the same tiles.
 
     The same attempt made again, as after a decision in `review`, is no resubmission. A result of
-    the first release names no attempt, so there the same files and seed tell it.
+    the first release names no attempt, so there the seed tells it.
     """
     try:
         last = last_result(out) if out and has_result(out) else None
@@ -88,6 +88,7 @@ def by_folder(out: Path | None, lot: Lot, attempt: str, same_seed: bool) -> Befo
         last = None
     if last is None or not _is_of(last, lot):
         return Before()
+    same_seed = last.sample is not None and last.sample.seed == seed
     repeated = last.attempt == attempt if last.attempt else same_seed
     return last.before if repeated else after(last)
 

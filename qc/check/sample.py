@@ -56,7 +56,7 @@ def draw_sample(lot: Lot, request: Request, run: Run) -> Lot:
     blocks = _blocks(lot, terms)
     plan = _plan(terms, blocks, submission)
     attempt = _attempt(key, seed, plan, request)
-    before |= by_folder(run.out, lot, attempt, same_seed=seed == noted_seed)
+    before |= by_folder(run.out, lot, attempt, seed)
     if run.out:
         write_note(run.out, SampleNote(lot=key, seed=seed))
 

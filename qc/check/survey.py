@@ -17,9 +17,12 @@ from qc.lot import Lot
 from qc.measure.points.proposed import Proposal, SurveyGround, propose
 from qc.runtime.run import Run
 from reports.field_sheets import FieldPlace, render_field_sheets
+from rules.errors import InputError
 from rules.specs.model import Spec
 
 SHEETS = "survey.html"
+MOST_PLACES = 5000
+_PLACES_PER_FILE = 100  # about 10 MB, which a telephone can open
 _SPARE = 1.25  # some places will have no feature, or no access
 _USUAL_POINTS = 20
 _SEED_DIGITS = 15
@@ -45,6 +48,11 @@ def propose_survey(
         least = _least_points(request.spec, ["accuracy.points", "accuracy.asprs"]) or _USUAL_POINTS
         parts = [(shapely.union_all(frames), count or math.ceil(_SPARE * least))]
 
+    if (total := sum(points for _, points in parts)) > MOST_PLACES:
+        raise InputError(
+            f"The spec asks for {total:,} places for check points; the limit is {MOST_PLACES:,}. "
+            "Give --points, or --points 0 for none."
+        )
     seed = _seed(lot, request, run)
     unfit = shapely.union_all(list(given.cover.exempt.values()))
     proposals: list[Proposal] = []
@@ -73,9 +81,8 @@ def _seed(lot: Lot, request: Request, run: Run) -> int:
 def _place(proposal: Proposal, number: int, lot: Lot) -> FieldPlace:
     degrees = None
     if lot.crs:
-        longitude, latitude = transformer(lot.crs, parse_crs("EPSG:4326")).transform(
-            *proposal.position
-        )
+        to_degrees = transformer(lot.crs, parse_crs("EPSG:4326"))
+        longitude, latitude = to_degrees.transform(*proposal.position)
         degrees = round(latitude, 6), round(longitude, 6)
     decimals = 6 if lot.crs and lot.crs.geographic else 1
     east, north = (round(value, decimals) for value in proposal.position)
@@ -100,4 +107,10 @@ def _write(out: Path, places: Sequence[FieldPlace], lot: Lot, spec: Spec) -> Non
     features = [[*row, shapely.Point(row[2:4])] for row in rows]
     layer = Layer("places", "Point", _COLUMNS, features)
     write_layers(out / "survey-places.gpkg", [layer], lot.crs.wkt if lot.crs else None)
-    atomic.write_text(out / SHEETS, render_field_sheets(places, lot.crs, spec))
+    for earlier in out.glob("survey-[0-9][0-9].html"):
+        earlier.unlink()
+    starts = range(0, len(places) or 1, _PLACES_PER_FILE)
+    names = [SHEETS, *(f"survey-{number:02}.html" for number in range(2, len(starts) + 1))]
+    for start, name in zip(starts, names, strict=True):
+        some = places[start : start + _PLACES_PER_FILE]
+        atomic.write_text(out / name, render_field_sheets(some, lot.crs, spec, names))

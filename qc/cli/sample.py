@@ -14,7 +14,7 @@ from rules.errors import InputError
 @check_options
 @click.option(
     "--points",
-    type=click.IntRange(0, 10_000),
+    type=click.IntRange(min=0),
     metavar="N",
     help="Places to propose for check points. Default: a quarter more than the spec needs.",
 )

@@ -26,9 +26,8 @@ def declared(lot: LotEvidence, limits: DeclaredLimits) -> Outcome:
 
     That is the `medelfel` of Lantmäteriet's `ortofoto` files, as the RMS over the points. The limit
     has HMK's allowance for the number of points, and room for the survey's own error if that is
-    at most half the declared one. Without check
-    points the rule does not apply. A reference has errors of its own, so it can only raise a
-    doubt, and so can a declared error of 0.
+    at most half the declared one. Without check points the rule does not apply. A reference has
+    errors of its own, so it can only raise a doubt, and so can a declared error of 0.
     """
     if not (lot.known_points or lot.reference):
         message = say("accuracy.declared.no-points", "There are no check points to test it with.")

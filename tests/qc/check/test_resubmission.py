@@ -55,6 +55,12 @@ def test_a_tile_that_failed_does_not_escape(lot, failed, change):
     assert lot.check(out=lot.out, seed=2, **PLAN).verdict == "rejected"
 
 
+def test_drawing_the_sample_first_does_not_forget_a_full_inspection(lot, failed, orthoqc):
+    lot.check(out=lot.out)
+    orthoqc("sample", lot.folder, "--sample-percent", 10, "--points", 0, "--out", lot.out)
+    assert lot.check(out=lot.out, **PLAN).sample.again == (failed,)
+
+
 def test_the_same_check_again_is_no_resubmission(lot, failed):
     lot.check(out=lot.out, seed=1, **PLAN)
     sample = lot.check(out=lot.out, seed=1, **PLAN).sample

@@ -56,3 +56,11 @@ def test_the_places_are_not_taken_for_a_survey(lot, proposed):
     proposed("--points", 3)
     with pytest.raises(qc.InputError, match="must include easting"):
         lot.check(checkpoints=lot.out / "survey-places.csv")
+
+
+def test_many_places_are_spread_over_several_files(lot, proposed):
+    lot.tile()
+    proposed("--points", 101)
+    assert (lot.out / "survey-02.html").read_text().count("data:image/jpeg") == 1
+    proposed("--points", 5)
+    assert not (lot.out / "survey-02.html").exists()
