@@ -53,8 +53,7 @@ def class_support(
     faults = [one for one in settle(own, rulings, precedents)[0] if _is_fault_of_imagery(one)]
 
     answers = []
-    for name in ("orto1", "orto2", "orto3"):
-        title, requirements = _class(name)
+    for name, (title, requirements) in load_classes().items():
         unsettled = []
         for requirement in (_as_under(spec, one) for one in requirements):
             if (terms := _terms(requirement)) not in known:
@@ -140,6 +139,11 @@ def _as_under(spec: Spec, requirement: Requirement) -> Requirement:
 
 
 @cache
+def load_classes() -> dict[str, tuple[str, tuple[Requirement, ...]]]:
+    """Each class's title and binding requirements, by its spec's name."""
+    return {name: _class(name) for name in ("orto1", "orto2", "orto3")}
+
+
 def _class(name: str) -> tuple[str, tuple[Requirement, ...]]:
     spec = load_spec([name])
     binding = (own for own in spec.requirements.values() if own.mode is Mode.BINDING)

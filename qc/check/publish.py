@@ -1,5 +1,6 @@
 """Entering a verdict in the history, and writing the result folder."""
 
+import sys
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -10,7 +11,11 @@ from qc.check.request import Request
 from qc.formats.result_folder import set_aside, write_result
 from qc.runtime.run import Run
 from reports.page import get_ready, render_report
+from rules.classes import load_classes
 from rules.result import Result
+
+# Loading runs Python, which holds the interpreter's lock. Short turns let the decoding go on.
+_SHORT_TURN_S = 0.0005
 
 
 def open_folder(run: Run, refresh: bool) -> None:
@@ -24,8 +29,14 @@ def open_folder(run: Run, refresh: bool) -> None:
 
 
 def _load_for_the_report() -> None:
-    get_ready()
-    import_module("geopandas")
+    usual_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SHORT_TURN_S)
+    try:
+        load_classes()
+        get_ready()
+        import_module("geopandas")
+    finally:
+        sys.setswitchinterval(usual_s)
 
 
 def publish(conclusion: Conclusion, request: Request, run: Run) -> Conclusion:

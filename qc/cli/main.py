@@ -40,7 +40,6 @@ class _Group(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
         gc.set_threshold(50_000)  # the default spends a tenth of the start-up on collecting
-        sys.setswitchinterval(0.0005)  # or a thread that runs Python holds the decoding ones up
         try:
             return super().invoke(context)
         except (click.exceptions.Exit, click.UsageError):
