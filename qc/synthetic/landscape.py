@@ -158,13 +158,14 @@ def _targets(
     canvas: Canvas, ground: shapely.Geometry, parcels: list[shapely.Polygon]
 ) -> list[tuple[float, float]]:
     """White survey marks on open ground, one in each cell of a grid that has room for it."""
-    free = (ground - shapely.union_all(shapely.boundary(parcels)).buffer(4)).buffer(-8)
+    free = (ground - shapely.union_all(shapely.boundary(parcels)).buffer(4)).buffer(-6)
     targets = []
     for left, right in pairwise(np.linspace(0, canvas.width_m, 18)):
         for top, bottom in pairwise(np.linspace(0, canvas.height_m, 14)):
-            room = free & shapely.box(left, top, right, bottom)
-            if room.area > 200:
-                x, y = np.round(room.representative_point().coords[0], 2).tolist()
+            cell = shapely.box(left, top, right, bottom)
+            if (room := free & cell).area > 20:
+                nearest, _ = shapely.shortest_line(room, cell.centroid).coords
+                x, y = np.round(nearest, 2).tolist()
                 canvas.disc((x, y), 1.3, (52, 52, 54))
                 canvas.disc((x, y), 0.55, (236, 236, 232))
                 targets.append((x, y))
