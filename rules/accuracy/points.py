@@ -30,6 +30,8 @@ class PointLimits(RelaxedLimits):
     """The fewest points."""
     min_span_percent: Percent = 33.0
     """The least diagonal of the box round the points, as a share of the lot's (our reading)."""
+    max_far_percent: Percent = 40.0
+    """The most ground that may be a third of the diagonal from every point (our reading)."""
     max_left_out_percent: Percent = 15.0
     """A person must decide when more of the points are left out by choice (our reading)."""
     target_m: Positive | None = None
@@ -91,8 +93,10 @@ def _of_any_points(lot: LotEvidence, count: int, limits: PointLimits) -> Iterato
         yield Status.REVIEW, more
     if bunched := _bunched(lot, limits):
         yield Status.REVIEW, bunched
-    elif table.matched_percent is None and (crowded := weak_points.crowded(lot)):
-        yield Status.REVIEW, crowded
+    elif table.matched_percent is None and (
+        uneven := weak_points.crowded(lot) or _to_one_side(lot, limits)
+    ):
+        yield Status.REVIEW, uneven
 
 
 def _bunched(lot: LotEvidence, limits: PointLimits) -> Wording | None:
@@ -108,6 +112,17 @@ def _bunched(lot: LotEvidence, limits: PointLimits) -> Wording | None:
         "accuracy.points.bunched",
         "They span only {span} of the lot's diagonal.",
         span=wide.amount(span),
+    )
+
+
+def _to_one_side(lot: LotEvidence, limits: PointLimits) -> Wording | None:
+    little = Range(high=limits.max_far_percent, unit="%")
+    if little.holds(far := weak_points.far_percent(lot)):
+        return None
+    return say(
+        "accuracy.points.one-side",
+        "They lie to one side: {share} of the lot is far from all of them.",
+        share=little.amount(far),
     )
 
 
@@ -127,6 +142,13 @@ def _of_surveyed_points(lot: LotEvidence, limits: PointLimits) -> Iterator[Weakn
             some=copies,
         )
         yield Status.NOT_RUN if copies > _SURELY_COPIED * used else Status.REVIEW, more
+    elif (copies := weak_points.rounded(table)) > _SURELY_COPIED * used:
+        more = say(
+            "accuracy.points.rounded",
+            "At {some} of them the image position is the surveyed one, rounded.",
+            some=copies,
+        )
+        yield Status.NOT_RUN, more
     chosen = table.skipped + len(weak_points.left_out_by_choice(lot, limits.target_m))
     few_enough = Range(high=limits.max_left_out_percent, unit="%")
     if not few_enough.holds(share := 100 * chosen / (chosen + used)):

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from rules.evidence.lot import LotEvidence
-from rules.evidence.points import OUTSIDE, USED_IN_ORIENTATION, CheckPoint
+from rules.evidence.points import OUTSIDE, USED_IN_ORIENTATION, CheckPoint, CheckPoints
 from rules.messages import Number, Wording, say
 from rules.wording import amount
 
@@ -18,6 +18,7 @@ Positions = NDArray[np.float64]
 _POINTING_PX = 0.05
 _PIXELS_PER_TARGET = 3  # Geoforum 4.3; stands in for the pixel size where there is no imagery
 _MILLIMETRE = 0.001
+_COARSE_STEPS = 0.1, 0.5, 1.0  # to which a copy may have been rounded, in the CRS's unit
 
 # Points are one place when they lie nearer than a share of the diagonal, kept between two lengths.
 _APART_SHARE = 0.02
@@ -31,12 +32,29 @@ _CROWD_RADIUS = 0.1  # of the diagonal
 _FEWEST_FOR_A_CROWD = 10
 _MOST_CENTRES = 200
 
+_REACH = 1 / 3  # of the diagonal; a point says nothing of ground that lies further from it
+
 
 def copied(lot: LotEvidence, target_m: float | None) -> int:
     """How many image positions equal the surveyed ones."""
     pixel_m = lot.usual_pixel_m or (target_m or 0) / _PIXELS_PER_TARGET
     least_m = max(_POINTING_PX * pixel_m, _MILLIMETRE)
     return sum(point.error_m < least_m for point in lot.points.used)
+
+
+def rounded(table: CheckPoints) -> int:
+    """How many image positions are the surveyed ones with their last digits rounded off."""
+    if table.positions is None:
+        return 0
+    residuals = table.residuals / table.metres_per_unit
+    in_image = table.positions + residuals
+
+    def rounded_to(step: float) -> int:
+        whole = np.abs(in_image - step * np.round(in_image / step)) < _MILLIMETRE / 2
+        nearest = np.abs(residuals) <= (step + _MILLIMETRE) / 2
+        return int((whole & nearest).all(axis=1).sum())
+
+    return max(map(rounded_to, _COARSE_STEPS))
 
 
 def left_out_by_choice(lot: LotEvidence, target_m: float | None) -> list[CheckPoint]:
@@ -102,6 +120,18 @@ def crowded(lot: LotEvidence) -> Wording | None:
     if total < _FEWEST_FOR_A_CROWD:
         return None
     return _in_one_tile(lot, total) or _close_together(lot, total)
+
+
+def far_percent(lot: LotEvidence) -> float:
+    """The share of the ground that lies far from every point; 0 where that is not known."""
+    positions = lot.points.positions
+    if positions is None:
+        return 0
+    reach = _REACH * _diagonal(lot, positions)
+    near = _share_of_ground(
+        lot, shapely.union_all(shapely.buffer(shapely.points(positions), reach))
+    )
+    return 0 if near is None else 100 * (1 - near)
 
 
 def _is_crowd(share: float, share_of_ground: float) -> bool:

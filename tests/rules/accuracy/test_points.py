@@ -1,7 +1,8 @@
+import numpy as np
 import pytest
 
 from rules.evidence.points import CheckPoints
-from tests.evidence import check_points, ground, lot_of, ring, surveyed, tile, tile_at
+from tests.evidence import check_points, ground, lot_of, ring, spot, surveyed, tile, tile_at
 from tests.judging import at_least, at_most, finding_of, graded
 
 RULE = "accuracy.points"
@@ -63,6 +64,12 @@ def test_points_that_crowd_in_one_of_four_tiles_go_to_a_person(in_first, status)
     assert finding_of(RULE, lot_of(*tiles, known_points=table), "orto2").status == status
 
 
+@pytest.mark.parametrize(("depth_px", "status"), [(5, "review"), (30, "pass")])
+def test_points_along_one_edge_go_to_a_person(depth_px, status):
+    found = judged([(2 + 5 * i, depth_px * (i % 2)) for i in range(20)])
+    assert (found.status, "to one side" in found.message) == (status, status == "review")
+
+
 def test_points_that_crowd_in_a_part_of_one_tile_go_to_a_person():
     large = tile(width=2000, height=2000)
     positions = [*grid(20, span_px=200), (1900, 1900), (1900, 100), (100, 1900)]
@@ -93,6 +100,17 @@ def test_points_that_were_skipped_count_as_left_out():
 def test_image_positions_that_equal_the_survey_prove_nothing(copies, status):
     residuals = [(0.004, -0.005)] * copies + ring(0.3, 20 - copies)
     assert finding_of(RULE, surveyed(residuals, grid()), "orto2").status == status
+
+
+@pytest.mark.parametrize("step", [0.1, 0.5, 1])
+@pytest.mark.parametrize(("error", "status"), [(0, "not_run"), (0.7, "pass")])
+def test_a_rounded_copy_proves_nothing_but_a_rounded_measurement_does(step, error, status):
+    rng = np.random.default_rng(1)
+    places = grid() + rng.random((20, 2))
+    survey = np.array([spot(*place) for place in places])
+    in_image = step * np.round((survey + rng.normal(0, error * step, (20, 2))) / step)
+    lot = surveyed(in_image - survey, places.tolist())
+    assert finding_of(RULE, lot, "orto2").status == status
 
 
 def test_points_that_match_a_reference_exactly_are_not_copied():

@@ -154,7 +154,12 @@ RELAXED = {"relaxed_classes": ["forest", "uniform"], "relaxed_factor": 2}
 
 
 def check_points(target_m):
-    weak = {"min_span_percent": 33, "max_left_out_percent": 15, "target_m": target_m}
+    weak = {
+        "min_span_percent": 33,
+        "max_far_percent": 40,
+        "max_left_out_percent": 15,
+        "target_m": target_m,
+    }
     weak |= RELAXED
     each_tile = {"target_m": target_m, "strict": False, "enough_points": 20, "min_points": 0}
     return {
