@@ -29,6 +29,7 @@ SIDE = 400  # of the four tiles that are cut from each of New York's
 RULES = [own for own in load_spec(["_quality"]).requirements.values() if own.source == "quality"]
 SOUND = {
     "as published": lambda image, rng: image,
+    "with near-infrared": lambda image, rng: image,
     "JPEG 75": spoils.compressed(75),
     "12 bits in 16": lambda image, rng: 16 * image.astype(np.uint16) + 7,
     "mildly sharpened": spoils.sharpened(0.7),
@@ -49,11 +50,14 @@ GROSS = {
         "resolution",
         spoils.in_turn(spoils.upsampled(3, cv2.INTER_NEAREST), spoils.compressed(80)),
     ),
+    "copied 3 x and turned": ("resolution", spoils.copied_and_turned(3)),
     "blurred by 2 px": ("resolution", spoils.blurred(2)),
     "red and blue swapped": ("bands", spoils.reordered(2, 1, 0)),
     "green and blue swapped": ("bands", spoils.reordered(0, 2, 1)),
     "red and green swapped": ("bands", spoils.reordered(1, 0, 2)),
     "near-infrared for red": ("bands", spoils.reordered(3, 1, 2)),
+    "blue and near-infrared swapped": ("bands", spoils.reordered(0, 1, 3, 2)),
+    "a band lost in a corner": ("bands", spoils.lost_block),
     "grey": ("bands", spoils.grey),
     "5 bits": ("levels", spoils.with_bits(5)),
     "a tenth of the light": ("levels", spoils.toned(0.1)),
@@ -98,9 +102,8 @@ def named(image, count):
     return {own.rule.partition(".")[2]: str(own.status) for own in faults}
 
 
-def spoiled(image, spoil, rng):
-    takes_nir = spoil is GROSS["near-infrared for red"][1]
-    return spoil(np.ascontiguousarray(image if takes_nir else image[..., :3]), rng)
+def spoiled(image, name, spoil, rng):
+    return spoil(np.ascontiguousarray(image if "near-infrared" in name else image[..., :3]), rng)
 
 
 def main():
@@ -111,14 +114,14 @@ def main():
     hosts = list(lots())
     alarms = []
     for name, spoil in SOUND.items():
-        found = [named(spoiled(image, spoil, rng), count) for image, count in hosts]
+        found = [named(spoiled(image, name, spoil, rng), count) for image, count in hosts]
         alarms += [bool({"fail", "review"} & set(own.values())) for own in found]
         print(
             f"{name:30}{dict(Counter(item for own in found for item in own.items()))}", flush=True
         )
     hits = []
     for name, (rule, spoil) in (GROSS | ADVISED).items():
-        found = [named(spoiled(image, spoil, rng), count).get(rule) for image, count in hosts]
+        found = [named(spoiled(image, name, spoil, rng), count).get(rule) for image, count in hosts]
         hits += [bool(status) for status in found] if name in GROSS else []
         print(f"{name:30}{dict(Counter(status or 'missed' for status in found))}", flush=True)
     caught = target("gross faults named, %", 100 * np.mean(hits), least=90)

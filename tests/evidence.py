@@ -146,6 +146,7 @@ def pixels(
         "detail": detail(),
         "levels": Levels(low=30, median=115, high=200, step=1),
         "colours": colours(),
+        "lost_bands": (),
         "lines": Lines((), 0, 0.0),
         "overviews": (),
         "band_offset": band_offset_px,

@@ -16,6 +16,17 @@ def upsampled(factor, method=cv2.INTER_CUBIC):
     return spoil
 
 
+def copied_and_turned(factor, degrees=5):
+    """As a change of CRS to smaller pixels gives it, with the nearest neighbour."""
+
+    def spoil(image, rng):
+        size = image.shape[1::-1]
+        turn = cv2.getRotationMatrix2D((size[0] / 2, size[1] / 2), degrees, factor)
+        return cv2.warpAffine(image, turn, size, flags=cv2.INTER_NEAREST)
+
+    return spoil
+
+
 def blurred(sigma):
     return lambda image, rng: cv2.GaussianBlur(image, (0, 0), sigma)
 
@@ -44,6 +55,13 @@ def noisy(sigma):
 def dead_row_in_green(image, rng):
     spoilt = image.copy()
     spoilt[rng.integers(10, len(image) - 10), :, 1] = 1
+    return spoilt
+
+
+def lost_block(image, rng):
+    """One band of a corner of the image was never written."""
+    spoilt = image.copy()
+    spoilt[: 5 * len(image) // 8, : 5 * len(image) // 8, rng.integers(3)] = 0
     return spoilt
 
 

@@ -81,12 +81,13 @@ def _stated_crs(inputs: Inputs) -> Crs | None:
 
 def _open(file: TileFile, bands: BandLayout | None, crs: Crs | None) -> Tile:
     sighting = sight(file.path)
-    modified_ns = sighting.stamp.modified_ns if sighting.stamp else 0
+    evidence = TileEvidence(file.name)
+    if stamp := sighting.stamp:
+        evidence = replace(evidence, modified_ns=stamp.modified_ns, size_bytes=stamp.size)
     try:
-        header = read_header(file, bands, crs)
-        evidence = TileEvidence(file.name, known_header=header, modified_ns=modified_ns)
+        evidence = replace(evidence, known_header=read_header(file, bands, crs))
     except UnreadableError as error:
-        evidence = TileEvidence(file.name, failure=error.failure, modified_ns=modified_ns)
+        evidence = replace(evidence, failure=error.failure)
     return Tile(file, sighting, evidence)
 
 

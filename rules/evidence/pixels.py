@@ -6,7 +6,7 @@ from typing import Any, Literal
 import shapely
 
 from rules.evidence.histogram import Histogram
-from rules.evidence.quality import Colours, Detail, Levels, Lines, OverviewFit
+from rules.evidence.quality import Colours, Detail, Levels, Lines, LostBand, OverviewFit
 
 INTENSITY = "intensity"
 TONE_CELLS = 4  # per side of a tile
@@ -181,6 +181,11 @@ class PixelEvidence:
     def colours(self) -> Colours | None:
         """How the bands relate; None with one band or too little image."""
         return self.measurements["colours"]
+
+    @property
+    def lost_bands(self) -> tuple[LostBand, ...]:
+        """Where one band is empty; the largest area first."""
+        return self.measurements["lost_bands"]
 
     @property
     def lines(self) -> Lines:

@@ -58,6 +58,19 @@ class Colours:
     brightest: Colour
     # Mean colours along the top, bottom, left and right edge, a byte a band. 0: no image.
     edges: bytes
+    # None without a fourth band that varies.
+    second_to_fourth: float | None = None
+    fourth_fit: float | None = None  # the correlation of its edges with those of the other three
+
+
+@dataclass(frozen=True, slots=True)
+class LostBand:
+    """Ground on which one band is empty, while the others go on."""
+
+    band: str
+    pixels: int
+    box: Box
+    certain: bool  # it is a block or a strip of the file, and no water
 
 
 @dataclass(frozen=True, slots=True)

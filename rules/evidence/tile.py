@@ -45,6 +45,7 @@ class TileEvidence:
     density: dict[str, float] | str | None = None  # per cent by colour, or why there are none
     # If it failed in an earlier submission: the rules that it failed by name.
     failed_before: tuple[str, ...] | None = field(default=None, kw_only=True)
+    size_bytes: int = field(default=0, kw_only=True)  # 0 if it is not known
 
     @property
     def stem(self) -> str:

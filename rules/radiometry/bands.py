@@ -17,7 +17,7 @@ from rules.radiometry.grades import (
     too_little_image,
 )
 from rules.registry import Scope, rule
-from rules.wording import listed
+from rules.wording import amount, listed
 
 # Ranges of intensity. A tile with less may be snow, ice or water, which can be grey.
 _SOME_RANGE = 12
@@ -29,6 +29,8 @@ _LEAST_VARIETY = 0.35  # in grey levels; rounding alone gives 0.1
 _LIKELY_NIR = 0.55, 1.9
 _CERTAIN_NIR = 0.75, 2.5
 _NO_NIR = 0.4, 1.15
+_NIR_FOR_BLUE = 0.3, 1.5  # the third band against the second, and the fourth
+_LEAST_FOURTH_FIT = 0.08
 
 # Red is where it belongs if the score is above 0. Swapping it with blue changes the sign.
 _WARMTH_WEIGHT = 4
@@ -62,12 +64,15 @@ class _Usual:
 def bands(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     """Each band holds the colour that it should.
 
-    The rule finds grey that is delivered as colour, a band that is a copy of another, swapped
-    bands, and near-infrared in place of red. A tile is held against its neighbours at their
-    borders, and the lot against what ground looks like. [How that is done](../quality.md#bands).
+    The rule finds grey that is delivered as colour, a band that is a copy of another or is lost
+    in a part of the tile, swapped bands, and near-infrared that is misplaced or shows other ground.
+    A tile is held against its neighbours at their borders, and the lot against what ground looks
+    like. [How that is done](../quality.md#bands).
     """
     if tile.header.bands.layout == "pan":
         return Outcome(Status.NOT_APPLICABLE, say("radiometry.bands.one", "The tile has one band."))
+    if tile.pixels.lost_bands and not is_exempt(tile, lot):
+        return _lost(tile)
     colours = tile.pixels.colours
     if colours is None:
         return too_little_image()
@@ -82,7 +87,22 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     usual = lot.derived(_usual_colours) or _usual_of([colours])
     if tile.header.bands.layout == "cir":
         return _infrared(usual)
-    return _nir_for_red(colours) or _order(colours, usual, steps)
+    return _nir_for_red(colours) or _fourth_astray(colours) or _order(colours, usual, steps)
+
+
+def _lost(tile: TileEvidence) -> Outcome:
+    areas = tile.pixels.lost_bands
+    band = areas[0].band
+    pixels = sum(own.pixels for own in areas if own.band == band)
+    message = say(
+        "radiometry.bands.lost",
+        "The {band} band is empty in {share} of the tile, where the others hold image.",
+        band=term(band),
+        share=amount(100 * pixels / tile.pixels.valid_pixels, "%", digits=2),
+    )
+    status = Status.FAIL if any(own.certain for own in areas) else Status.REVIEW
+    label = say("place.lost-band", "empty band")
+    return Outcome(status, message).at([tile.part(own.box, label) for own in areas])
 
 
 def _without_colour(tile: TileEvidence, colours: Colours) -> Outcome | None:
@@ -140,6 +160,22 @@ def _nir_for_red(colours: Colours) -> Outcome | None:
         say("radiometry.bands.nir-remedy", "If colour-infrared is ordered, give --bands cir."),
     )
     return Outcome(Status.FAIL if _stands_apart(colours, _CERTAIN_NIR) else Status.REVIEW, message)
+
+
+def _fourth_astray(colours: Colours) -> Outcome | None:
+    if colours.second_to_fourth is None or colours.fourth_fit is None:
+        return None
+    least, times = _NIR_FOR_BLUE
+    if colours.second_to_third > max(least, times * colours.second_to_fourth):
+        message = say("radiometry.bands.nir-for-blue", "Blue and near-infrared seem to be swapped.")
+        return Outcome(Status.REVIEW, message)
+    if colours.fourth_fit < _LEAST_FOURTH_FIT:
+        message = say(
+            "radiometry.bands.nir-unrelated",
+            "The near-infrared band does not seem to show the same ground as the others.",
+        )
+        return Outcome(Status.REVIEW, message)
+    return None
 
 
 def _infrared(usual: _Usual) -> Outcome:

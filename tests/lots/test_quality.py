@@ -41,6 +41,8 @@ def test_sound_imagery_raises_no_alarm_at_any_depth(lot, depth):
             "resolution",
             "fail",
         ),
+        (spoils.copied_and_turned(3), "resolution", "fail"),
+        (spoils.lost_block, "bands", "fail"),
         (spoils.reordered(2, 1, 0), "bands", "review"),
         (spoils.grey, "bands", "fail"),
         (spoils.with_bits(4), "levels", "fail"),
@@ -94,6 +96,58 @@ def test_one_swapped_tile_among_its_neighbours_fails(lot):
         lot.tile(f"{column}.tif", pixels[::-1] if column == 1 else pixels, transform=at(column))
     found = [own.status for own in lot.check(QUALITY).findings if own.rule == "radiometry.bands"]
     assert found == ["pass", "fail", "pass"]
+
+
+def with_nir():
+    """Near-infrared has the edges of the ground, but tones of its own."""
+    visible = coloured(scene(256))
+    return np.array([*visible, 255 - visible[1]])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda bands: bands, "those of ground"),
+        (lambda bands: bands[[0, 1, 3, 2]], "Blue and near-infrared"),
+        (lambda bands: np.array([*bands[:3], bands[3, ::-1]]), "same ground"),
+    ],
+)
+def test_near_infrared_must_be_the_fourth_band_and_of_the_same_ground(lot, spoil, words):
+    lot.tile(pixels=spoil(with_nir()))
+    assert words in lot.finding("radiometry.bands", QUALITY, bands="rgbi").message
+
+
+@pytest.mark.parametrize(("lake", "status"), [(True, "pass"), (False, "review")])
+def test_a_lake_that_is_black_in_near_infrared_is_no_lost_band(lot, lake, status):
+    pixels = with_nir()
+    rounded = np.hypot(*(np.indices((256, 256)) - 128)) < 90
+    pixels[3, rounded] = 0
+    if lake:
+        pixels[:3, rounded] = np.c_[[95, 105, 110]]
+    lot.tile(pixels=pixels)
+    assert lot.finding("radiometry.bands", QUALITY, bands="rgbi").status == status
+
+
+def test_a_field_so_yellow_that_blue_is_clipped_is_no_lost_band(lot):
+    pixels = coloured(scene(256))
+    pixels[:2, :160, :160] = 190 + pixels[:2, :160, :160] // 4
+    pixels[2, :160, :160] = 0
+    lot.tile(pixels=pixels)
+    assert not lot.finding("radiometry.bands", QUALITY).status.is_fault
+
+
+def test_an_empty_box_that_is_no_block_of_the_file_goes_to_a_person(lot):
+    pixels = coloured(scene(256))
+    pixels[0, 40:200, 60:220] = 0
+    lot.tile(pixels=pixels)
+    finding = lot.finding("radiometry.bands", QUALITY)
+    assert (finding.status, len(finding.places)) == ("review", 1)
+
+
+@pytest.mark.parametrize(("percent", "status"), [(5, "pass"), (2, "review")])
+def test_jpeg_2000_is_judged_by_how_much_smaller_it_made_the_file(lot, percent, status):
+    lot.tile("a.jp2", coloured(scene(512)), driver="JP2OpenJPEG", quality=percent)
+    assert lot.finding("radiometry.compression", QUALITY).status == status
 
 
 def with_overviews(lot, pixels, external, method=Resampling.average):

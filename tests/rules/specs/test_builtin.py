@@ -76,7 +76,7 @@ GROSS = {
     },
     "radiometry.noise": {"review_levels": 7, "fail_levels": 14},
     "radiometry.lines": {"max_stripes": 3},
-    "radiometry.compression": {"review_quality": 45, "fail_quality": 25},
+    "radiometry.compression": {"review_quality": 45, "fail_quality": 25, "review_ratio": 40},
     "radiometry.sharpening": {"review_harshness": 42, "fail_harshness": 110},
 }
 QUALITY = {id: binding(ours=limits) for id, limits in GROSS.items()} | {

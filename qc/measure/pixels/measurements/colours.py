@@ -38,10 +38,11 @@ def merge(parts: Sequence[None], tile: ImageTile) -> Colours | None:
     cells = cv2.resize(column, None, fx=1 / _CELL_PX, fy=1 / _CELL_PX, interpolation=cv2.INTER_AREA)
     bands = cells.reshape(count, squares, -1)
 
-    levels = np.log(bands[:3] + _BLACK_OFFSET)
-    first, second, third = levels
+    levels = np.log(bands + _BLACK_OFFSET)
+    first, second, third = levels[:3]
     patterns = levels - levels.mean(axis=2, keepdims=True)
-    brightness = patterns.mean(axis=0)
+    brightness = patterns[:3].mean(axis=0)
+    has_fourth = count > 3 and np.ptp(bands[3], axis=1).any()
     # Lit ground is the brighter half of each square. Water has no contrast, and so little weight.
     lit = (brightness > 0) * (brightness.std(axis=1, keepdims=True) + _LEAST_CONTRAST) ** 2 + 1e-9
     shown = bands[:3].reshape(3, -1)
@@ -59,6 +60,8 @@ def merge(parts: Sequence[None], tile: ImageTile) -> Colours | None:
         darkest=_mean_colour(shown[:, by_brightness[:end]]),
         brightest=_mean_colour(shown[:, by_brightness[-end:]]),
         edges=_edges(tile).tobytes(),
+        second_to_fourth=_unlikeness(patterns[1], patterns[3]) if has_fourth else None,
+        fourth_fit=_fourth_fit(levels) if has_fourth else None,
     )
 
 
@@ -81,6 +84,16 @@ def _correlation(one: Pixels, other: Pixels) -> float:
 
 def _unlikeness(one: Pixels, other: Pixels) -> float:
     return round(float(np.sqrt(1 - np.clip(_correlation(one, other), 0, 1) ** 2)), 3)
+
+
+def _fourth_fit(levels: Pixels) -> float:
+    """Near-infrared has other tones than the visible bands, but its edges lie where theirs do."""
+    cells = levels.reshape(*levels.shape[:2], SIDE // _CELL_PX, -1)
+    across = np.abs(np.diff(cells, axis=3))[:, :, 1:]
+    down = np.abs(np.diff(cells, axis=2))[..., 1:]
+    steps = across + down
+    *visible, fourth = steps - steps.mean(axis=(2, 3), keepdims=True)
+    return round(max(_correlation(own, fourth) for own in visible), 3)
 
 
 def _mean_colour(cells: Pixels) -> Colour:
