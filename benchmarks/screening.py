@@ -108,8 +108,11 @@ def laid_over_ground(rng):
     def snow(ground, opacity):
         return sky.under_snow(ground, rng)[0]
 
+    def lone_cloud(ground, opacity):
+        return cloud(ground, _opacity(rng, sky.puffs))
+
     kinds = dict.fromkeys((cloud, thin_cloud, wholly_covered, cloud_under_a_cast), ("cloud",))
-    kinds |= {shadow: ("cloud shadow",), snow: ("snow", "cloud")}
+    kinds |= {shadow: ("cloud shadow",), snow: ("snow", "cloud"), lone_cloud: ("cloud",)}
     hosts = [read(path) for path in paths(*HOSTS)]
     hits = {}
     for lay, wanted in kinds.items():
@@ -122,10 +125,14 @@ def laid_over_ground(rng):
     return hits
 
 
-def _opacity(rng):
+def _held_out_opacity(side, rng):
+    return sky.real_opacity(side, rng, held_out=True)
+
+
+def _opacity(rng, shapes=_held_out_opacity):
     """Over 3 to 60 % of the picture."""
     while True:
-        opacity = sky.real_opacity(weather.SIDE, rng, held_out=True)
+        opacity = shapes(weather.SIDE, rng)
         if LEAST_SHADOW_SHARE < np.mean(opacity > 0.5) < 0.6:
             return opacity
 

@@ -133,6 +133,24 @@ def wooded(image, rng):
     return (image + cover * (wood - image)).astype(np.float32)
 
 
+def paved(image, rng):
+    """With pale roads and yards. Twigs and their shadows fray the edges, which is no cloud."""
+    side = len(image)
+    paving = np.zeros((side, side), np.float32)
+    for _ in range(rng.integers(1, 4)):
+        course = rng.uniform(0, side, 2) + rng.normal(0, 0.3 * side, (4, 2)).cumsum(axis=0)
+        width = round(between(rng, 0.03, 0.22) * side)
+        cv2.polylines(paving, [course.astype(np.int32)], False, 1, width)
+    paving = cv2.GaussianBlur(paving, (0, 0), between(rng, 0.4, 1.2))
+    trees = fractal(side, rng, between(rng, 15, 50), 0.6) - rng.uniform(0, 1.2)
+    twigs = rng.uniform(0.15, 0.5) * fractal(side, rng, between(rng, 3, 8), 0.75)
+    cover = paving * (1 - (1.5 * trees + twigs).clip(0, 1))
+    light = 1 - rng.uniform(0.15, 0.5) * (np.roll(trees, 8, axis=0) + twigs).clip(0, 1)
+    colour = rng.uniform(140, 215) * (1 + np.array([1, 0.3, -1]) * rng.uniform(-0.02, 0.08))
+    surface = (light * (1 + rng.uniform(0.02, 0.1) * twigs))[..., None] * colour
+    return (image + cover[..., None] * (surface - image)).astype(np.float32)
+
+
 def _parcels(side, rng):
     y, x = np.mgrid[:side, :side].astype(np.float32)
     heading = rng.uniform(0, np.pi)

@@ -61,6 +61,21 @@ def synthetic_opacity(side, rng):
     return 1.15 * (1 - np.exp(-(depth**1.3)))
 
 
+def puffs(side, rng):
+    """One to three lone, thick clouds, as fair weather brings them."""
+    rows, columns = np.mgrid[:side, :side].astype(np.float32)
+    opacity = np.zeros((side, side), np.float32)
+    for _ in range(rng.choice([1, 1, 2, 3])):
+        radius = between(rng, 0.07, 0.5) * side
+        row, column = rng.uniform(0, side, 2)
+        drawn_out = between(rng, 0.75, 1.33)
+        distance = np.hypot((rows - row) * drawn_out, (columns - column) / drawn_out) / radius
+        ragged = fractal(side, rng, between(rng, 0.5, 1.5) * radius, rng.uniform(0.4, 0.7))
+        depth = 1 - distance + between(rng, 0.06, 0.3) * ragged
+        opacity = np.maximum(opacity, (depth / between(rng, 0.2, 0.9)).clip(0, 1))
+    return opacity.astype(np.float32)
+
+
 def under_cloud(ground, opacity, rng):
     brightest = max(rng.uniform(185, 275), 1.25 * float(np.median(ground)))
     colour = brightest * (1 + rng.normal(0, 0.015, 3) + np.array([-1, 0, 1]) * rng.uniform(0, 0.04))

@@ -14,8 +14,9 @@ from qc.measure.screening.network import path_of
 USES, RECENT = 3, 2500
 
 
-def layer(inputs, outputs, stride=1, size=3):
-    convolution = nn.Conv2d(inputs, outputs, size, stride, size // 2, bias=False)
+def layer(inputs, outputs, stride=1, size=3, spacing=1):
+    padding = spacing * (size // 2)
+    convolution = nn.Conv2d(inputs, outputs, size, stride, padding, spacing, bias=False)
     return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU())
 
 

@@ -13,24 +13,33 @@ from torch import nn
 from torch.nn import functional
 
 from benchmarks.fitting import sky
-from benchmarks.fitting.ground import between, cut, read, real_ground, synthetic_ground, wooded
+from benchmarks.fitting.ground import (
+    between,
+    cut,
+    paved,
+    read,
+    real_ground,
+    synthetic_ground,
+    wooded,
+)
 from benchmarks.fitting.training import fit, layer, store
 from benchmarks.timing import DATA
 from qc.measure.screening.weather_layers import LAYERS, layers_of
 
 SIDE, ANSWER_SIDE = 128, 32
-STEPS = 6000
+STEPS = 20000
 CLOUD, SHADOW, SNOW = range(3)
 
 
 class Network(nn.Module):
-    """Four halvings, a look at the whole picture, and two doublings."""
+    """Four halvings, a look around and at the whole picture, and two doublings."""
 
     def __init__(self):
         super().__init__()
         self.quarter = nn.Sequential(layer(LAYERS, 16, 2), layer(16, 16, 2))
         self.eighth = nn.Sequential(layer(16, 32, 2), layer(32, 32))
         self.sixteenth = nn.Sequential(layer(32, 48, 2), layer(48, 48))
+        self.around = layer(48, 48, spacing=2)
         self.whole = nn.Conv2d(48, 48, 1)
         self.to_eighth = layer(48, 32)
         self.to_quarter = layer(32, 16)
@@ -40,6 +49,7 @@ class Network(nn.Module):
         quarter = self.quarter(layers)
         eighth = self.eighth(quarter)
         coarse = self.sixteenth(eighth)
+        coarse = coarse + self.around(coarse)
         coarse = coarse * torch.sigmoid(self.whole(functional.adaptive_avg_pool2d(coarse, 1)))
         eighth = eighth + functional.interpolate(self.to_eighth(coarse), scale_factor=2)
         quarter = quarter + functional.interpolate(self.to_quarter(eighth), scale_factor=2)
@@ -72,8 +82,10 @@ def planted(truth, weight, rng):
     else:
         grounds = synthetic_grounds()
         image = cut(grounds[rng.integers(len(grounds))], SIDE, rng.uniform(1, 1.25), rng)
-    if rng.random() < 0.12:
+    if rng.random() < 0.18:
         image = wooded(image, rng)
+    if rng.random() < 0.15:
+        image = paved(image, rng)
     if rng.random() < 0.04:
         image, truth[SNOW] = sky.under_snow(image, rng)
     cloudy = rng.random() < 0.38
@@ -84,7 +96,7 @@ def planted(truth, weight, rng):
             _settle(truth[SHADOW], weight[SHADOW], shade, 0.2, 0.55)
             weight[SHADOW][image.max(axis=2) < 18] = 0
     if cloudy:
-        opacity = _opacity(rng) * min(rng.uniform(0.22, 1.25), 1)
+        opacity = _opacity(rng) * min(rng.uniform(0.22, 1.4), 1)
         if rng.random() < 0.07:  # wholly covered
             opacity += rng.uniform(0.6, 1)
         image = sky.under_cloud(image, opacity, rng)
@@ -118,7 +130,8 @@ def from_mountains(truth, weight, rng):
 
 
 def _opacity(rng):
-    return rng.choice([sky.real_opacity, sky.synthetic_opacity])(SIDE, rng)
+    kinds = [sky.real_opacity, sky.synthetic_opacity, sky.puffs]
+    return rng.choice(kinds, p=[0.4, 0.32, 0.28])(SIDE, rng)
 
 
 def _settle(truth, weight, amount, none, certain):

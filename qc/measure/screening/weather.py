@@ -30,7 +30,7 @@ _LEAST_SHADOW_M = 25  # the side of a square: anything smaller is a tree's or a 
 _HOT_SPOT_CHANCE = 0.9
 # Weather is rarer in a delivery than in what the network was fitted on.
 _CLOUD_ODDS = 0.4
-_SHADOW_ODDS = 0.9
+_SHADOW_ODDS = 0.45
 # The odds of a cloud grow with this power of its size, from this share of the tile up.
 _SIZE_POWER = 0.6
 _SMALL_SHARE = 0.015

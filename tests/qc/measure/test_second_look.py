@@ -62,6 +62,14 @@ def test_cloud_is_told_from_clear_ground_in_16_bits_beside_nodata(lot, image, st
     assert lot.finding("defects.cloud", "orto2", ACCEPT).status == status
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_lone_cloud_over_dark_water_is_marked(lot, seed):
+    coast = ground()
+    coast[:, 50:] = np.reshape([22, 36, 48], (3, 1, 1)) + coast[:, 50:] // 40
+    lot.tile(pixels=defects.cloud(coast, np.random.default_rng(seed)), transform=PLACE)
+    assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 8
+
+
 def test_cloud_that_is_burnt_out_to_the_nodata_value_is_still_marked(lot):
     lot.tile(pixels=(1.2 * cloudy()).clip(1, 255).astype(np.uint8), transform=PLACE, nodata=255)
     assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 10
