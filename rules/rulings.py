@@ -19,12 +19,8 @@ from rules.process import is_process
 from rules.release_1.wording import words_of
 
 _SAME_VALUE = 1e-6  # relative; two machines differ by less
-_RULED_ON = {
-    "pass": Status.REVIEW,
-    "fail": Status.REVIEW,
-    "waive": Status.FAIL,
-    "document": Status.NOT_RUN,
-}
+# Evidence is missing, but a person's eye may stand in for it.
+_BY_EYE = "seam.offset.by-eye"
 # A confidence interval is no part of the fault, and its method may change.
 _WITH_INTERVAL = "accuracy.rmse.axes"
 _ON_INTERVAL = "accuracy.rmse.limit-in-interval"
@@ -39,6 +35,13 @@ class Precedent:
 
 
 Precedents = Mapping[int, Precedent]  # by the entry's number
+
+
+def is_for_a_person(finding: Finding) -> bool:
+    """Whether an inspector may pass or fail a finding."""
+    if finding.status is Status.NOT_RUN:
+        return any(own.id == _BY_EYE for own in finding.messages)
+    return finding.status is Status.REVIEW
 
 
 def ruled_on(finding: Finding) -> RuledOn:
@@ -131,10 +134,13 @@ def _follows(precedent: Precedent, finding: Finding) -> bool:
 
 
 def _is_open_to(ruling: Ruling, finding: Finding) -> bool:
-    if ruling.outcome == "document" and not is_process(finding.rule):
+    if (finding.rule, finding.subject) != (ruling.rule, ruling.subject):
         return False
-    wanted = _RULED_ON[ruling.outcome]
-    return (finding.rule, finding.subject, finding.status) == (ruling.rule, ruling.subject, wanted)
+    if ruling.outcome == "document":
+        return finding.status is Status.NOT_RUN and is_process(finding.rule)
+    if ruling.outcome == "waive":
+        return finding.status is Status.FAIL
+    return is_for_a_person(finding)
 
 
 def _same_value(first: float | None, second: float | None) -> bool:

@@ -8,6 +8,7 @@ from rules.evidence.lot import LotEvidence
 from rules.findings import Finding, Status
 from rules.messages import Worded, joined, plural, say, sentences
 from rules.process import form_settles, is_process, open_questions
+from rules.rulings import is_for_a_person
 from rules.specs.model import Spec
 from rules.verdict import Decision, Verdict, with_subject
 from rules.wording import listed
@@ -43,6 +44,7 @@ def tasks_for(
         own
         for own in waiting
         if own.status is Status.NOT_RUN
+        and not is_for_a_person(own)
         and (own.subject not in unreadable or own.rule == "format.readable")
     ]
     on_form = [own for own in lacking if form_settles(own.rule)]
@@ -53,7 +55,7 @@ def tasks_for(
         *_on_the_form(on_form, lot, spec),
         *_on_the_points(on_points, lot, spec),
         *_one_by_one(others, lot),
-        *_in_review([own for own in waiting if own.status is Status.REVIEW]),
+        *_in_review([own for own in waiting if is_for_a_person(own)]),
     ]
     return tuple(sorted(tasks, key=lambda task: ACTORS.index(task.who)))
 

@@ -1,6 +1,7 @@
 """What the page shows: the lot's layers, and the things that await the inspector."""
 
 import hashlib
+from dataclasses import replace
 from typing import Any
 
 from qc.check.conclude import Conclusion
@@ -12,6 +13,7 @@ from rules.findings import Finding, Place, Status
 from rules.inspection import FACTORS, VISUAL_RULE
 from rules.process import is_process
 from rules.result import CropRecord
+from rules.rulings import is_for_a_person
 
 _SHOWN = Status.REVIEW, Status.FAIL, Status.NOT_RUN, Status.WARN
 _JITTER_PX = 24
@@ -57,7 +59,7 @@ def _near(point: CheckPoint, span: float) -> tuple[float, float]:
 def state_document(session: Session) -> dict[str, Any]:
     """The verdict, the findings that can be ruled on, and the entries in force."""
     busy, checked = session.busy, session.checked
-    findings = [finding for finding in checked.unsettled if _is_shown(finding)]
+    findings = list(filter(_is_shown, map(_as_asked, checked.unsettled)))
     findings.sort(key=lambda finding: (_SHOWN.index(finding.status), not finding.binding))
     crops = {(c.rule, c.subject, c.label): c for c in checked.result.crops if c.panels}
     keys = "rule", "subject", "status", "message", "limit", "binding", "optional"
@@ -78,6 +80,11 @@ def state_document(session: Session) -> dict[str, Any]:
         ],
         "entries": _entries_in_force(checked),
     }
+
+
+def _as_asked(finding: Finding) -> Finding:
+    """The page offers to accept or reject whatever it gets as `review`."""
+    return replace(finding, status=Status.REVIEW) if is_for_a_person(finding) else finding
 
 
 def _is_shown(finding: Finding) -> bool:

@@ -47,7 +47,7 @@ def offset(lot: LotEvidence, limits: OffsetLimits) -> Iterator[Outcome]:
     that an offset beyond the limit would have shown there. Any other seam goes to a person.
     [How seams are measured](../seams.md).
 
-    Where the seams are unknown, the rule can pass nothing. Once the tiles have been searched, a
+    Where the seams are unknown, the rule is `not_run`. Once the tiles have been searched, a
     person may look at what the search found, and decide.
     """
     allowed = limits.allowed(lot.usual_pixel_m)
@@ -56,7 +56,7 @@ def offset(lot: LotEvidence, limits: OffsetLimits) -> Iterator[Outcome]:
             "seam.offset.by-eye",
             "The seams are unknown. Give --seamlines, or look for breaks in roads and ditches.",
         )
-        yield allowed.outcome(Status.REVIEW, sentences(unknown, _found_elsewhere(lot, allowed)))
+        yield allowed.outcome(Status.NOT_RUN, sentences(unknown, _found_elsewhere(lot, allowed)))
         return
     seams = lot.seams.seams
     if doubt := lot.seams.doubt or _uncovered(lot, limits) or _found_elsewhere(lot, allowed):

@@ -11,6 +11,7 @@ import qc
 from qc.formats.form.content import number_in
 from qc.formats.form.files import read_form
 from qc.review.session import Session
+from qc.review.worklist import state_document
 from rules.evidence.declaration import Declaration
 from rules.evidence.flight import Figure
 from tests.builders import at, only, ring_residuals
@@ -54,6 +55,24 @@ def test_tiles_points_a_form_and_an_inspector_reach_accepted(lot, declare, name)
     page = (lot.out / "report.html").read_text()
     assert "Binding, on the process" in page
     assert "The producer</b>" in page
+
+
+def test_unknown_seams_raise_no_alarm_but_an_inspector_may_reject_them(lot, declare):
+    result = check(lot, declaration=fill_in(declare()))
+    seams = only(result, "seam.offset")
+    assert seams.status == "not_run"
+    assert [task.who for task in result.todo if "seam.offset" in task.rules] == ["you"]
+    with Session(lot.out, None, "") as session:
+        shown = {own["rule"]: own["status"] for own in state_document(session)["findings"]}
+    assert shown["seam.offset"] == "review"
+    assert decide(lot, ruling(seams, "fail")).verdict == "rejected"
+
+
+def test_an_inspector_cannot_pass_accuracy_that_was_not_measured(lot):
+    sound_tile(lot)
+    unmeasured = only(lot.check("orto2", out=lot.out), "accuracy.rmse")
+    with pytest.raises(qc.InputError, match="no such finding"):
+        decide(lot, ruling(unmeasured, "pass"))
 
 
 def test_the_form_asks_only_for_what_the_spec_still_lacks(lot, declare):
