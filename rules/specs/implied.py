@@ -1,11 +1,11 @@
 """The rules that an input calls for, where the spec is silent on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from rules.evidence.lot import LotEvidence
 from rules.findings import Mode
-from rules.registry import find_rule
+from rules.registry import Rule, find_rule
 from rules.specs.combine import load_spec
 from rules.specs.model import Requirement, Spec
 
@@ -47,8 +47,18 @@ def _with_a_limit_on_accuracy(spec: Spec) -> Iterator[Requirement]:
         return
     target_m = getattr(limits, "target_m", None) or getattr(limits, "max_m", None)
     points = load_spec(["_points"]).requirements["accuracy.points"]
-    yield replace(points, limits=points.limits.model_copy(update={"target_m": target_m}))
+    settings = {"target_m": target_m} | _borrowed(points.rule, binding)
+    yield replace(points, limits=points.limits.model_copy(update=settings))
     if "accuracy.rmse" in binding:
         tile = find_rule("accuracy.tile")
-        borrowed = {key: getattr(limits, lent) for key, (_, lent) in tile.limits.borrows.items()}
-        yield replace(points, rule=tile, mode=Mode.ADVISORY, limits=tile.limits(**borrowed))
+        tile_limits = tile.limits(**_borrowed(tile, binding))
+        yield replace(points, rule=tile, mode=Mode.ADVISORY, limits=tile_limits)
+
+
+def _borrowed(rule: Rule, lenders: Mapping[str, Requirement]) -> dict[str, object]:
+    """The limits that a rule takes from others."""
+    return {
+        key: getattr(lenders[lender].limits, lent)
+        for key, (lender, lent) in rule.limits.borrows.items()
+        if lender in lenders
+    }

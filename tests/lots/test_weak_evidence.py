@@ -89,3 +89,13 @@ def test_polygons_that_are_no_fields_do_not_void_the_contrast_test(lot, polygons
     shapes = [shapely.box(WEST + a * SPAN, NORTH - SPAN, WEST + b * SPAN, NORTH) for a, b in edges]
     result = lot.check("basic", 'radiometry.field-contrast = "binding"', parcels=lot.area(*shapes))
     assert result.verdict == "incomplete"
+
+
+def test_a_contracts_own_wider_limit_does_not_pass_points_that_are_mostly_in_forest(lot):
+    lot.tile()
+    rules = 'accuracy.rmse.max_m = 0.6\naccuracy.rmse.relaxed_classes = ["forest"]'
+    residuals = np.vstack([ring_residuals(1.1, 24), [(0.1, 0.1)]])
+    table = lot.points(residuals, **{"class": ["forest"] * 24 + [""]})
+    result = lot.check("basic", rules, checkpoints=table)
+    assert result.verdict == "incomplete"
+    assert "wider limit" in only(result, "accuracy.points").message
