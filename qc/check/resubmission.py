@@ -108,6 +108,8 @@ def _is_of(result: Result, lot: Lot) -> bool:
 
 def rules_failed_before(before: Before, lot: Lot) -> dict[str, tuple[str, ...]]:
     """For each tile of this lot that failed, by its name. A renamed one is known by its place."""
+    if not before.failed:
+        return {}
     tiles = lot.known.tiles
     names = {label: name for name, label in labels_of([tile.name for tile in tiles]).items()}
     frames = shapely.STRtree([tile.footprint for tile in tiles])

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from pydantic import PositiveInt
 
+from rules.accuracy.weak_points import diagonal_of
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Percent
@@ -110,5 +111,4 @@ def _spacing_percent(positions: NDArray[np.float64], ground: shapely.Geometry) -
         points, exclusive=True, return_distance=True, all_matches=False
     )
     nearest = float(np.median(distances)) if distances.size else 0.0
-    west, south, east, north = ground.bounds
-    return 100 * nearest / math.hypot(east - west, north - south)
+    return 100 * nearest / diagonal_of(ground)

@@ -103,8 +103,7 @@ def _bunched(lot: LotEvidence, limits: PointLimits) -> Wording | None:
     positions = lot.points.positions
     if positions is None or (ground := lot.inspected_extent) is None:
         return None
-    west, south, east, north = ground.bounds
-    span = 100 * math.hypot(*np.ptp(positions, axis=0)) / math.hypot(east - west, north - south)
+    span = 100 * math.hypot(*np.ptp(positions, axis=0)) / weak_points.diagonal_of(ground)
     wide = Range(low=limits.min_span_percent, unit="%")
     if wide.holds(span):
         return None

@@ -9,7 +9,7 @@ from pydantic import NonNegativeInt, PositiveInt
 from rules.accuracy.relaxed import RelaxedLimits
 from rules.accuracy.survey import coarse_survey
 from rules.accuracy.target import TargetLimits
-from rules.accuracy.weak_points import places_among
+from rules.accuracy.weak_points import diagonal_of, places_among
 from rules.evidence.lot import LotEvidence
 from rules.evidence.points import CheckPoint, residuals_of
 from rules.evidence.tile import TileEvidence
@@ -120,8 +120,7 @@ def _places_in(tile: TileEvidence, lot: LotEvidence, most: int) -> int:
     if not (points and tile.footprint) or None in positions:
         return len(points)
     metres = lot.points.metres_per_unit
-    west, south, east, north = tile.footprint.bounds
-    diagonal_m = math.hypot(east - west, north - south) * metres
+    diagonal_m = diagonal_of(tile.footprint) * metres
     return places_among(np.array(positions, float) * metres, diagonal_m, most)[0]
 
 

@@ -181,7 +181,11 @@ def _close_together(lot: LotEvidence, total: int) -> Wording | None:
     )
 
 
-def _diagonal(lot: LotEvidence, positions: Positions) -> float:
-    ground = lot.inspected_extent or shapely.multipoints(positions)
+def diagonal_of(ground: shapely.Geometry) -> float:
+    """Of the box round some ground, in the CRS's unit."""
     west, south, east, north = ground.bounds
     return math.hypot(east - west, north - south)
+
+
+def _diagonal(lot: LotEvidence, positions: Positions) -> float:
+    return diagonal_of(lot.inspected_extent or shapely.multipoints(positions))
