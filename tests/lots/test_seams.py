@@ -177,6 +177,14 @@ def test_the_search_runs_only_where_the_spec_has_seam_rules_and_seams_are_unknow
     assert "seam.search" not in {finding.rule for finding in lot.check().findings}
 
 
+def test_the_lots_outline_as_seamlines_does_not_hide_a_seam(lot):
+    plant_seam(lot.folder, blurred(scene(600, 300), 0.6), 7, step=4).unlink()
+    outline = shapely.box(WEST, NORTH - 600 * PIXEL, WEST + 600 * PIXEL, NORTH)
+    seamlines = write_geojson(lot.root / "outline.geojson", [outline])
+    findings = lot.check("orto2", seamlines=seamlines).findings
+    assert "review" in {own.status for own in findings if own.rule == "seam.offset"}
+
+
 def line(*corners):
     return shapely.LineString([(WEST + x * PIXEL, NORTH - y * PIXEL) for x, y in corners])
 

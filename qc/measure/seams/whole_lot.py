@@ -44,8 +44,10 @@ def measure_seams(
         seams = replace(
             _known(delivered, seamlines, sources, run, area, water), buildings=buildings
         )
-        # Lines name no frames, so nothing tells that some are left out.
-        search = not seamlines or seams.doubt is not None or not seams.polygons
+        # Lines name no frames, so nothing tells that some are left out. And one polygon over
+        # everything may be the lot's outline.
+        complete = seamlines and seams.doubt is None and len(seams.polygons) > 1
+        search = not complete
     if not search:
         return SeamFacts(seams)
     known = seams.seams if seams and seamlines else ()
