@@ -21,6 +21,8 @@ Weakness = tuple[Status, Wording]
 # Shares of the points whose image position equals the surveyed one. Rounding gives some.
 _MAYBE_COPIED = 0.25
 _SURELY_COPIED = 0.8
+# Whatever the least number of points, they must stand at half as many places, or at this many.
+_ENOUGH_PLACES = 20
 
 
 class PointLimits(RelaxedLimits):
@@ -129,8 +131,8 @@ def _of_surveyed_points(lot: LotEvidence, limits: PointLimits) -> Iterator[Weakn
     table = lot.points
     used = len(table.used)
     if table.positions is not None:
-        few = weak_points.too_few_places(lot, table.positions, limits.min_points)
-        if few:
+        needed = max(limits.min_points, min(math.ceil(used / 2), _ENOUGH_PLACES))
+        if few := weak_points.too_few_places(lot, table.positions, needed):
             yield Status.NOT_RUN, few
     if limits.target_m and (coarse := coarse_survey(table, limits.target_m)):
         yield Status.NOT_RUN, coarse

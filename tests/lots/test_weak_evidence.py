@@ -99,3 +99,14 @@ def test_a_contracts_own_wider_limit_does_not_pass_points_that_are_mostly_in_for
     result = lot.check("basic", rules, checkpoints=table)
     assert result.verdict == "incomplete"
     assert "wider limit" in only(result, "accuracy.points").message
+
+
+@pytest.mark.parametrize(
+    ("count", "places", "verdict"),
+    [(4, 4, "incomplete"), (5, 5, "accepted"), (25, 12, "incomplete"), (25, 13, "accepted")],
+)
+def test_a_contracts_own_limit_needs_some_points_that_stand_apart(lot, count, places, verdict):
+    lot.tile()
+    positions = np.resize(spread_positions(places), (count, 2)) + np.arange(count)[:, None] / 100
+    table = lot.points(ring_residuals(0.2, count), positions)
+    assert lot.check("basic", "accuracy.rmse.max_m = 0.6", checkpoints=table).verdict == verdict
