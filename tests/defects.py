@@ -18,8 +18,8 @@ def _bytes(image):
     return image.round().clip(1, 255).astype("uint8")
 
 
-def cloud(image, rng):
-    opacity = _blob(image.shape[1:], rng)
+def cloud(image, rng, softness=0.045):
+    opacity = _blob(image.shape[1:], rng, softness)
     return _bytes(image * (1 - opacity) + rng.uniform(220, 248) * opacity)
 
 

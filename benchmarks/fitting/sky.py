@@ -71,8 +71,8 @@ def puffs(side, rng):
         drawn_out = between(rng, 0.75, 1.33)
         distance = np.hypot((rows - row) * drawn_out, (columns - column) / drawn_out) / radius
         ragged = fractal(side, rng, between(rng, 0.5, 1.5) * radius, rng.uniform(0.4, 0.7))
-        depth = 1 - distance + between(rng, 0.06, 0.3) * ragged
-        opacity = np.maximum(opacity, (depth / between(rng, 0.2, 0.9)).clip(0, 1))
+        depth = 1 - distance + between(rng, 0.04, 0.3) * ragged
+        opacity = np.maximum(opacity, (depth / between(rng, 0.07, 0.9)).clip(0, 1))
     return opacity.astype(np.float32)
 
 

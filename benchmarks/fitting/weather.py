@@ -27,7 +27,7 @@ from benchmarks.timing import DATA
 from qc.measure.screening.weather_layers import LAYERS, layers_of
 
 SIDE, ANSWER_SIDE = 128, 32
-STEPS = 20000
+STEPS = 15000
 CLOUD, SHADOW, SNOW = range(3)
 
 

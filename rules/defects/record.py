@@ -34,7 +34,7 @@ class HitRate:
         )
 
 
-HIT_RATES = {"cloud": HitRate(9, 9, real=True), "cloud shadow": HitRate(216, 248, real=False)}
+HIT_RATES = {"cloud": HitRate(9, 9, real=True), "cloud shadow": HitRate(217, 248, real=False)}
 
 
 def untried(lot: LotEvidence) -> Wording | None:

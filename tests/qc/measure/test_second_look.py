@@ -70,6 +70,12 @@ def test_a_lone_cloud_over_dark_water_is_marked(lot, seed):
     assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 8
 
 
+def test_a_thick_cloud_with_a_sharp_rim_is_marked(lot):
+    thick = defects.cloud(ground(), np.random.default_rng(1), softness=0.005)
+    lot.tile(pixels=thick, transform=PLACE)
+    assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 8
+
+
 def test_cloud_that_is_burnt_out_to_the_nodata_value_is_still_marked(lot):
     lot.tile(pixels=(1.2 * cloudy()).clip(1, 255).astype(np.uint8), transform=PLACE, nodata=255)
     assert lot.finding("defects.cloud", "orto2", ACCEPT).value > 10
