@@ -1,11 +1,12 @@
 PYTHON ?= python3
+NEWEST_PYTHON ?= $(firstword $(foreach minor,16 15 14 13,$(shell python3.$(minor) -c "print('python3.$(minor)')" 2>/dev/null)))
 VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 # Tests and examples start Python many times, and would compile everything anew each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test lint docs translations mutants wheel
+.PHONY: install demo test lint docs translations mutants wheel versions lowest newest
 
 install: $(READY)
 
@@ -31,6 +32,20 @@ docs: $(READY)
 
 translations: $(READY)
 	$(BIN)/python -m reports.update_translations
+
+# The tests at both ends of what pyproject.toml allows, each in a new environment.
+versions: lowest newest
+
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) tests/lowest.py > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[dev]"
+	.venv-lowest/bin/python -m pytest -q -n auto $(ARGS)
+
+newest:
+	$(or $(NEWEST_PYTHON),$(error Name Python 3.13 or later with NEWEST_PYTHON=PATH)) -m venv --clear .venv-newest
+	.venv-newest/bin/python -m pip install --quiet --editable ".[dev]"
+	.venv-newest/bin/python -m pytest -q -n auto $(ARGS)
 
 # Mutation testing of rules/, in an environment of its own. See docs/mutation.md.
 mutants:

@@ -13,8 +13,9 @@ from typing import Annotated, Any, Literal, get_args, get_type_hints
 
 from rules.evidence.header import BandLayout
 
-TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx")
+TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".ods", ".kof", ".geo", ".pxy", ".gt")
 VECTOR_SUFFIXES = (".gpkg", ".geojson", ".json", ".shp", ".fgb")
+_TABLES = ("checkpoints", "height_points", "orientation")
 
 
 @dataclass(frozen=True)
@@ -199,6 +200,18 @@ class Inputs:
             "The producer's form, from `orthoqc declare`.",
             role="producer's form",
             found_as=(r"declaration", (".xlsx", ".toml")),
+        ),
+    ] = None
+    sheet: Annotated[
+        str | None,
+        Declare("The sheet to read in a workbook.", needs=_TABLES, metavar="NAME"),
+    ] = None
+    columns: Annotated[
+        str | None,
+        Declare(
+            "A table's columns, as 'id,northing,easting' or 'easting=Y,northing=X'.",
+            needs=_TABLES,
+            metavar="NAMES",
         ),
     ] = None
 

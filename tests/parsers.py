@@ -32,6 +32,19 @@ FEATURES = (
 READERS = {
     "points.csv": (read_checkpoints, "id;x;y;ortho_x;ortho_y;use\nA;1,5;2;1,6;2;no: moved\n"),
     "control.csv": (read_control, "id,x,y,z,sigma\nA,1,2,3,0.1\n"),
+    "titled.csv": (read_checkpoints, "In cm\n;Residuals;\nid;E;N\n1;3;4\n2;5;6\n\nMean;4;5\n"),
+    "degrees.csv": (read_checkpoints, "id;lat;lon\nA;55°6'4.5\"N;9 7 41.5 E\n"),
+    "a.kof": (read_control, " 01 A 1 2 22 $1\n 05 A 6200000.1 560000.2 3\n"),
+    "a.geo": (read_control, 'FileHeader "SBG Object Text"\nbegin\nPoint "1",5,6,7\nend\n'),
+    "a.pxy": (read_control, "XYZ-COORD-FILE\n,\nA 6200000.1 560000.2 3,\n"),
+    "a.gt": (read_control, "9 0 4 1 6200000.1 560000.2 3\n"),
+    "gcp_list.txt": (read_marks, "EPSG:25832\n5 6 7 8 9 a.tif A\n"),
+    "drone.csv": (read_orientation, "name,lat,lon,alt,yaw,pitch,roll\na,55.1,9.1,9,1,2,3\n"),
+    "camera.txt": (read_cameras, "ppax = 2\nppay = 1\nfocal = 4\nwidth = 4\nheight = 3\n"),
+    "camera.xml": (
+        read_cameras,
+        "<calibration><width>4</width><height>3</height><f>4</f></calibration>",
+    ),
     "marks.csv": (read_marks, "# id, image, x, y\n1, 2, 3.5, 4\n"),
     "eo.csv": (
         read_orientation,

@@ -5,7 +5,16 @@ from typing import Any, TypeVar
 
 import click
 
-from qc.cli.options import ANY_PATH, FILE, NEW_FOLDER, Number, angles_option, bands_option, together
+from qc.cli.options import (
+    ANY_PATH,
+    FILE,
+    NEW_FOLDER,
+    Number,
+    angles_option,
+    bands_option,
+    table_options,
+    together,
+)
 
 T = TypeVar("T")
 
@@ -18,6 +27,7 @@ engine_options = together(
     click.option("--out", required=True, type=NEW_FOLDER, help="The output folder."),
     click.option("--crs", metavar="CRS", help="Default: the orientation's, or else the terrain's."),
     angles_option,
+    table_options,
     click.option("--curvature", is_flag=True, help="Correct for the Earth's curvature."),
     click.option("--refraction", is_flag=True, help="Correct for atmospheric refraction."),
     click.option(

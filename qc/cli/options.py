@@ -93,10 +93,11 @@ def input_options(*keys: str) -> Callable[[F], F]:
 
 bands_option = input_options("bands")
 angles_option = input_options("angles")
+table_options = input_options("sheet", "columns")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 point_options = input_options(
-    "control", "measured", "points_crs", "survey_sigma_m", "image_sigma_m"
+    "control", "measured", "points_crs", "survey_sigma_m", "image_sigma_m", "sheet", "columns"
 )
 
 work_options = together(

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from qc.cli.engine_options import take
-from qc.cli.options import ANY_PATH, FILE, Number, angles_option, json_option
+from qc.cli.options import ANY_PATH, FILE, Number, angles_option, json_option, table_options
 
 _POSITIVE = Number(1e-6, 1e4)
 
@@ -25,6 +25,7 @@ _POSITIVE = Number(1e-6, 1e4)
 )
 @click.option("--orientation", type=FILE, help="Rough poses, with the frames' names and times.")
 @angles_option
+@table_options
 @click.option("--fiducials", type=FILE, help="For film: rows of fiducial, image, column, row.")
 @click.option("--crs", metavar="CRS", help="The control's CRS, to be written beside the table.")
 @click.option("--mark-sigma", type=_POSITIVE, default=1.0, metavar="PX", help="Default: 1.")

@@ -29,7 +29,7 @@ def command(
     """Test a film scanner (FGI 4.2.1). The exit code is the verdict."""
     import numpy as np
 
-    from qc.formats.table import read_numbers
+    from qc.formats.tables.numeric import read_numbers
     from reports.terminal import findings_text
     from rules.film_scanner import grid_outcomes, tablet_outcomes
     from rules.findings import Finding
@@ -38,12 +38,19 @@ def command(
     if not (grid or tablet) or (noise_tolerance is not None and not tablet):
         raise InputError("Give --grid, --tablet or both. --noise-tolerance goes with --tablet.")
     outcomes = []
+    notes: list[str] = []
     if grid:
-        points = np.array(read_numbers(grid, _GRID, in_mm=("x", "y")))
+        rows, grid_notes = read_numbers(grid, _GRID, in_mm=("x", "y"))
+        notes += grid_notes
+        points = np.array(rows)
         outcomes += [("scanner.grid", o) for o in grid_outcomes(points[:, :2], points[:, 2:])]
     if tablet:
-        steps = np.array(read_numbers(tablet, _TABLET))
+        rows, tablet_notes = read_numbers(tablet, _TABLET)
+        notes += tablet_notes
+        steps = np.array(rows)
         outcomes += [("scanner.tablet", o) for o in tablet_outcomes(steps, noise_tolerance)]
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
     findings = [
         Finding(id, o.subject or "", o.status, o.value, "", o.limit, o.message, True)
         for id, o in outcomes

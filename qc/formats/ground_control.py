@@ -1,30 +1,40 @@
 """Tables of ground control and of marks in the frames, and the record of an adjustment."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-from qc.formats.table import Column, Table, is_summary, read_table
+from qc.formats.crs import transformer
+from qc.formats.tables.axes import axis_order, exchanged
+from qc.formats.tables.choice import NO_CHOICE, Choice
+from qc.formats.tables.headings import Column
+from qc.formats.tables.positions import (
+    best_position,
+    coordinates,
+    ellipsoid_notes,
+    height_of,
+    is_numeric,
+    pairs_in,
+    positions_in,
+    runs_of_coordinates,
+    system_of,
+)
+from qc.formats.tables.reading import Form, read_table
+from qc.formats.tables.rows import Row
+from qc.formats.tables.stated_crs import StatedCrs, unit_m_of
+from qc.formats.tables.table import NAME_THE_COLUMNS, Table, text_in
+from qc.formats.tables.vocabulary import IMAGES, Role
 from rules.errors import InputError
+from rules.evidence.header import Crs
 from rules.text import read_json
 
 Triple = tuple[float, float, float]
 
-_ID = ("point", "pointid", "gcp", "mark", "fiducial", "name", "label", "nr", "punkt", "punktnr")
-_CONTROL = {
-    "id": _ID,
-    "x": ("easting", "east", "e", "ost"),
-    "y": ("northing", "north", "n", "nord"),
-    "z": ("height", "h", "elevation", "kote", "hojde", "hojd"),
-    "sigmax": ("sigma", "sigmaxy", "sx", "sigmae", "stdx"),
-    "sigmay": ("sy", "sigman", "stdy"),
-    "sigmaz": ("sz", "sigmah", "stdz"),
-}
-_MARKS = {
-    "id": _ID,
-    "image": ("frame", "photo", "filename", "file", "billede", "bild"),
-    "column": ("x", "col", "sample", "u"),
-    "row": ("y", "line", "v"),
-}
+_ID = ("mark", "fiducial", "marker")
+_FARTHEST_M = 1e8
+_LARGEST_SIGMA_M = 1e4
+_RANKS = {Role.SURVEY: 0, Role.GNSS: 0, None: 1, Role.MEASURED: 1}
+_NO_SURVEY = 2
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,25 @@ class ControlPoint:
 
 
 @dataclass(frozen=True)
+class Control:
+    """The points of a table, its CRS if it states one, and what was assumed."""
+
+    points: tuple[ControlPoint, ...]
+    crs: Crs | None
+    axes_named: bool
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, index: int) -> ControlPoint:
+        return self.points[index]
+
+    def __iter__(self) -> Iterator[ControlPoint]:
+        return iter(self.points)
+
+
+@dataclass(frozen=True)
 class Mark:
     """Where a frame shows a point or a fiducial mark."""
 
@@ -46,45 +75,119 @@ class Mark:
     line: int
 
 
-def _table(path: Path, aliases: dict[str, tuple[str, ...]]) -> Table:
-    table, needed = read_table(path, aliases), list(aliases)[:4]
-    if table.header_line is None and all(len(row.cells) == 4 for row in table.rows):
-        table.columns.update({name: Column(index, name) for index, name in enumerate(needed)})
-    if missing := [name for name in needed if name not in table.columns]:
-        raise table.error(None, f"there is no column for {', '.join(missing)}.")
-    return replace(table, rows=tuple(r for r in table.rows if not is_summary(table.text(r, "id"))))
+def _control_by_position(table: Table) -> list[str]:
+    """An id first. A code, such as IGN's type of point, may stand before the coordinates."""
+    run = next((run for run in runs_of_coordinates(table) if len(run) >= 2), None)
+    first = run[-2] if run else 1
+    fits = first > 0 and len(table.columns) > first + 2 and (run or len(table.columns) == 4)
+    if not fits or not is_numeric(table, table.columns[first + 2]):
+        cause = "without a header, each row needs an id, two coordinates and a height."
+        raise table.error(None, f"{cause} {NAME_THE_COLUMNS}")
+    return ["id", *["-"] * (first - 1), "x", "y", "height"]
 
 
-def read_control(path: Path) -> list[ControlPoint]:
-    """Rows of id, easting, northing and height, and optionally their standard errors."""
-    table, points = _table(path, _CONTROL), dict[str, ControlPoint]()
-    for name, column in table.columns.items():
-        if name != "id" and column.unit not in (None, "m"):
-            raise table.error(None, f"'{column.heading}' must be in metres.")
-    for row in table.rows:
-        x, y, z = (table.number(row, axis) for axis in "xyz")
-        sx, sy, sz = (
-            table.number(row, k) if table.text(row, k) else None
-            for k in ("sigmax", "sigmay", "sigmaz")
-        )
-        if (id := table.text(row, "id")) in points or not id:
-            raise table.error(row, f"the id '{id}' is empty or repeated.")
-        if max(map(abs, (x, y, z))) > 1e8 or any(
-            s is not None and not 0 < s < 1e4 for s in (sx, sy, sz)
-        ):
-            raise table.error(row, "a coordinate is not on Earth, or a sigma is not positive.")
-        points[id] = ControlPoint(id, (x, y, z), (sx, sy or sx, sz or sx))
-    return list(points.values())
+def _marks_by_position(table: Table) -> list[str]:
+    if len(table.columns) != 4:
+        cause = "without a header, the columns must be id, image, column and row."
+        raise table.error(None, f"{cause} {NAME_THE_COLUMNS}")
+    return ["id", "image", "column", "row"]
 
 
-def read_marks(path: Path) -> list[Mark]:
+_CONTROL = Form(
+    {"id": _ID, "sigma": ("sigmaxy", "accuracy"), "image": IMAGES},
+    lambda table: bool(positions_in(table)),
+    _control_by_position,
+)
+_MARKS = Form(
+    {
+        "id": _ID,
+        "image": IMAGES,
+        "column": ("col", "sample", "u", "imx", "imagex", "pixelx"),
+        "row": ("line", "v", "imy", "imagey", "pixely"),
+    },
+    lambda table: bool(table.named("image")),
+    _marks_by_position,
+    numbers=("column", "row"),
+)
+
+
+def read_control(path: Path, choice: Choice = NO_CHOICE, crs: StatedCrs | None = None) -> Control:
+    """Rows of id, easting, northing and height, and optionally their standard errors.
+
+    Latitudes and longitudes are moved into the grid `crs`, if one is given.
+    """
+    table = read_table(path, _CONTROL, choice, crs)
+    position = best_position(table, positions_in(table), lambda role: _RANKS.get(role, _NO_SURVEY))
+    height = position and height_of(table, position, ellipsoidal=True)
+    ids = table.first("id")
+    if not (ids and position and height):
+        found = {"id": ids, "easting and northing": position, "height": height}
+        raise table.lacking([name for name, column in found.items() if not column])
+
+    own_crs, notes = system_of(table, position)
+    places = [coordinates(table, row, position, unit_m_of(own_crs)) for row in table.rows]
+    if not position.axes_named and (order := axis_order(path, places)).northing_first:
+        places = exchanged(places)
+        notes.append(order.note)
+    if crs and own_crs and own_crs != crs.crs:
+        places = [transformer(own_crs, crs.crs).transform(*place) for place in places]
+        own_crs = crs.crs
+
+    sigmas = _sigma_columns(table)
+    points: dict[str, ControlPoint] = {}
+    for row, place in zip(table.rows, places, strict=True):
+        point = _point(table, row, ids, (*place, table.metres(row, height)), sigmas)
+        # A table that is the marks too has a row for each mark.
+        if not point.id or points.setdefault(point.id, point) != point:
+            raise table.error(row, f"the id '{point.id}' is empty or repeated.")
+    notes += ellipsoid_notes(table, height)
+    return Control(tuple(points.values()), own_crs, position.axes_named, (*table.notes, *notes))
+
+
+def _sigma_columns(table: Table) -> list[Column | None]:
+    """For easting, northing and height. One that is missing takes the easting's."""
+    pairs = [pair for pair in pairs_in(table) if pair.role is Role.SIGMA and not pair.first.remark]
+    own = [c for c in table.columns if c.role is Role.SIGMA and not c.remark and c.name]
+    heights = [column for column in own if column.name == "height"]
+    planar = [column for column in own if column.name in ("x", "easting")]
+    first = pairs[0].first if pairs else next(iter(planar), table.only("sigma"))
+    return [first, pairs[0].second if pairs else None, next(iter(heights), None)]
+
+
+def _point(
+    table: Table, row: Row, ids: Column, position: Triple, sigmas: list[Column | None]
+) -> ControlPoint:
+    east, north, up = (
+        table.metres(row, column) if column and row[column.index] else None for column in sigmas
+    )
+    stated = [sigma for sigma in (east, north, up) if sigma is not None]
+    on_earth = all(abs(value) < _FARTHEST_M for value in position)
+    if not on_earth or not all(0 < sigma < _LARGEST_SIGMA_M for sigma in stated):
+        raise table.error(row, "a coordinate is not on Earth, or a sigma is not positive.")
+    return ControlPoint(row[ids.index], position, (east, north or east, up or east))
+
+
+def read_marks(path: Path, choice: Choice = NO_CHOICE) -> list[Mark]:
     """Rows of id, image, column and row."""
-    table, marks = _table(path, _MARKS), dict[tuple[str, str], Mark]()
+    table = read_table(path, _MARKS, choice)
+    ids = table.first("id")
+    images = table.first("image")
+    columns = table.only("column") or table.only("x")
+    rows = table.only("row") or table.only("y")
+    if not (ids and images and columns and rows):
+        found = {"id": ids, "image": images, "column": columns, "row": rows}
+        raise table.lacking([name for name, column in found.items() if not column])
+    for column in (columns, rows):
+        if column.unit in ("mm", "um"):
+            raise table.error(None, f"'{column.heading}' must be in pixels.")
+    marks: dict[tuple[str, str], Mark] = {}
     for row in table.rows:
-        key = table.text(row, "id"), table.text(row, "image")
-        if key in marks or not all(key):
-            raise table.error(row, f"the mark of '{key[0]}' in '{key[1]}' is unnamed or repeated.")
-        marks[key] = Mark(*key, (table.number(row, "column"), table.number(row, "row")), row.line)
+        id = text_in(row, ids)
+        image = text_in(row, images)
+        if (id, image) in marks or not (id and image):
+            raise table.error(row, f"the mark of '{id}' in '{image}' is unnamed or repeated.")
+        pixel = table.number(row, columns), table.number(row, rows)
+        marks[id, image] = Mark(id, image, pixel, row.line)
     return list(marks.values())
 
 

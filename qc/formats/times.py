@@ -1,12 +1,12 @@
 """Dates and times as metadata has them."""
 
 import re
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import datetime, timedelta, timezone, tzinfo
 
 _ASSUMED = "assumed UTC"
 
 
-def parse_time(text: object, zone: timezone | None = None) -> datetime | None:
+def parse_time(text: object, zone: tzinfo | None = None) -> datetime | None:
     """An ISO 8601 date and time of day; anything else gives None.
 
     Without a zone of its own or a given one it is taken as UTC, and `is_assumed` tells so.
@@ -30,13 +30,3 @@ def is_assumed(time: datetime) -> bool:
 def time_text(time: datetime) -> str:
     """A time in ISO 8601. A zone that was only assumed is not passed on as a fact."""
     return (time.replace(tzinfo=None) if is_assumed(time) else time).isoformat()
-
-
-def zone_in(heading: str) -> timezone | None:
-    """The zone in a heading such as `time [UTC+2]`."""
-    if not (
-        found := re.search(r"(?i)(?:UTC|GMT)\s*(?:([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?)?", heading)
-    ):
-        return None
-    offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
-    return timezone(-offset if found[1] == "-" else offset) if offset else UTC

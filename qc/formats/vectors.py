@@ -1,6 +1,5 @@
 """Polygons from GeoPackage, Shapefile, GeoJSON and the like."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,11 @@ import shapely
 from shapely.errors import ShapelyError
 
 from qc.formats import geojson
-from qc.formats.crs import crs_beside, identify, transformer
+from qc.formats.crs import identify, transformer
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.inputs import VECTOR_SUFFIXES
-from rules.text import read_json, read_text
+from rules.text import read_json
 
 _DEGREE_ROUNDING_M = 0.08  # half the sixth decimal, on the diagonal
 _SIGNATURES = (b"SQLite", b"\0\0\x27\x0a", b"fgb")
@@ -59,13 +58,20 @@ class Feature:
 
 def read_features(path: Path, target: Crs | None, may_be_empty: bool = False) -> list[Feature]:
     """The features of a file, in the target CRS where the file declares its own."""
+    return read_layer(path, target, may_be_empty)[0]
+
+
+def read_layer(
+    path: Path, target: Crs | None = None, may_be_empty: bool = False
+) -> tuple[list[Feature], Crs | None]:
+    """The same, with the CRS that the file declares."""
     if path.suffix.lower() not in VECTOR_SUFFIXES:
         raise InputError(f"{path} must be one of {', '.join(VECTOR_SUFFIXES)}.")
     if not path.is_file():
         raise InputError(f"{path} does not exist.")
     features, crs = _from_geojson(path) if path.suffix.lower().endswith("json") else _from_ogr(path)
     if may_be_empty and not features:
-        return []
+        return [], crs
     shapes = shapely.force_2d([feature.geometry for feature in features])
     if not features or not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise InputError(f"{path} holds no usable geometry.")
@@ -77,10 +83,11 @@ def read_features(path: Path, target: Crs | None, may_be_empty: bool = False) ->
         shapes = reproject(shapes, crs, target)
         if not np.isfinite(shapely.get_coordinates(shapes)).all():
             raise InputError(f"{path} spans {extent_text(bounds)}, which is outside {target}.")
-    return [
+    moved = [
         Feature(shape, f.properties, degrees, _heights(f.geometry))
         for shape, f in zip(shapes, features, strict=True)
     ]
+    return moved, crs
 
 
 def _heights(geometry: shapely.Geometry) -> tuple[float, ...] | None:
@@ -139,20 +146,3 @@ def _from_ogr(path: Path) -> tuple[list[Feature], Crs | None]:
     except (DataLayerError, DataSourceError, ShapelyError) as error:
         raise InputError(f"{path} cannot be read: {error}.") from error
     return features, identify(meta["crs"]) if meta["crs"] else None
-
-
-def crs_of_table(path: Path) -> Crs | None:
-    """The CRS that a table of points declares: as a layer, a QGIS `.points` file or in a `.prj`."""
-    if path.suffix.lower() in VECTOR_SUFFIXES:
-        features, crs = (
-            _from_geojson(path) if path.suffix.lower().endswith("json") else _from_ogr(path)
-        )
-        beyond = (
-            np.abs(shapely.get_coordinates([f.geometry for f in features])).max(initial=0) > 360
-        )
-        return None if crs and crs.geographic and beyond else crs
-    if path.suffix.lower() == ".points" and (
-        named := re.match(r"#CRS: *(\S.*)", read_text(path).text)
-    ):
-        return identify(named[1])
-    return crs_beside(path)

@@ -5,6 +5,7 @@ from pathlib import Path
 from qc.engine.sources import Source, place_ortho
 from qc.lot import Lot
 from qc.measure.flight.frames import FlightGeometry, find_images, load_flight, refuse, with_poses
+from qc.measure.table_options import choice_for
 from qc.runtime.workers import Workers
 from rules.inputs import Inputs
 
@@ -14,8 +15,15 @@ def place_sources(inputs: Inputs, lot: Lot, workers: Workers) -> list[Source]:
     if inputs.sources is None:
         return []
     if inputs.camera and lot.crs:
+        choice = choice_for(inputs, "orientation")
         geometry = FlightGeometry(
-            inputs.camera, inputs.orientation, inputs.dtm, lot.crs.wkt, inputs.angles
+            inputs.camera,
+            inputs.orientation,
+            inputs.dtm,
+            lot.crs.wkt,
+            inputs.angles,
+            sheet=choice.sheet,
+            columns=choice.columns,
         )
         frames = with_poses(find_images([inputs.sources], None, None, workers), geometry)
         if frames:

@@ -19,6 +19,13 @@ from rules.errors import InputError
 from rules.inspection import Act, Measurement, Name, Remark
 
 _STATIC = Path(__file__).parent / "static"
+# Python asks Windows' registry, which may call JavaScript plain text. A browser then refuses it.
+_MIME_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".png": "image/png",
+}
 _POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'"
 
 
@@ -54,11 +61,12 @@ def create_app(session: Session, token: str, port: int) -> Flask:
     @app.get(f"/{token}/")
     @app.get(f"/{token}/static/<path:name>")
     def page(name: str = "index.html") -> Response:
-        return send_from_directory(_STATIC, name)
+        mimetype = _MIME_TYPES.get(Path(name).suffix, "text/plain")
+        return send_from_directory(_STATIC, name, mimetype=mimetype)
 
     @app.get(f"/{token}/report")
     def report() -> Response:
-        response = send_from_directory(session.folder.absolute(), REPORT)
+        response = send_from_directory(session.folder.absolute(), REPORT, mimetype="text/html")
         response.headers["Content-Security-Policy"] = "sandbox allow-scripts allow-modals"
         return response
 

@@ -14,6 +14,7 @@ from rules.errors import InputError, suggestion
 from rules.findings import Mode
 from rules.messages import say, sentences
 from rules.registry import all_rules
+from rules.specs.letter_case import RepeatedKeyError, in_case_of, spelt_as, with_known_keys
 from rules.specs.model import SpecFile
 from rules.text import read_text
 
@@ -64,10 +65,10 @@ def read_layer(path: Path) -> Layer:
         raise InputError(
             f"{path}, line 1: the file sets nothing. `orthoqc init` writes a contract."
         )
-    if isinstance(data.get("rules"), dict):
-        data["rules"] = _by_rule_id(data["rules"])
     try:
-        layer = Layer(path, text, SpecFile.model_validate(data))
+        layer = Layer(path, text, SpecFile.model_validate(_in_our_case(data)))
+    except RepeatedKeyError as error:
+        raise InputError(f"{path} sets '{error}' twice, in different letter case.") from error
     except ValidationError as error:
         problem = error.errors()[0]
         keys = [str(key) for key in problem["loc"]]
@@ -97,6 +98,21 @@ def explain(problem: ErrorDetails, model: type[BaseModel]) -> str:
         model = inner if isinstance(inner, type) and issubclass(inner, BaseModel) else model
     fault = say("key.unknown", "unknown key '{key}'.", key=str(unknown))
     return sentences(fault, suggestion(str(unknown), model.model_fields))
+
+
+def _in_our_case(data: dict[str, Any]) -> dict[str, Any]:
+    data = in_case_of(SpecFile, data)
+    if isinstance(data.get("rules"), dict):
+        rules = all_rules()
+        entries = with_known_keys(_by_rule_id(data["rules"]), rules)
+        for id, entry in entries.items():
+            if id in rules and isinstance(entry, dict):
+                entry = in_case_of(rules[id].limits, with_known_keys(entry, COMMON_KEYS))
+                if "mode" in entry:
+                    entry["mode"] = spelt_as(entry["mode"], map(str, Mode))
+                entries[id] = entry
+        data["rules"] = entries
+    return data
 
 
 def _by_rule_id(tables: dict[str, Any]) -> dict[str, Any]:
@@ -130,7 +146,8 @@ def _check_rule_names(layer: Layer) -> None:
 
 
 def _error(path: Path, text: str, keys: Sequence[str], cause: str) -> InputError:
-    return InputError(f"{path}, line {_line_of(text, '.'.join(keys).split('.'))}: {cause}")
+    line = _line_of(text.lower(), ".".join(keys).lower().split("."))
+    return InputError(f"{path}, line {line}: {cause}")
 
 
 def _line_of(text: str, wanted: list[str]) -> int:

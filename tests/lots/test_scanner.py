@@ -44,7 +44,7 @@ def test_the_step_tablet(orthoqc, tmp_path, darkest, tolerance, failed):
     ("option", "table", "cause"),
     [
         ("--grid", "x,y,column,row\n" + "".join(f"0,0,{i},{i * i}\n" for i in range(9)), "five"),
-        ("--grid", "x[ft],y,column,row\n1,2,3,4\n", "must be in"),
+        ("--grid", "x[px],y,column,row\n1,2,3,4\n", "must be in"),
         ("--tablet", "density,mean,noise\n0,250,1\n2,10,1\n", "5 steps"),
         ("--tablet", "density,mean,noise\n0,250,1\n#DIV/0!,10,1\n", "line 3"),
     ],

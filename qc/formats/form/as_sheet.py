@@ -18,7 +18,7 @@ from qc.formats.form.content import (
     ReturnedForm,
     returned_form,
 )
-from qc.formats.table import opened_workbook
+from qc.formats.tables.workbooks import opened_workbook
 from rules.errors import InputError
 from rules.evidence.declaration import Declaration
 

@@ -21,6 +21,7 @@ from qc.formats.delivery import TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.orientation import AngleUnit, Orientation, Pose, frame_key, read_orientation
 from qc.formats.raster import UnreadableError
+from qc.formats.tables.choice import choices_for
 from qc.formats.vectors import extent_text
 from qc.runtime.workers import Workers
 from rules.errors import InputError
@@ -48,6 +49,13 @@ class FlightGeometry:
     angles: AngleUnit | None = None
     curvature: bool = False
     refraction: bool = False
+    sheet: str | None = None
+    columns: str | None = None
+
+    def read_orientation(self, path: Path) -> Orientation:
+        """The poses, under the options for their table."""
+        choice = choices_for({"orientation": path}, self.sheet, self.columns)["orientation"]
+        return read_orientation(path, self.angles, choice)
 
 
 @dataclass(frozen=True)
@@ -136,13 +144,15 @@ def load_flight(images: Sequence[Image], geometry: FlightGeometry, workers: Work
     """Frames if a camera is given, and else ready orthophotos."""
     stated = parse_crs(geometry.crs) if geometry.crs else None
     if not (geometry.camera or geometry.orientation or geometry.dtm):
+        choices_for({"orientation": None}, geometry.sheet, geometry.columns)  # refuses both
         return _ready_orthophotos(images, stated, workers)
     if not (geometry.camera and geometry.orientation and geometry.dtm):
         raise InputError("Frames need all of --camera, --orientation and --dtm.")
     cameras = read_cameras(geometry.camera)
-    orientation = read_orientation(geometry.orientation, geometry.angles)
-    terrain = Terrain.open(geometry.dtm, stated or orientation.crs)
+    orientation = geometry.read_orientation(geometry.orientation)
+    terrain = Terrain.open(geometry.dtm, stated or orientation.own_grid)
     _refuse_other_units(terrain.crs)
+    orientation = orientation.over(terrain.crs, terrain.extent)
 
     posed = []
     problems = []
@@ -164,13 +174,15 @@ def load_flight(images: Sequence[Image], geometry: FlightGeometry, workers: Work
     refuse(problems)
     sources = tuple(source for source in placed if source)
     crs_note = f"The CRS is {terrain.crs}, from {_crs_origin(stated, orientation)}."
-    return Flight(sources, terrain.crs, (*orientation.notes, crs_note, *_terrain_notes(sources)))
+    camera_notes = [note for camera in cameras.values() for note in camera.notes]
+    notes = (*camera_notes, *orientation.notes, crs_note, *_terrain_notes(sources))
+    return Flight(sources, terrain.crs, notes)
 
 
 def _crs_origin(stated: Crs | None, orientation: Orientation) -> str:
     if stated:
         return "--crs"
-    if orientation.crs:
+    if orientation.own_grid:
         return "the orientation"
     return "the terrain model"
 
@@ -200,7 +212,7 @@ def with_poses(images: Sequence[Image], geometry: FlightGeometry) -> list[Image]
     """The images that are frames of an orientation: it names them, and a camera has their size."""
     if not (geometry.camera and geometry.orientation):
         return []
-    orientation = read_orientation(geometry.orientation, geometry.angles)
+    orientation = geometry.read_orientation(geometry.orientation)
     sizes = {camera.size for camera in read_cameras(geometry.camera).values()}
     frames = []
     for file, header in images:

@@ -14,6 +14,7 @@ from qc.formats.vectors import extent_text
 from qc.lot import Lot
 from qc.measure.flight.exposures import Shot, exposures_of
 from qc.measure.flight.frames import camera_of, frame_in
+from qc.measure.table_options import choice_for
 from qc.runtime.run import Run
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.flight import Exposure
@@ -28,7 +29,10 @@ def oriented_exposures(
     if not (inputs.camera and inputs.orientation):
         return ()
     ground = shapely.box(*shapely.total_bounds(lot.footprints))
-    orientation = read_orientation(inputs.orientation, inputs.angles)
+    orientation = read_orientation(
+        inputs.orientation, inputs.angles, choice_for(inputs, "orientation")
+    )
+    orientation = orientation.over(lot.crs, ground)
     shots = _shots(orientation, inputs.camera, lot.crs, level_m)
     if terrain:
         tasks = [partial(_over_terrain, shot, terrain, ground) for shot in shots]

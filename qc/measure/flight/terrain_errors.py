@@ -11,7 +11,7 @@ from qc.formats.checkpoints import read_height_points
 from qc.formats.documents import read_document
 from qc.lot import Lot
 from qc.measure.points.residuals import place_points
-from qc.measure.points.surveyed import points_crs
+from qc.measure.table_options import choice_for, points_crs
 from qc.runtime.run import Run
 from rules.evidence.flight import HeightError
 from rules.evidence.points import CheckPoint, CheckPoints
@@ -26,9 +26,9 @@ def surveyed_heights(
     """The points that have a place and a height: of their own table, or else the check points."""
     points: Sequence[CheckPoint] = ()
     if inputs.height_points:
-        table = read_height_points(inputs.height_points)
-        crs = points_crs(inputs, table.path)
-        placed, notes = place_points(table, crs, lot.crs, lot.known.tiles)
+        choice = choice_for(inputs, "height-points")
+        table = read_height_points(inputs.height_points, choice, points_crs(inputs), lot.crs)
+        placed, notes = place_points(table, lot.crs, lot.known.tiles)
         run.notes.extend(notes)
         points = [point for point in placed if point.left_out is None]
     elif check_points:

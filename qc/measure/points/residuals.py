@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from qc.formats.checkpoints import Pair, PointRow, PointTable
-from qc.formats.crs import metres_per_unit, transformer
-from qc.formats.vectors import extent_text
+from qc.formats.checkpoints import PointRow, PointTable
+from qc.formats.checkpoints.pairing import transformed_note
+from qc.formats.crs import metres_per_unit
+from qc.formats.tables.axes import Pair, axis_order, exchanged
+from qc.formats.vectors import extent_text, reproject
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.header import Crs
 from rules.evidence.points import OUTSIDE, CheckPoint
@@ -23,43 +25,23 @@ _SMALLEST_LIKELY_RESIDUAL = 0.001  # a millimetre in metres, but about 100 m in 
 
 
 def place_points(
-    table: PointTable,
-    points_crs: Crs | None,
-    lot_crs: Crs | None = None,
-    tiles: Sequence[TileEvidence] = (),
+    table: PointTable, lot_crs: Crs | None = None, tiles: Sequence[TileEvidence] = ()
 ) -> tuple[tuple[CheckPoint, ...], list[str]]:
     """The table's points, and notes on what was assumed.
 
     Without tiles, the points stay in their own CRS and none is left out for where it lies.
     """
-    crs = lot_crs or points_crs
+    crs = lot_crs or table.crs
     notes: list[str] = list(table.notes)
-    if points_crs and lot_crs and points_crs != lot_crs:
-        notes.append(
-            say(
-                "points.transformed",
-                "The check points are transformed from {source} to {target}.",
-                source=str(points_crs),
-                target=str(lot_crs),
-            )
-        )
+    if table.crs and lot_crs and table.crs != lot_crs:
+        notes.append(transformed_note(table.crs, lot_crs))
 
     placed = [tile for tile in tiles if tile.footprint]
     footprints = shapely.STRtree([tile.footprint for tile in placed])
     located = bool(placed) and any(row.surveyed for row in table.rows)
-    rows = [_moved(row, points_crs, crs) for row in table.rows]
-    if located:
-        swapped = [_moved(_swapped(row), points_crs, crs) for row in table.rows]
-        rows, axis_notes = _reading_that_fits(table, rows, swapped, footprints)
-        notes += axis_notes
-    elif not table.axes_named:
-        notes.append(
-            say(
-                "points.axes.assumed",
-                "In {file}, X is taken as the easting; no imagery confirms it.",
-                file=table.path.name,
-            )
-        )
+    rows, axis_notes = _in_axis_order(table, crs, footprints if located else None)
+    notes += axis_notes
+    rows = [row.moved(table.crs, crs) for row in rows]
     if crs is None and _in_degrees(rows):
         raise InputError(f"{table.path}: the coordinates look like degrees; give --points-crs.")
 
@@ -81,37 +63,35 @@ def place_points(
     return tuple(points), notes
 
 
-def _reading_that_fits(
-    table: PointTable,
-    as_written: list[PointRow],
-    swapped: list[PointRow],
-    footprints: shapely.STRtree,
+def _in_axis_order(
+    table: PointTable, crs: Crs | None, footprints: shapely.STRtree | None
 ) -> tuple[list[PointRow], list[str]]:
-    """The rows in the axis order that puts them on the tiles, and a note if that decided it."""
-    fits = _any_on_a_tile(as_written, footprints)
-    if fits and table.axes_named:
-        return as_written, []
-    fits_swapped = _any_on_a_tile(swapped, footprints)
-    if table.axes_named or not (fits or fits_swapped):
-        raise _elsewhere(table, footprints, fits_swapped)
-    if fits and fits_swapped:
+    """The rows with the easting first, and a note if the headings did not say which that is."""
+    places = [place for row in table.rows for place in (row.surveyed, row.measured) if place]
+
+    def fits(pairs: Sequence[Pair]) -> bool:
+        assert footprints is not None
+        points = shapely.points(pairs)
+        if table.crs and crs:
+            points = reproject(points, table.crs, crs)
+        finite = np.isfinite(shapely.get_coordinates(points)).all(axis=1)
+        return bool(footprints.query(points[finite], "intersects").size)
+
+    if table.axes_named:
+        if footprints is not None and not fits(places):
+            raise _elsewhere(table, footprints, fits(exchanged(places)))
+        return list(table.rows), []
+    order = axis_order(table.path, places, None if footprints is None else fits)
+    if footprints is not None and order.fitting == 0:
+        raise _elsewhere(table, footprints, fits_swapped=False)
+    if order.fitting == 2:
         raise InputError(
             f"{table.path}: the points fit the imagery whether X or Y is the easting. "
             "Name the columns easting, northing, ortho_easting and ortho_northing."
         )
-    if fits:
-        note = say(
-            "points.axes.easting-first",
-            "In {file}, X is the easting: only so do the points fit the tiles.",
-            file=table.path.name,
-        )
-        return as_written, [note]
-    note = say(
-        "points.axes.northing-first",
-        "In {file}, X is the northing: only so do the points fit the tiles.",
-        file=table.path.name,
-    )
-    return swapped, [note]
+    if order.northing_first:
+        return [row.exchanged() for row in table.rows], [order.note]
+    return list(table.rows), [order.note]
 
 
 def _residual_m(row: PointRow, crs: Crs | None) -> Pair | None:
@@ -177,33 +157,6 @@ def _with_reason(row: PointRow) -> str:
     # A reason is the user's own words, or a term of ours such as "disabled in QGIS".
     reason = subject_of(row.left_out) if row.left_out else term("no reason given")
     return say("points.unmeasured.point", "{point} ({reason})", point=row.id, reason=reason)
-
-
-def _swapped(row: PointRow) -> PointRow:
-    def swap(pair: Pair | None) -> Pair | None:
-        return None if pair is None else (pair[1], pair[0])
-
-    return replace(
-        row,
-        surveyed=swap(row.surveyed),
-        measured=swap(row.measured),
-        residual_m=swap(row.residual_m),
-    )
-
-
-def _moved(row: PointRow, source: Crs | None, target: Crs | None) -> PointRow:
-    if source is None or target is None or source == target:
-        return row
-    transform = transformer(source, target).transform
-
-    def move(pair: Pair | None) -> Pair | None:
-        return None if pair is None else transform(*pair)
-
-    return replace(row, surveyed=move(row.surveyed), measured=move(row.measured))
-
-
-def _any_on_a_tile(rows: Sequence[PointRow], footprints: shapely.STRtree) -> bool:
-    return any(_tile_of(row, footprints) is not None for row in rows)
 
 
 def _tile_of(row: PointRow, footprints: shapely.STRtree) -> int | None:

@@ -6,10 +6,13 @@ from pathlib import Path
 import shapely
 
 from qc.formats.checkpoints import PointTable, joined, read_checkpoints
-from qc.formats.crs import crs_beside, metres_per_unit, parse_crs
+from qc.formats.crs import metres_per_unit
 from qc.formats.ground_control import points_used_for, read_control
-from qc.formats.vectors import crs_of_table, reproject
+from qc.formats.tables.axes import exchanged
+from qc.formats.tables.stated_crs import crs_in_prj_beside
+from qc.formats.vectors import reproject
 from qc.measure.points.residuals import place_points
+from qc.measure.table_options import choice_for, points_crs
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.evidence.lot import TileSet
@@ -19,27 +22,20 @@ from rules.inputs import Inputs
 _SAME_POINT_M = 0.25
 
 
-def points_crs(inputs: Inputs, table: Path) -> Crs | None:
-    """The CRS that is declared for a table of points."""
-    if inputs.points_crs:
-        return parse_crs(inputs.points_crs, "--points-crs")
-    return crs_of_table(table)
-
-
 def read_points(
     inputs: Inputs, lot: TileSet, forest: shapely.Geometry | None, notes: list[str]
 ) -> CheckPoints | None:
     """The check points that the inputs name, on a lot that may be empty. Adds to the notes."""
     if inputs.checkpoints is None:
         return None
-    table = _table(inputs.checkpoints, inputs)
-    points, remarks = place_points(table, points_crs(inputs, table.path), lot.crs, lot.tiles)
+    table = _table(inputs.checkpoints, inputs, lot.crs)
+    points, remarks = place_points(table, lot.crs, lot.tiles)
     notes += remarks
     if forest:
         points = tuple(_classed(point, forest) for point in points)
-    points = _without_control(points, inputs, lot.crs)
+    points = _without_control(points, inputs, lot.crs or table.crs, notes)
     sigmas = inputs.survey_sigma_m, inputs.image_sigma_m
-    _, metres = metres_per_unit(lot.crs or points_crs(inputs, table.path), 0, 0)
+    _, metres = metres_per_unit(lot.crs or table.crs, 0, 0)
     placed = {point.id for point in points}
     skipped = sum(
         row.id not in placed and row.left_out != USED_IN_ORIENTATION for row in table.rows
@@ -55,14 +51,14 @@ def read_points(
     return CheckPoints((), *sigmas, awaiting=awaiting, metres_per_unit=metres)
 
 
-def _table(path: Path, inputs: Inputs) -> PointTable:
-    table = read_checkpoints(path)
+def _table(path: Path, inputs: Inputs, lot_crs: Crs | None) -> PointTable:
+    crs = points_crs(inputs)
+    choice = choice_for(inputs, "checkpoints")
     if inputs.measured is None:
-        return table
-    systems = {points_crs(inputs, table.path), points_crs(inputs, inputs.measured)}
-    if len(systems - {None}) > 1:
-        raise InputError(f"{table.path} and {inputs.measured} must be in the same CRS.")
-    return joined(table, read_checkpoints(inputs.measured))
+        return read_checkpoints(path, choice, crs, lot_crs)
+    survey = read_checkpoints(path, choice, crs, lot_crs, alone=True)
+    seen = read_checkpoints(inputs.measured, choice_for(inputs, "measured"), crs, lot_crs, True)
+    return joined(survey, seen, lot_crs)
 
 
 def _classed(point: CheckPoint, forest: shapely.Geometry) -> CheckPoint:
@@ -72,10 +68,10 @@ def _classed(point: CheckPoint, forest: shapely.Geometry) -> CheckPoint:
 
 
 def _without_control(
-    points: tuple[CheckPoint, ...], inputs: Inputs, crs: Crs | None
+    points: tuple[CheckPoint, ...], inputs: Inputs, crs: Crs | None, notes: list[str]
 ) -> tuple[CheckPoint, ...]:
     """A point that the frames were fitted to cannot test them. It is known by its place."""
-    control = shapely.STRtree(_control_places(inputs, crs))
+    control = shapely.STRtree(_control_places(inputs, crs, notes))
     near = _SAME_POINT_M / metres_per_unit(crs, 0, 0)[1]
 
     def marked(point: CheckPoint) -> CheckPoint:
@@ -86,13 +82,18 @@ def _without_control(
     return tuple(map(marked, points))
 
 
-def _control_places(inputs: Inputs, crs: Crs | None) -> list[shapely.Geometry]:
+def _control_places(inputs: Inputs, crs: Crs | None, notes: list[str]) -> list[shapely.Geometry]:
     tables = []
     if inputs.orientation:
-        tables.append((points_used_for(inputs.orientation), crs_beside(inputs.orientation)))
+        stated = crs_in_prj_beside(inputs.orientation)
+        tables.append((points_used_for(inputs.orientation), stated.crs if stated else None))
     if inputs.control:
-        positions = [point.position[:2] for point in read_control(inputs.control)]
-        tables.append((positions, crs_of_table(inputs.control)))
+        control = read_control(inputs.control, choice_for(inputs, "control"))
+        notes += control.notes
+        positions = [point.position[:2] for point in control]
+        if not control.axes_named:  # a check point at either place is that control point
+            positions += exchanged(positions)
+        tables.append((positions, control.crs))
     places: list[shapely.Geometry] = []
     for positions, own_crs in tables:
         shape = shapely.MultiPoint(positions)

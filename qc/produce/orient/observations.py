@@ -6,15 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from qc.engine.adjustment import BlockObservations
 from qc.formats.cameras import Camera, read_cameras
-from qc.formats.ground_control import ControlPoint, Mark, read_control, read_marks
+from qc.formats.crs import transformer
+from qc.formats.ground_control import Control, ControlPoint, Mark, read_control, read_marks
 from qc.formats.orientation import AngleUnit, Pose, frame_key, frame_name, read_orientation
+from qc.formats.tables.choice import NO_CHOICE, Choice, choices_for
+from qc.formats.tables.stated_crs import crs_by_option
 from qc.measure.flight.frames import camera_of, find_images
 from qc.produce.orient.fiducials import FiducialResiduals, on_one_line, scanned
 from qc.runtime.workers import one_by_one
 from rules.errors import InputError
+from rules.evidence.header import Crs
 from rules.wording import listed
 
 _ADVISED_CONTROL = 9  # in a resection (FGI 3.3)
@@ -38,6 +43,8 @@ class OrientOptions:
     control_sigma: float = 0.02
     pixel_origin: str = "centre"
     reject: bool = False
+    sheet: str | None = None
+    columns: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,14 +57,20 @@ class NamedBlock:
     marks: list[Mark]
     point_ids: list[str]
     fiducial_residuals: dict[str, FiducialResiduals]  # by frame
+    crs: Crs | None
     notes: list[str]
 
 
 def read_block(frames: Sequence[Path], options: OrientOptions) -> NamedBlock:
     """Read everything. The frames are those that have marks, in the order of their names."""
-    rough: Sequence[Pose] = ()
-    if options.orientation:
-        rough = read_orientation(options.orientation, options.angles).poses
+    tables = {
+        "control": options.control,
+        "marks": options.marks,
+        "orientation": options.orientation,
+    }
+    choices = choices_for(tables, options.sheet, options.columns)
+    surveyed = _control(options, choices["control"])
+    rough, notes = _rough_poses(options, choices["orientation"], surveyed)
     images = find_images(frames, None, None, one_by_one()) if frames else []
     sizes = {frame_key(file.path.name): (header.width, header.height) for file, header in images}
     if rough:
@@ -65,7 +78,8 @@ def read_block(frames: Sequence[Path], options: OrientOptions) -> NamedBlock:
     else:
         names = [frame_name(file.path.name) for file, _ in images]
 
-    marks, notes = _named_marks(options.marks, names, options.pixel_origin)
+    marks, mark_notes = _named_marks(options.marks, choices["marks"], names, options.pixel_origin)
+    notes += [*surveyed.notes, *mark_notes]
     marked = {mark.image for mark in marks}
     if unmarked := [name for name in names if name not in marked]:
         notes.append(f"These frames have no marks, and are left out: {listed(unmarked)}.")
@@ -75,7 +89,7 @@ def read_block(frames: Sequence[Path], options: OrientOptions) -> NamedBlock:
     notes += _fiducial_notes(fiducial_residuals)
 
     rays = Counter(mark.id for mark in marks)
-    control = _marked_control(options.control, rays)
+    control = _marked_control(options.control, surveyed, rays)
     if lone := [id for id, count in rays.items() if count == 1 and id not in control]:
         notes.append(f"These points are in one frame and not in the control: {listed(lone)}.")
     marks = [mark for mark in marks if mark.id not in lone]
@@ -89,17 +103,46 @@ def read_block(frames: Sequence[Path], options: OrientOptions) -> NamedBlock:
         marks=marks,
         point_ids=point_ids,
         fiducial_residuals=fiducial_residuals,
+        crs=surveyed.crs,
         notes=notes,
     )
+
+
+def _control(options: OrientOptions, choice: Choice) -> Control:
+    given = crs_by_option(options.crs, "--crs") if options.crs else None
+    control = read_control(options.control, choice, given)
+    if control.crs and control.crs.geographic:
+        raise InputError(
+            f"The control must be in a CRS in metres, not {control.crs}; give one with --crs."
+        )
+    return control
+
+
+def _rough_poses(
+    options: OrientOptions, choice: Choice, control: Control
+) -> tuple[list[Pose], list[str]]:
+    """The given poses in the control's CRS. As a start, they need not be turned with it."""
+    if options.orientation is None:
+        return [], []
+    ground = shapely.multipoints([point.position[:2] for point in control])
+    orientation = read_orientation(options.orientation, options.angles, choice)
+    orientation = orientation.over(control.crs, ground)
+    poses = list(orientation.poses)
+    if orientation.crs and control.crs and orientation.crs != control.crs:
+        move = transformer(orientation.crs, control.crs).transform
+        poses = [replace(p, position=(*move(*p.position[:2]), p.position[2])) for p in poses]
+    return poses, list(orientation.notes)
 
 
 def _placeholder(name: str) -> Pose:
     return Pose(name, (0, 0, 0), np.eye(3))
 
 
-def _named_marks(path: Path, names: Sequence[str], origin: str) -> tuple[list[Mark], list[str]]:
+def _named_marks(
+    path: Path, choice: Choice, names: Sequence[str], origin: str
+) -> tuple[list[Mark], list[str]]:
     """The marks, each with its frame's name. A table may count the frames from 1 instead."""
-    marks = read_marks(path)
+    marks = read_marks(path, choice)
     notes = []
     by_key = {frame_key(name): name for name in names}
     if names and not any(frame_key(mark.image) in by_key for mark in marks):
@@ -129,7 +172,7 @@ def _cameras(
     fiducials: list[Mark] = []
     if options.fiducials:
         film = _film_camera(calibrated, options.camera)
-        fiducials, _ = _named_marks(options.fiducials, names, options.pixel_origin)
+        fiducials, _ = _named_marks(options.fiducials, NO_CHOICE, names, options.pixel_origin)
 
     cameras = []
     residuals = {}
@@ -167,9 +210,11 @@ def _fiducial_notes(residuals: Mapping[str, FiducialResiduals]) -> list[str]:
     return notes
 
 
-def _marked_control(path: Path, rays: Mapping[str, int]) -> dict[str, ControlPoint]:
+def _marked_control(
+    path: Path, surveyed: Control, rays: Mapping[str, int]
+) -> dict[str, ControlPoint]:
     """The control points that some frame shows."""
-    control = {point.id: point for point in read_control(path) if point.id in rays}
+    control = {point.id: point for point in surveyed if point.id in rays}
     if on_one_line(np.array([point.position for point in control.values()])):
         raise InputError(
             f"The marks show {len(control)} points of {path}. Three or more are needed, "

@@ -12,15 +12,13 @@ from qc.engine.adjustment import Adjusted, adjust, snoop
 from qc.engine.first_guess import first_guess
 from qc.formats import atomic
 from qc.formats.cameras import scans_text
-from qc.formats.crs import crs_beside, parse_crs
 from qc.formats.ground_control import record_beside
 from qc.formats.orientation import Pose, write_orientation
-from qc.formats.vectors import crs_of_table
+from qc.formats.tables.stated_crs import StatedCrs, crs_in_prj_beside, inpho_project_beside
 from qc.produce.orient.observations import NamedBlock, OrientOptions, read_block
 from qc.produce.orient.record import record_of
 from qc.produce.resume import exists_error, inputs_among
 from rules.errors import InputError
-from rules.evidence.header import Crs
 
 _POOR_SIGMA0 = 3
 
@@ -30,9 +28,10 @@ def orient(
 ) -> dict[str, Any]:
     """Write the orientation table and the record of the adjustment, which is returned too."""
     _refuse_to_replace(out, options, overwrite)
-    crs = _control_crs(options)
     block = read_block(frames, options)
     notes = list(block.notes)
+    if block.crs and (project := inpho_project_beside(out)):
+        raise InputError(f"{project} is an Inpho project, and would be lost; give another --out.")
 
     adjusted = _adjust(block)
     if (adjusted.sigma0 or 0) > _POOR_SIGMA0:
@@ -47,8 +46,9 @@ def orient(
     atomic.write_text(record_beside(out), json.dumps(record, indent=1, ensure_ascii=False) + "\n")
     if options.fiducials:
         atomic.write_text(_scans_beside(out), scans_text(block.observations.cameras))
-    if crs and crs != crs_beside(out):
-        atomic.write_text(out.with_suffix(".prj"), crs.wkt)
+    beside = crs_in_prj_beside(out) if block.crs else None
+    if block.crs and beside != StatedCrs(block.crs):
+        atomic.write_text(out.with_suffix(".prj"), block.crs.wkt)
     write_orientation(out, _adjusted_poses(block, adjusted))
     return record
 
@@ -68,13 +68,6 @@ def _refuse_to_replace(out: Path, options: OrientOptions, overwrite: bool) -> No
     existing = [path for path in outputs if path.exists()]
     if existing and not overwrite:
         raise exists_error(existing)
-
-
-def _control_crs(options: OrientOptions) -> Crs | None:
-    crs = parse_crs(options.crs) if options.crs else crs_of_table(options.control)
-    if crs and crs.geographic:
-        raise InputError(f"The control must be in a CRS in metres, not {crs}.")
-    return crs
 
 
 def _adjust(block: NamedBlock) -> Adjusted:

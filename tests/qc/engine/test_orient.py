@@ -164,7 +164,32 @@ def test_points_that_oriented_the_frames_are_no_check_points(lot, orthoqc):
         assert only(result, "accuracy.points").value == 19
 
 
-def test_swapped_axes_are_refused(orthoqc, tmp_path):
+def test_swapped_axes_are_refused_where_their_size_does_not_show_them(orthoqc, tmp_path):
+    survey = Survey(tmp_path)
+    survey.points = survey.points[:, [1, 0, 2]] - (NORTH, WEST, 0)
+    assert orthoqc(*survey.arguments()).exit_code == 2
+
+
+def test_control_that_calls_the_northing_x(orthoqc, tmp_path):
     survey = Survey(tmp_path)
     survey.points = survey.points[:, [1, 0, 2]]
-    assert orthoqc(*survey.arguments()).exit_code == 2
+    assert "X is taken as the northing" in orthoqc(*survey.arguments()).stderr
+    first = read_orientation(tmp_path / "eo.csv").poses[0]
+    assert first.position == pytest.approx(survey.poses[0].position, abs=0.5)
+
+
+def test_opendronemaps_list_orients_the_frames_and_spares_an_inpho_project(orthoqc, tmp_path):
+    survey = Survey(tmp_path)
+    rows = [
+        [" ".join(map(str, [*survey.points[id], column, row, image, id]))]
+        for id, image, column, row in survey.marks
+    ]
+    listed = survey.table("gcp_list.txt", "EPSG:25832", rows)
+    arguments = ["orient", "--camera", tmp_path / "camera.yaml", "--control", listed]
+    assert orthoqc(*arguments, "--marks", listed, "--out", tmp_path / "eo.csv").exit_code == 0
+    found = read_orientation(tmp_path / "eo.csv")
+    assert found.crs.id == "EPSG:25832"
+    assert found.poses[0].position == pytest.approx(survey.poses[0].position, abs=0.5)
+    (tmp_path / "block.prj").write_text("$PROJECT 9\n$END\n")
+    assert orthoqc(*arguments, "--marks", listed, "--out", tmp_path / "block.csv").exit_code == 2
+    assert (tmp_path / "block.prj").read_text() == "$PROJECT 9\n$END\n"

@@ -183,3 +183,12 @@ def test_cloud_that_the_spec_does_not_limit_is_a_warning(lot):
         only(decide(lot, Outline(cover="cloud", ring=square(2, 9))), "defects.cloud").status
         == "warn"
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("review.js", "text/javascript"), ("review.css", "text/css")]
+)
+def test_the_systems_idea_of_a_file_type_is_not_passed_on(client, monkeypatch, name, expected):
+    monkeypatch.setattr("mimetypes.guess_type", lambda *_, **__: ("text/plain", None))
+    response = client.get(f"/secret/static/{name}", headers={"Host": "127.0.0.1:5000"})
+    assert response.mimetype == expected

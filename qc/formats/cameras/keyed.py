@@ -1,50 +1,30 @@
 """Camera calibrations: orthority's YAML, OpenSfM's JSON, and a plain one in millimetres."""
 
 import math
+import re
 import tomllib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from qc.formats.numbers import parse_number
+from qc.formats.cameras.camera import Camera, centred_matrix
+from qc.formats.cameras.values import DISTORTION, Values
 from rules.errors import InputError, suggestion
+from rules.messages import say
 from rules.text import read_json, read_text
 
-_DISTORTION = {
-    "pinhole": (),
-    "brown": ("k1", "k2", "p1", "p2", "k3"),
-    "opencv": ("k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6", "s1", "s2", "s3", "s4"),
-    "fisheye": ("k1", "k2", "k3", "k4"),
-}
 _ORTHORITY_KEYS = ("type", "im_size", "focal_len", "sensor_size", "cx", "cy", "tx", "ty")
+_UNEQUAL_SIDES = 0.2  # of a pixel, as a share. More than this is a mistake.
+_ROUNDED_PITCH = 0.02
 _PLAIN_KEYS = (
     *("name", "focal_mm", "image_size_px", "pixel_size_um", "sensor_size_mm"),
-    *("principal_point_mm", "fiducials_mm", "scan_affine", "frame_mm", *_DISTORTION["brown"]),
+    *("principal_point_mm", "fiducials_mm", "scan_affine", "frame_mm", *DISTORTION["brown"]),
 )
 
 
-@dataclass(frozen=True)
-class Camera:
-    """Interior orientation, on normalised coordinates with x right and y down.
-
-    `matrix` takes distorted coordinates to column and row, with whole numbers at pixel centres.
-    Film has no size or matrix until a scan's fiducial marks give them.
-    """
-
-    name: str
-    size: tuple[int, int] | None
-    matrix: tuple[float, float, float, float, float, float] | None
-    distortion: Mapping[str, float] = field(default_factory=dict)
-    fisheye: bool = False
-    focal_mm: float | None = None
-    fiducials: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # normalised
-    area: tuple[float, float, float, float] | None = None  # of a scan's image, normalised
-
-
-def read_cameras(path: Path) -> dict[str, Camera]:
+def keyed_cameras(path: Path) -> dict[str, Camera]:
     """The cameras of a file, by name."""
     document = _document(path)
     if isinstance(document, list) and all(isinstance(part, dict) for part in document):
@@ -57,7 +37,7 @@ def read_cameras(path: Path) -> dict[str, Camera]:
     cameras = {}
     for key, entry in document.items():
         name = str(key).removeprefix("v2 ")
-        values = _Values(path, name, {str(k).strip().lower(): v for k, v in entry.items()})
+        values = Values(path, name, {str(k).strip().lower(): v for k, v in entry.items()})
         if "projection_type" in values.given:
             cameras[name] = _opensfm(values)
         else:
@@ -90,6 +70,7 @@ def _document(path: Path) -> Any:
     text = read_text(path).text.replace("\xa0", " ").replace("\t", "    ")
     if text.count("*") > 20 or text.count("<<") > 20:
         raise InputError(f"{path} has too many YAML aliases for a camera file.")
+    _refuse_open_commas(path, text)
     try:
         if path.suffix.lower() == ".toml":
             return tomllib.loads(text)
@@ -101,61 +82,23 @@ def _document(path: Path) -> Any:
         raise InputError(f"{path} cannot be read: {error}.") from error
 
 
-@dataclass(frozen=True)
-class _Values:
-    """One camera's keys, with errors that name it."""
-
-    path: Path
-    name: str
-    given: dict[str, Any]
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.path}, camera '{self.name}': {cause}")
-
-    def only(self, *known: str) -> None:
-        for key in self.given.keys() - set(known):
-            raise self.error(f"unknown key '{key}'. {suggestion(key, known)}")
-
-    def numbers(self, key: str, count: int, positive: bool = True) -> list[float]:
-        if key not in self.given:
-            raise self.error(f"'{key}' is missing.")
-        raw = self.given[key]
-        items = raw if isinstance(raw, list) else [raw]
-        texts = [str(item) if isinstance(item, str | int | float) else "" for item in items]
-        values = [parse_number(text, "," if "," in text else ".") for text in texts]
-        good = [v for v in values if v is not None and abs(v) < 1e7 and (v > 1e-9 or not positive)]
-        if not len(good) == len(values) == count:
-            kind = (
-                f"{'a' if count == 1 else count} {'positive ' * positive}number{'s' * (count > 1)}"
-            )
-            raise self.error(f"'{key}' must be {kind}.")
-        return good
-
-    def number(self, key: str) -> float:
-        """A signed number that is 0 when left out."""
-        return self.numbers(key, 1, positive=False)[0] if key in self.given else 0.0
-
-    def size(self, key: str) -> tuple[int, int]:
-        width, height = self.numbers(key, 2)
-        if width % 1 or height % 1:
-            raise self.error(f"'{key}' must be whole numbers of pixels.")
-        return int(width), int(height)
-
-    def distortion(self, model: str) -> dict[str, float]:
-        return {key: value for key in _DISTORTION[model] if (value := self.number(key))}
+def _refuse_open_commas(path: Path, text: str) -> None:
+    """Where commas are decimal marks, `[0,12]` may be two numbers or one."""
+    has_decimal_commas = re.search(r"(?m):\s*-?\d+,\d+\s*(#.*)?$", text)
+    unclear = re.search(r"principal_point_mm\s*:\s*(\[\s*-?\d+,0*[1-9]\d*\s*\])", text)
+    if has_decimal_commas and unclear:
+        line = text.count("\n", 0, unclear.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: the file has decimal commas, so {unclear[1]} may be one number "
+            "or two. Write the principal point with decimal points, as in [0.12, 0.0]."
+        )
 
 
-def _matrix(
-    size: tuple[int, int], fx: float, fy: float, cx_px: float, cy_px: float
-) -> tuple[float, float, float, float, float, float]:
-    return fx, 0.0, (size[0] - 1) / 2 + cx_px, 0.0, fy, (size[1] - 1) / 2 + cy_px
-
-
-def _orthority(values: _Values) -> Camera:
+def _orthority(values: Values) -> Camera:
     model = str(values.given.get("type")).lower()
-    if model not in _DISTORTION:
-        raise values.error(f"the type '{model}' is unknown. {suggestion(model, _DISTORTION)}")
-    values.only(*_ORTHORITY_KEYS, *_DISTORTION[model])
+    if model not in DISTORTION:
+        raise values.error(f"the type '{model}' is unknown. {suggestion(model, DISTORTION)}")
+    values.only(*_ORTHORITY_KEYS, *DISTORTION[model])
     if values.number("tx") or values.number("ty"):
         raise values.error("a tilted sensor (tx, ty) is not supported.")
     size = values.size("im_size")
@@ -163,24 +106,26 @@ def _orthority(values: _Values) -> Camera:
     focal = values.numbers("focal_len", 2) if pair else values.numbers("focal_len", 1) * 2
     in_mm = values.given.get("sensor_size") is not None
     sensor = values.numbers("sensor_size", 2) if in_mm else [side / max(size) for side in size]
-    if not math.isclose(sensor[0] / size[0], sensor[1] / size[1], rel_tol=0.2):
+    if not math.isclose(sensor[0] / size[0], sensor[1] / size[1], rel_tol=_UNEQUAL_SIDES):
         raise values.error("im_size and sensor_size have different shapes; both are width, height.")
     fx, fy = (f * pixels / side for f, pixels, side in zip(focal, size, sensor, strict=True))
-    matrix = _matrix(size, fx, fy, max(size) * values.number("cx"), max(size) * values.number("cy"))
+    matrix = centred_matrix(
+        size, fx, fy, max(size) * values.number("cx"), max(size) * values.number("cy")
+    )
     focal_mm = focal[0] if in_mm and max(sensor) > 1.5 else None
     return Camera(values.name, size, matrix, values.distortion(model), model == "fisheye", focal_mm)
 
 
-def _opensfm(values: _Values) -> Camera:
+def _opensfm(values: Values) -> Camera:
     kinds = {"perspective": "brown", "brown": "brown", "radial": "brown", "simple_radial": "brown"}
     kinds |= {"fisheye": "fisheye", "fisheye_opencv": "fisheye"}
     kind = str(values.given["projection_type"])
     if kind not in kinds:
         raise values.error(f"the projection '{kind}' is not supported. {suggestion(kind, kinds)}")
-    size = int(values.numbers("width", 1)[0]), int(values.numbers("height", 1)[0])
+    size = values.width_and_height()
     keys = ("focal_x", "focal_y") if "focal_x" in values.given else ("focal", "focal")
     fx, fy = (max(size) * values.numbers(key, 1)[0] for key in keys)
-    matrix = _matrix(
+    matrix = centred_matrix(
         size, fx, fy, max(size) * values.number("c_x"), max(size) * values.number("c_y")
     )
     return Camera(
@@ -188,7 +133,7 @@ def _opensfm(values: _Values) -> Camera:
     )
 
 
-def _plain(values: _Values) -> Camera:
+def _plain(values: Values) -> Camera:
     """The calibration has y up, and distortion on coordinates in millimetres."""
     values.only(*_PLAIN_KEYS)
     [focal] = values.numbers("focal_mm", 1)
@@ -199,7 +144,7 @@ def _plain(values: _Values) -> Camera:
     distortion = {key: value * scales[key] for key, value in values.distortion("brown").items()}
     if "fiducials_mm" in values.given:
         table = _mapping(values.given["fiducials_mm"])
-        marks = _Values(values.path, values.name, {str(k): v for k, v in table.items()})
+        marks = Values(values.path, values.name, {str(k): v for k, v in table.items()})
         points = {name: marks.numbers(name, 2, positive=False) for name in marks.given}
         if len(points) < 3:
             raise values.error("fiducials_mm must name three marks or more, each with x and y.")
@@ -229,12 +174,43 @@ def _plain(values: _Values) -> Camera:
             (y0 - frame[1]) / focal,
         )
         return Camera(values.name, size, matrix, distortion, False, focal, area=area or None)
-    if "sensor_size_mm" in values.given:
-        pitch = [mm / px for mm, px in zip(values.numbers("sensor_size_mm", 2), size, strict=True)]
-    else:
-        pitch = [values.numbers("pixel_size_um", 1)[0] / 1000] * 2
-    matrix = _matrix(size, focal / pitch[0], focal / pitch[1], x0 / pitch[0], -y0 / pitch[1])
-    return Camera(values.name, size, matrix, distortion, False, focal)
+    pitch, notes = _pixel_pitch_mm(values, size)
+    if abs(x0) > size[0] * pitch[0] / 2 or abs(y0) > size[1] * pitch[1] / 2:
+        raise values.error("principal_point_mm lies outside the sensor; count it from the middle.")
+    matrix = centred_matrix(size, focal / pitch[0], focal / pitch[1], x0 / pitch[0], -y0 / pitch[1])
+    return Camera(values.name, size, matrix, distortion, False, focal, notes=notes)
+
+
+def _pixel_pitch_mm(values: Values, size: tuple[int, int]) -> tuple[list[float], tuple[str, ...]]:
+    """From the pixel's size or the sensor's. Where both are given, they must agree."""
+    pixel_mm = None
+    if "pixel_size_um" in values.given or "sensor_size_mm" not in values.given:
+        pixel_mm = values.numbers("pixel_size_um", 1)[0] / 1000
+    if "sensor_size_mm" not in values.given:
+        assert pixel_mm is not None
+        return [pixel_mm, pixel_mm], ()
+    width, height = values.numbers("sensor_size_mm", 2)
+    pitch = [width / size[0], height / size[1]]
+    turned = [height / size[0], width / size[1]]
+    if pixel_mm is None:
+        if not math.isclose(*pitch, rel_tol=_UNEQUAL_SIDES):
+            raise values.error(
+                "image_size_px and sensor_size_mm have different shapes; both are width, height."
+            )
+        return pitch, ()
+    if all(math.isclose(side, pixel_mm, rel_tol=_ROUNDED_PITCH) for side in pitch):
+        return pitch, ()
+    if not all(math.isclose(side, pixel_mm, rel_tol=_ROUNDED_PITCH) for side in turned):
+        raise values.error(
+            f"pixel_size_um is {1000 * pixel_mm:g}, but sensor_size_mm gives pixels of "
+            f"{1000 * pitch[0]:.3g} × {1000 * pitch[1]:.3g} µm. Correct one, or leave it out."
+        )
+    note = say(
+        "camera.sensor-turned",
+        "In {file}, sensor_size_mm is read as height and width: only so does it fit the pixels.",
+        file=values.path.name,
+    )
+    return turned, (note,)
 
 
 def _distortion_scales(focal_mm: float) -> dict[str, float]:
