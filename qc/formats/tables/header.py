@@ -142,7 +142,7 @@ def _continues_header(row: Row, fields: Fields) -> bool:
     cells = [cell for cell in row.cells if not _NO_UNIT.fullmatch(cell)]
     said = [_qualifier(cell, fields) for cell in cells]
     is_label = len(row.cells) == 1
-    return bool(said) and not is_label and all(_is_understood(column) for column in said)
+    return not is_label and all(_is_understood(column) for column in said)
 
 
 def _qualifier(cell: str, fields: Fields) -> Column:
