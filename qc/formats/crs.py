@@ -1,49 +1,135 @@
 """Coordinate reference systems: naming, comparing, units and transforms."""
 
 import math
-import warnings
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 import pyproj
 from pyproj.exceptions import CRSError, ProjError
 
+from qc.formats.crs_meaning import ETRS89, code_in, meaning_of, on_known_datum, proj_string
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.text import read_text
 
 _WGS84 = pyproj.Geod(ellps="WGS84")
+_EPSG_CODES = re.compile(r"(?:urn:ogc:def:crs:)?EPSG:+(\d+)(?:\+\d+)?", re.IGNORECASE)
+# From EUREF-FIN on, codes repeat those of ETRS89 for one country. Older libraries lack them.
+_FIRST_NATIONAL_CODE = 10690
+# PROJ's confidence in a match, in per cent.
+_EQUIVALENT = 70
+_SIMILAR = 25
+
+
+class _IdentifiedCrs(Crs):
+    """A CRS that can look up the other codes for itself."""
+
+    def is_called(self, code: str) -> bool:
+        return code == self.id or identify(code) == self
 
 
 @lru_cache(maxsize=256)
 def _horizontal(text: str) -> pyproj.CRS:
-    crs = pyproj.CRS.from_user_input(text)
+    try:
+        crs = pyproj.CRS.from_user_input(text)
+    except CRSError:
+        if (newer := _in_rasterios_edition(text)) is None:
+            raise
+        crs = pyproj.CRS.from_wkt(newer)
     while crs.is_bound or crs.is_compound:
         crs = crs.source_crs or crs.sub_crs_list[0]
-    return crs.to_2d()
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+def _in_rasterios_edition(text: str) -> str | None:
+    """The WKT of an EPSG code that may be too new for pyproj."""
+    if not (code := _EPSG_CODES.fullmatch(text.strip())):
+        return None
+    import rasterio
+
+    with suppress(ValueError, OverflowError), rasterio.Env():
+        return str(rasterio.CRS.from_epsg(int(code[1])).to_wkt())
+    return None
 
 
 @lru_cache(maxsize=256)
 def identify(text: str) -> Crs | None:
     """The horizontal CRS that WKT, a code or a PROJ string names; None if it is not on Earth."""
     try:
-        crs = _horizontal(text)
+        given = _horizontal(text)
     except CRSError:
         return None
-    if not (crs.is_projected or crs.is_geographic):
+    if not (given.is_projected or given.is_geographic):
         return None
-    if authority := crs.to_authority("EPSG") or _with_other_axis_order(crs) or crs.to_authority():
-        return Crs(":".join(authority), crs.name, crs.to_wkt(), crs.is_geographic)
-    with warnings.catch_warnings(action="ignore"):  # a PROJ string loses names, as intended
-        id = crs.to_proj4().replace(" +no_defs", "").replace(" +type=crs", "")
-    return Crs(id, crs.name, crs.to_wkt(), crs.is_geographic)
+    code = _code_of(given)
+    crs = _horizontal(code) if code else on_known_datum(given)
+    meaning = meaning_of(crs)
+    return _IdentifiedCrs(
+        id=code or proj_string(crs),
+        name=crs.name,
+        wkt=crs.to_wkt(),
+        geographic=crs.is_geographic,
+        projection=meaning.projection,
+        datum=meaning.datum,
+        datum_assumed=meaning_of(given).datum is None,
+    )
 
 
-def _with_other_axis_order(crs: pyproj.CRS) -> tuple[str, str] | None:
+def _code_of(crs: pyproj.CRS) -> str | None:
+    """The code that the definition gives, if that is true, or else one that means the same."""
+    meaning = meaning_of(crs)
+    own = code_in(crs)
+    own_code = f"EPSG:{own}" if own and _means_the_same(f"EPSG:{own}", crs) else None
+    repeats_etrs89 = meaning.datum == ETRS89 and (own or 0) >= _FIRST_NATIONAL_CODE
+    if own_code and not repeats_etrs89:
+        return own_code
+
+    known = on_known_datum(crs)
+    forms = [known, _with_other_axis_order(known)]
+    if meaning.datum == ETRS89 and not repeats_etrs89:
+        forms.insert(0, crs)  # its own name may tell TM35FIN from UTM zone 35
+    for form in forms:
+        if code := next(_matches(form, "EPSG", _EQUIVALENT), None):
+            return code
+    for form in forms:
+        for code in _matches(form, "EPSG", _SIMILAR):
+            if _means_the_same(code, crs):
+                return code
+    return own_code or _code_by_rasterio(crs) or next(_matches(crs, None, _EQUIVALENT), None)
+
+
+def _code_by_rasterio(crs: pyproj.CRS) -> str | None:
+    """A `.prj` has no codes, and its datum's name may be in rasterio's edition alone."""
+    import rasterio
+
+    with suppress(ValueError), rasterio.Env():
+        if number := rasterio.CRS.from_wkt(crs.to_wkt()).to_epsg():
+            code = f"EPSG:{number}"
+            if meaning_of(_horizontal(code)).projection == meaning_of(crs).projection:
+                return code
+    return None
+
+
+def _matches(crs: pyproj.CRS, authority: str | None, confidence: int) -> Iterator[str]:
+    for match in crs.list_authority(authority, confidence):
+        yield f"{match.auth_name}:{match.code}"
+
+
+def _means_the_same(code: str, crs: pyproj.CRS) -> bool:
+    try:
+        return meaning_of(_horizontal(code)) == meaning_of(crs)
+    except CRSError:
+        return False
+
+
+def _with_other_axis_order(crs: pyproj.CRS) -> pyproj.CRS:
     """A `.prj` has easting first even where EPSG, as for SWEREF 99, has northing first."""
     definition = crs.to_json_dict()
     definition["coordinate_system"]["axis"].reverse()
-    return pyproj.CRS.from_json_dict(definition).to_authority("EPSG")
+    return pyproj.CRS.from_json_dict(definition)
 
 
 def parse_crs(text: str, option: str = "--crs") -> Crs:

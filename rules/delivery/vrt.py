@@ -49,7 +49,7 @@ def _faults(listing: Listing, lot: LotEvidence, tolerance_px: float) -> Iterator
     ]
     if misplaced:
         yield say("delivery.vrt.misplaces", "The VRT misplaces {tiles}.", tiles=listed(misplaced))
-    if lot.crs and listing.crs is not None and listing.crs != lot.crs.id:
+    if lot.crs and listing.crs is not None and not lot.crs.is_called(listing.crs):
         yield phrases.in_other_crs(listing.name, listing.crs)
 
 

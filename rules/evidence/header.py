@@ -22,14 +22,36 @@ def apply(transform: Affine, x: float, y: float) -> tuple[float, float]:
     return a * x + b * y + c, d * x + e * y + f
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Crs:
-    """A horizontal coordinate reference system. Two are equal when their ids are."""
+    """A horizontal coordinate reference system. Two are equal when they mean the same."""
 
     id: str  # such as EPSG:25832, or a PROJ string where no authority has a code
-    name: str = field(compare=False)
-    wkt: str = field(compare=False, repr=False)
-    geographic: bool = field(compare=False)
+    name: str
+    wkt: str = field(repr=False)
+    geographic: bool
+    projection: str | None = None  # with ellipsoid and unit; without it, the id stands for it
+    datum: str | None = None  # one that is not known may be any on that ellipsoid
+    datum_assumed: bool = False  # the definition named none, so it is that of the likeliest code
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Crs):
+            return NotImplemented
+        same_datum = self.datum == other.datum or None in (self.datum, other.datum)
+        return same_datum and (self.projection or self.id) == (other.projection or other.id)
+
+    def __hash__(self) -> int:
+        return hash(self.projection or self.id)
+
+    def is_called(self, code: str) -> bool:
+        """Whether a code, as in a contract or in metadata, means this CRS."""
+        return code == self.id
+
+    def contradicts(self, other: "Crs") -> bool:
+        """Whether two accounts of one tile cannot both be true."""
+        if self.datum_assumed or other.datum_assumed:
+            return self.projection != other.projection
+        return self != other
 
     def __str__(self) -> str:
         return self.id if self.id.startswith("+") else f"{self.id} ({self.name})"

@@ -53,7 +53,7 @@ def _assess(
         return Status.FAIL, say("format.crs.undeclared", "The file declares no CRS.")
 
     name = str(header.crs)
-    if limits.allowed and header.crs.id not in limits.allowed:
+    if limits.allowed and not any(map(header.crs.is_called, limits.allowed)):
         message = say(
             "format.crs.refused", "The CRS is {crs}, which the spec does not allow.", crs=name
         )

@@ -111,7 +111,7 @@ def _item_faults(file: str, item: Item, kind: str, optional: set[str]) -> Iterat
 def _contradicted(item: Item, header: Header) -> Iterator[str]:
     """The fields of `uttag` that the tile itself belies."""
     codes = re.findall(r"\d{4,5}", str(item.fields.get("projektion", "")))
-    if header.crs and codes and f"EPSG:{codes[-1]}" != header.crs.id:
+    if header.crs and codes and not header.crs.is_called(f"EPSG:{codes[-1]}"):
         yield "projektion"
     stated_m = item.number("markupplosning")
     if (

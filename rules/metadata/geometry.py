@@ -57,7 +57,8 @@ def _faults(
             "metadata.geometry.invalid", "{file} has a feature without a valid polygon.", file=file
         )
         return
-    if tile.header.crs and document.crs is not None and document.crs != tile.header.crs.id:
+    crs = tile.header.crs
+    if crs and document.crs is not None and not crs.is_called(document.crs):
         yield phrases.in_other_crs(file, str(document.crs))
 
     ground = document.ground

@@ -85,13 +85,16 @@ def _against_headers(metadata: Metadata, lot: LotEvidence) -> Iterator[Clash]:
     if lot.known_block:
         depths.add(lot.known_block.bits)
     driver = commonest(header.driver for header in lot.headers)
+    stated_crs = delivery.crs and delivery.crs.upper()
+    if stated_crs and lot.crs and lot.crs.is_called(stated_crs):
+        stated_crs = lot.crs.id
 
     for key, stated, true in (
         ("bands", product.bands, layouts),
         ("delivery.bands", delivery.bands, delivered_layouts),
         ("bits", product.bits, depths),
         ("delivery.format", delivery.format, {_FORMATS.get(driver or "", driver)}),
-        ("delivery.crs", delivery.crs and delivery.crs.upper(), {lot.crs.id if lot.crs else None}),
+        ("delivery.crs", stated_crs, {lot.crs.id if lot.crs else None}),
         ("delivery.product_title", delivery.product_title, {product.title}),
     ):
         if stated is not None and None not in true and stated not in true:
