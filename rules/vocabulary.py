@@ -7,7 +7,7 @@ is written out here.
 from rules.messages import term
 
 BANDS = (term("red"), term("green"), term("blue"), term("nir"), term("pan"), term("intensity"))
-COLLAR_COLOURS = (term("black"), term("white"))
+COLLAR_COLOURS = (term("black"), term("white"), term("grey"))
 CANDIDATE_KINDS = (
     term("cloud"),
     term("cloud shadow"),

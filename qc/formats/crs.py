@@ -19,6 +19,7 @@ _WGS84 = pyproj.Geod(ellps="WGS84")
 _EPSG_CODES = re.compile(r"(?:urn:ogc:def:crs:)?EPSG:+(\d+)(?:\+\d+)?", re.IGNORECASE)
 # From EUREF-FIN on, codes repeat those of ETRS89 for one country. Older libraries lack them.
 _FIRST_NATIONAL_CODE = 10690
+_NATIONAL_NAMES = ("ETRS89-", "EUREF-FIN")
 # PROJ's confidence in a match, in per cent.
 _EQUIVALENT = 70
 _SIMILAR = 25
@@ -83,7 +84,7 @@ def _code_of(crs: pyproj.CRS) -> str | None:
     meaning = meaning_of(crs)
     own = code_in(crs)
     own_code = f"EPSG:{own}" if own and _means_the_same(f"EPSG:{own}", crs) else None
-    repeats_etrs89 = meaning.datum == ETRS89 and (own or 0) >= _FIRST_NATIONAL_CODE
+    repeats_etrs89 = crs.name.startswith(_NATIONAL_NAMES) and (own or 0) >= _FIRST_NATIONAL_CODE
     if own_code and not repeats_etrs89:
         return own_code
 
@@ -106,10 +107,11 @@ def _code_by_rasterio(crs: pyproj.CRS) -> str | None:
     import rasterio
 
     with suppress(ValueError), rasterio.Env():
-        if number := rasterio.CRS.from_wkt(crs.to_wkt()).to_epsg():
-            code = f"EPSG:{number}"
-            if meaning_of(_horizontal(code)).projection == meaning_of(crs).projection:
-                return code
+        for form in (crs, _with_other_axis_order(crs)):
+            if number := rasterio.CRS.from_wkt(form.to_wkt()).to_epsg():
+                code = f"EPSG:{number}"
+                if meaning_of(_horizontal(code)).projection == meaning_of(crs).projection:
+                    return code
     return None
 
 

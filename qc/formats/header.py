@@ -1,26 +1,25 @@
 """Reading what a tile says about itself."""
 
-import math
+from contextlib import suppress
 from typing import Literal
 
-from affine import Affine
-from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
 
+from qc.formats.aux_xml import AuxXml, read_aux_xml, usable_transform
 from qc.formats.bands import read_bands
+from qc.formats.compression import read_compression
 from qc.formats.crs import identify, metres_per_unit, read_prj
 from qc.formats.delivery import TileFile
+from qc.formats.masks import has_mask, masks_differ
 from qc.formats.raster import UnreadableError, open_raster
 from qc.formats.tab import read_tab_crs
 from qc.formats.world_file import read_world_file
 from rules.errors import InputError
-from rules.evidence.header import BandLayout, Crs, Header, apply
+from rules.evidence.header import BandLayout, Bands, Crs, Header, SideCrs, WorldFile, apply
 from rules.messages import Number, Wording, say
 
 MAX_SIDE_PX = 1_000_000
 MAX_BANDS = 32
-_BY_DRIVER = {"JPEG": "jpeg", "PNG": "deflate", "JP2OpenJPEG": "jpeg2000"}
-_ALWAYS_LOSSLESS = ("none", "lzw", "deflate", "zstd", "lzma", "packbits")
 
 
 def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None = None) -> Header:
@@ -31,29 +30,28 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
     with open_raster(file.path) as dataset:
         if max(dataset.shape) > MAX_SIDE_PX or not 0 < dataset.count <= MAX_BANDS:
             raise UnreadableError(_too_large(dataset), damaged=False)
-        # JPEG and PNG hold no georeferencing: GDAL reports its own reading of the world file.
-        own = None if world and dataset.driver in ("JPEG", "PNG") else _own_transform(dataset)
-        found, source = _crs(dataset, file, crs)
+        # The transform is of pixel corners: GDAL has already shifted a PixelIsPoint file.
+        own = usable_transform(dataset.transform)
+        if world and dataset.driver in ("JPEG", "PNG"):
+            own = None  # they hold no georeferencing: GDAL reports its reading of a side file
+        masked = has_mask(dataset)
+        aux = read_aux_xml(dataset)
+        side_crs = _side_crs(file, aux)
+        found, source = _crs(dataset, file, side_crs, crs)
         transform = own or (world and world.transform)
         centre = apply(transform, dataset.width / 2, dataset.height / 2) if transform else (0, 0)
-        compression, lossy = _compression(dataset)
-        flags = dataset.mask_flag_enums[0]
-        mask_file = file.path.with_name(f"{file.path.name}.msk")
-        if MaskFlags.all_valid in flags and mask_file.exists():
-            raise UnreadableError(
-                say(
-                    "raster.mask-unreadable", "The mask {file} cannot be read.", file=mask_file.name
-                )
-            )
+        compression = read_compression(dataset)
+        layout = read_bands(dataset, bands, aux.header_labels if aux else None)
+        nodata = _nodata_values(dataset, layout, aux)
         return Header(
             driver=dataset.driver,
             width=dataset.width,
             height=dataset.height,
-            bands=read_bands(dataset, bands),
-            nodata=dataset.nodata,
-            has_mask=MaskFlags.per_dataset in flags and MaskFlags.alpha not in flags,
-            compression=compression,
-            lossy=lossy,
+            bands=layout,
+            nodata=nodata[0] if nodata else None,
+            has_mask=masked,
+            compression=compression.method,
+            lossy=compression.lossy is not False,
             block_shape=dataset.block_shapes[0],
             one_strip=dataset.get_tag_item("BLOCK_OFFSET_0_1", "TIFF", bidx=1) is None,
             crs=found,
@@ -66,6 +64,11 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
                 dataset.driver == "GTiff" and dataset.get_tag_item("ORTHO_TYPE")
             ),
             metres_per_unit=metres_per_unit(found, *centre),
+            loss_known=compression.lossy is not None,
+            side_crs=side_crs,
+            aux_xml=WorldFile(aux.name, aux.transform) if aux and aux.transform else None,
+            other_nodata=tuple(nodata[1:]),
+            masks_differ=masked and masks_differ(dataset),
         )
 
 
@@ -82,35 +85,40 @@ def _too_large(dataset: DatasetReader) -> Wording:
     )
 
 
-def _own_transform(dataset: DatasetReader) -> Affine | None:
-    """The transform of pixel corners. GDAL has already shifted a PixelIsPoint file."""
-    t = dataset.transform
-    usable = all(math.isfinite(v) and abs(v) < 1e15 for v in t[:6]) and abs(t.determinant) > 1e-30
-    return t if usable and not t.is_identity else None
+def _nodata_values(dataset: DatasetReader, bands: Bands, aux: AuxXml | None) -> list[float]:
+    """Each value that is declared, the one that a GIS uses first."""
+    values = [dataset.nodata]
+    # The bands of a PNG rightly differ when one colour is transparent.
+    if aux and dataset.driver != "PNG":
+        values += [dataset.nodatavals[index - 1] for index in bands.indexes]
+        values.append(aux.header_nodata)
+    # By their text, since NaN does not equal itself.
+    return list({repr(value): value for value in values if value is not None}.values())
+
+
+def _side_crs(file: TileFile, aux: AuxXml | None) -> tuple[SideCrs, ...]:
+    found = []
+    if aux and aux.crs_wkt:
+        found.append(SideCrs(aux.name, identify(aux.crs_wkt)))
+    prj = file.prj
+    if prj and prj.suffix.lower() == ".prj" and not prj.with_suffix(".shp").exists():
+        try:
+            found.append(SideCrs(prj.name, read_prj(prj)))
+        except InputError:
+            found.append(SideCrs(prj.name, None))
+    return tuple(found)
 
 
 def _crs(
-    dataset: DatasetReader, file: TileFile, stated: Crs | None
+    dataset: DatasetReader, file: TileFile, side_crs: tuple[SideCrs, ...], stated: Crs | None
 ) -> tuple[Crs | None, Literal["file", "prj", "option"] | None]:
     if dataset.crs and (crs := identify(dataset.crs.to_wkt())):
         return crs, "file"
-    if file.prj:
-        try:
+    for side in side_crs:
+        if side.crs:
+            return side.crs, "prj"
+    if file.prj:  # a .tab, or a .prj that the tile shares with a shapefile
+        with suppress(InputError):  # format.crs reports that the tile has no CRS
             read = read_tab_crs if file.prj.suffix.lower() == ".tab" else read_prj
             return read(file.prj), "prj"
-        except InputError:
-            pass  # format.crs reports that the tile has no CRS
     return stated, "option" if stated else None
-
-
-def _compression(dataset: DatasetReader) -> tuple[str, bool]:
-    def structure(key: str) -> str:
-        return (dataset.get_tag_item(key, "IMAGE_STRUCTURE") or "").lower()
-
-    method = _BY_DRIVER.get(dataset.driver) or structure("COMPRESSION") or "none"
-    method = method.removeprefix("ycbcr ").partition("_")[0]
-    if method in _ALWAYS_LOSSLESS:
-        return method, False
-    if method == "lerc":
-        return method, float(structure("MAX_Z_ERROR") or 0) > 0
-    return method, not structure("COMPRESSION_REVERSIBILITY").startswith("lossless")

@@ -14,7 +14,8 @@ from rasterio.windows import Window
 
 from qc.formats.delivery import overview_files_of
 from qc.formats.pixels import Pixels, halved, read_bands
-from qc.formats.raster import UnreadableError
+from qc.formats.raster import UnreadableError, refuse_missing_codec
+from qc.formats.tiff_directories import OVERVIEW, read_directories
 from rules.evidence.header import Header
 from rules.messages import say, sentences
 
@@ -46,6 +47,7 @@ def read_overviews(dataset: DatasetReader, header: Header) -> list[OverviewPictu
         except (UnreadableError, RasterioError, CPLE_BaseError) as error:
             if isinstance(error, UnreadableError) and not error.failure.damaged:
                 raise
+            refuse_missing_codec(str(error).replace(str(path), path.name))
             raise UnreadableError(_damaged(path.name, factor)) from error
     return pictures
 
@@ -55,13 +57,33 @@ def _levels(dataset: DatasetReader) -> Iterator[tuple[Path, dict[str, int]]]:
     path = Path(dataset.name)
     side = next((own for own in overview_files_of(path) if own.exists()), None)
     uses_side = side and any(name.lower().endswith(".ovr") for name in dataset.files)
+    if dataset.driver == "GTiff":
+        _verify_directories(path, 0 if uses_side else len(dataset.overviews(1)))
     if dataset.driver == "GTiff" and not uses_side:
         yield from ((path, {"overview_level": level}) for level in range(len(dataset.overviews(1))))
     if side:
         yield side, {}
         with rasterio.open(side, driver="GTiff", sharing=False) as first:
             count = len(first.overviews(1))
+        _verify_directories(side, count)
         yield from ((side, {"overview_level": level}) for level in range(count))
+
+
+def _verify_directories(path: Path, offered: int) -> None:
+    """Raise `UnreadableError` if GDAL offers too few overviews because it cannot open one."""
+    directories = read_directories(path)
+    if directories.broken:
+        raise UnreadableError(_damaged(path.name, 0))
+    if directories.types[1:].count(OVERVIEW) <= offered:
+        return
+    for number, kind in enumerate(directories.types, 1):
+        if kind != OVERVIEW:
+            continue
+        try:
+            rasterio.open(f"GTIFF_DIR:{number}:{path}", driver="GTiff", sharing=False).close()
+        except (RasterioError, CPLE_BaseError) as error:
+            refuse_missing_codec(str(error).replace(str(path), path.name))
+            raise UnreadableError(_damaged(path.name, 0)) from error
 
 
 def _means(overview: DatasetReader, dataset: DatasetReader, header: Header) -> Pixels:

@@ -39,6 +39,12 @@ def read_bands(
         for index, colour in (palette_of or dataset).colormap(1).items():
             palette[index] = (0, 0, 0, 0) if index == header.nodata else colour
         *bands, shown = cv2.split(palette[stored[0]])
+    elif layout.inverted:
+        grey = stored[layout.indexes[0] - 1]
+        bands = [((1 << layout.stored_bits) - 1) - grey]
+        if header.nodata is not None:
+            imaged = as_mask(grey != header.nodata)
+            shown = imaged if shown is None else np.minimum(shown, imaged)
     else:
         bands = [stored[index - 1] for index in layout.indexes]
     if header.has_mask:

@@ -40,8 +40,15 @@ _OPTIONS = {
     "JPEGMEM": "4000M",
     "GDAL_NUM_THREADS": "1",
 }
+_CONVERSION = "gdal_translate -co TILED=YES -co COMPRESS=LZW INPUT OUTPUT.tif"
 _MOST_SIDE_FILES = 16  # as in .ovr.ovr
 _CORRUPTION = re.compile(r"Corrupt JPEG|Premature end|Not enough data|truncated", re.IGNORECASE)
+# What GDAL, libtiff and libjpeg say of a sound file that they were not built to decode.
+_NO_CODEC = re.compile(
+    r"missing codec|support is not configured|decoding is not implemented"
+    r"|Unsupported JPEG (data precision|process)|arithmetic coding|omitted at compile time",
+    re.IGNORECASE,
+)
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
 
@@ -112,6 +119,7 @@ def open_raster(path: Path, keep_open: bool = False) -> Iterator[DatasetReader]:
         if path.suffix.lower() in _PROPRIETARY:
             raise _needs_conversion(path) from error
         _driver_of(path)  # a file that vanished or a share that dropped is not a damaged file
+        refuse_missing_codec(_cause(error, path))
         reason = say(
             "raster.cannot-open", "The file cannot be opened: {cause}.", cause=_cause(error, path)
         )
@@ -148,6 +156,7 @@ def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **opti
         _driver_of(Path(dataset.name))
         problem = _cause(error, Path(dataset.name))
     if problem:
+        refuse_missing_codec(problem)
         reason = say(
             "raster.damaged",
             "The file is damaged or cut short in rows {first} to {last}: {cause}.",
@@ -157,6 +166,23 @@ def read_window(dataset: DatasetReader, window: Any, masks: bool = False, **opti
         )
         raise UnreadableError(reason)
     return pixels
+
+
+def refuse_missing_codec(cause: str) -> None:
+    """Raise `UnreadableError`, without blame, if a decoder's complaint is about itself."""
+    if not _NO_CODEC.search(cause):
+        return
+    fact = say(
+        "raster.no-codec",
+        "The file uses a compression that cannot be decoded here: {cause}.",
+        cause=cause.rstrip("."),
+    )
+    remedy = say(
+        "raster.no-codec-remedy",
+        "Convert it with a GDAL that has the codec: {command}",
+        command=_CONVERSION,
+    )
+    raise UnreadableError(sentences(fact, remedy), damaged=False)
 
 
 def verify_blocks(dataset: DatasetReader) -> None:
@@ -225,7 +251,7 @@ def _needs_conversion(path: Path) -> UnreadableError:
         "Convert it to GeoTIFF with a GDAL that has the {format} driver, as in QGIS for Windows: "
         "{command}",
         format=kind,
-        command="gdal_translate -co TILED=YES -co COMPRESS=LZW INPUT OUTPUT.tif",
+        command=_CONVERSION,
     )
     return UnreadableError(sentences(fact, remedy), damaged=False)
 

@@ -1,5 +1,6 @@
 import shapely
 
+from rules.coverage.lines import EmptyLines, closed, empty_lines
 from rules.evidence.coverage import Coverage
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Place, Range, Status
@@ -9,6 +10,7 @@ from rules.registry import Scope, rule
 from rules.wording import amount
 
 _MOST_PLACES = 50
+_UNFILLED_TYPE = 2  # Geoforum's type that leaves hidden ground empty
 
 
 class CompleteLimits(Limits):
@@ -29,7 +31,8 @@ def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     With `--area`, tiles must cover all of it, and collars may reach only a pixel into it. Holes,
     and under a sampling plan collars too, are left to `nodata.inside`. Without an area, the outer
     edge of the lot cannot be judged, and the rule finds slivers between tiles and missing tiles
-    with others all round them.
+    with others all round them. A long, narrow line of nodata or masked pixels between the images
+    of two tiles is such a sliver. If one of the two was not read, a person must decide.
 
     Give `--area` if such a hole was never ordered. The value is the missing share. A lot
     whose `production.json` says that `orthoqc produce` did not finish cannot pass.
@@ -61,8 +64,18 @@ def _judge(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     if lot.area is not None and not lot.sampled:
         inner = lot.area.buffer(-coverage.pixel_span, join_style="mitre")
         gaps += _wider_than(inner & coverage.collars, rounding)
+    missing_area = sum(gap.area for gap in gaps)
+    lines = _empty_lines(lot, limits)
+    if lines.certain:
+        # Pair by pair, the square in which two lines cross is in neither.
+        crossed = closed(shapely.union_all(lines.certain), limits.sliver_px * coverage.pixel_span)
+        missing_area += (crossed & coverage.collars).area
+        gaps = _wider_than(shapely.union_all(gaps + lines.certain), rounding)
     gaps.sort(key=lambda gap: -gap.area)
-    missing = 100 * sum(gap.area for gap in gaps) / wanted.area
+    missing = 100 * missing_area / wanted.area
+    doubtful = 100 * sum(line.area for line in lines.beside_unread) / wanted.area
+    if missing <= limits.max_missing_percent < missing + doubtful:
+        return _beside_unread(lines, coverage, allowed)
     if not gaps:
         return allowed.outcome(Status.PASS, _nothing_missing(lot), 0.0)
 
@@ -84,6 +97,27 @@ def _judge(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
         )
         message = sentences(message, doubt)
     return allowed.outcome(status, message, missing).at(places)
+
+
+def _empty_lines(lot: LotEvidence, limits: CompleteLimits) -> EmptyLines:
+    """With an area, any nodata inside it is missing, whatever its shape."""
+    if lot.area is not None:
+        return EmptyLines([], [])
+    types = {lot.product.type, *(header.ortho_type for header in lot.headers)}
+    return empty_lines(lot, limits.sliver_px, holes_count=_UNFILLED_TYPE not in types)
+
+
+def _beside_unread(lines: EmptyLines, coverage: Coverage, allowed: Range) -> Outcome:
+    message = plural(
+        "coverage.complete.beside-unread",
+        "{count} empty line runs along a tile that was not read: a gap, or the edge of the "
+        "imagery. Give --area, or check every tile.",
+        "{count} empty lines run along tiles that were not read: gaps, or the edge of the "
+        "imagery. Give --area, or check every tile.",
+        len(lines.beside_unread),
+    )
+    places = [_place(line, coverage.pixel_span) for line in lines.beside_unread[:_MOST_PLACES]]
+    return allowed.outcome(Status.REVIEW, message).at(places)
 
 
 def _nothing_missing(lot: LotEvidence) -> Wording:
@@ -115,8 +149,7 @@ def _missing(lot: LotEvidence, share: Number, gaps: int) -> Wording:
 
 def _closed(coverage: Coverage, sliver_px: float) -> shapely.Geometry:
     """The tiles' frames, with slivers bridged and holes filled."""
-    reach = sliver_px * coverage.pixel_span / 2
-    bridged = coverage.frames.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
+    bridged = closed(coverage.frames, sliver_px * coverage.pixel_span)
     return shapely.union_all(
         shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(bridged)))
     )

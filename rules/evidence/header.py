@@ -67,6 +67,14 @@ class WorldFile:
 
 
 @dataclass(frozen=True)
+class SideCrs:
+    """The CRS in a `.prj` or `.aux.xml` file beside a tile; None if it cannot be read."""
+
+    name: str
+    crs: Crs | None
+
+
+@dataclass(frozen=True)
 class Bands:
     """How the file's bands are read."""
 
@@ -79,6 +87,8 @@ class Bands:
     nir_tagged_alpha: bool = False
     unread: int = 0
     problem: str | None = None
+    inverted: bool = False  # a grey image in which 0 is white
+    doubt: str | None = None  # the file's labels disagree on what the bands hold
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -112,7 +122,7 @@ class Header:
     nodata: float | None
     has_mask: bool
     compression: str
-    lossy: bool
+    lossy: bool  # also where it only may be
     block_shape: tuple[int, int]
     one_strip: bool
     crs: Crs | None
@@ -122,6 +132,11 @@ class Header:
     metres_per_unit: tuple[float, float]
     pixel_is_point: bool = False
     ortho_type: int | None = None  # Geoforum's 1 to 4, where our own engine has noted it
+    loss_known: bool = True
+    side_crs: tuple[SideCrs, ...] = ()
+    aux_xml: WorldFile | None = None  # where that file places the tile
+    other_nodata: tuple[float, ...] = ()  # that the header or another band declares
+    masks_differ: bool = False  # the one inside the file, and a .msk file
 
     @property
     def transform(self) -> Affine | None:

@@ -57,9 +57,9 @@ class Patch:
 
 @dataclass(frozen=True, slots=True)
 class Collar:
-    """A black or white fill along the tile's edge that no nodata value or mask covers in full."""
+    """A flat fill along the tile's edge that no nodata value or mask covers in full."""
 
-    colour: Literal["black", "white"]
+    colour: Literal["black", "white", "grey"]
     patch: Patch
     undeclared_pixels: int
     fringe_pixels: int

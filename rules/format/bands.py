@@ -31,7 +31,10 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: BandLimits) -> Outcome:
     Near-infrared is often tagged as alpha by mistake, which makes viewers draw the image half
     transparent. A real alpha band is almost wholly 0 or full; a fourth band that is not is read as
     near-infrared, with a warning. `--bands` settles any doubt. A palette image is read through its
-    colour table, with a warning.
+    colour table, and a grey image in which 0 is white is read as it is shown, both with a warning.
+
+    Bands are known by their descriptions, else by their colour tags, else by their order. A person
+    must decide when descriptions, tags and an `.aux.xml` file disagree, or name other bands.
     """
     found = tile.header.bands
     limit = Range(low=limits.min_bits, unit="bit").wording
@@ -48,6 +51,8 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: BandLimits) -> Outcome:
 
     faults = list(_faults(found, lot, limits))
     warnings = list(_warnings(found))
+    if found.doubt:
+        warnings.append(found.doubt)
     if faults:
         status = Status.FAIL
     elif lot.known_block and lot.known_block.bits < limits.min_bits:
@@ -60,6 +65,8 @@ def bands(tile: TileEvidence, lot: LotEvidence, limits: BandLimits) -> Outcome:
                 bits=bits,
             )
         )
+    elif found.doubt:
+        status = Status.REVIEW
     elif warnings:
         status = Status.WARN
     else:
@@ -99,6 +106,12 @@ def _warnings(found: Bands) -> Iterator[str]:
     if found.palette:
         yield say(
             "format.bands.palette", "The image has a palette; it is read through its colour table."
+        )
+    if found.inverted:
+        yield say(
+            "format.bands.inverted",
+            "The file says that 0 is white (MinIsWhite). It is read so, but some programs show a "
+            "negative.",
         )
     if found.unread:
         yield plural(

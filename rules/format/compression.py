@@ -25,13 +25,21 @@ class CompressionLimits(Limits):
 def compression(tile: TileEvidence, lot: LotEvidence, limits: CompressionLimits) -> Outcome:
     """The tile is compressed in the agreed way.
 
-    Lossy compression suits viewing, but not classification or further processing. JPEG 2000, WebP
-    and JPEG XL count as lossy unless the file says that it is reversible. No built-in spec
-    prescribes a method, so the rule applies once a contract does.
+    Lossy compression suits viewing, but not classification or further processing. A file is called
+    lossless only when that is known: by its method, by the error bound in its LERC blocks, or by
+    what its JPEG 2000, WebP or JPEG XL encoder has noted. A reversible JPEG 2000 without such a
+    note may have been cut to size, so a person must decide. No built-in spec prescribes a method,
+    so the rule applies once a contract does.
     """
     header = tile.header
     method = phrases.compression_method(header.compression)
-    if header.lossy:
+    if not header.loss_known:
+        message = say(
+            "format.compression.unknown",
+            "Compression is {method}. The file does not tell whether anything was lost.",
+            method=method,
+        )
+    elif header.lossy:
         message = say("format.compression.lossy", "Compression is {method} (lossy).", method=method)
     else:
         message = say(
@@ -46,8 +54,8 @@ def compression(tile: TileEvidence, lot: LotEvidence, limits: CompressionLimits)
             status = Status.FAIL
     if limits.lossless:
         terms.append(say("format.compression.limit", "lossless"))
-        if header.lossy:
-            status = Status.FAIL
+        if header.lossy and status is Status.PASS:
+            status = Status.FAIL if header.loss_known else Status.REVIEW
     if not terms:
         free = say("format.compression.free", "The spec prescribes no method.")
         return Outcome(Status.NOT_APPLICABLE, sentences(message, free))

@@ -24,10 +24,13 @@ class CrsLimits(Limits):
 def crs(tile: TileEvidence, lot: LotEvidence, limits: CrsLimits) -> Outcome:
     """The tile is in the agreed coordinate reference system.
 
-    The CRS comes from the file, else from a `.prj` beside it, else from `--crs`. Only the
-    horizontal part is compared. A world file cannot hold a CRS, so a tile placed by one alone is
-    `not_run` until `--crs` is given. A CRS in degrees gives a warning, since its pixels have no
-    constant size on the ground.
+    The CRS comes from the file, else from an `.aux.xml` or `.prj` beside it, else from `--crs`.
+    Programs differ in which of them they trust, so a side file that names another CRS fails.
+
+    Two systems are [the same](../checking.md#the-same-crs) when their projection, unit and datum
+    are, whatever their codes. Only the horizontal part is compared. A world file cannot hold a
+    CRS, so a tile placed by one alone is `not_run` until `--crs` is given. A CRS in degrees gives
+    a warning, since its pixels have no constant size on the ground.
     """
     expected = lot.stated_crs
     if expected is None and not limits.allowed:
@@ -59,7 +62,11 @@ def _assess(
         )
         return Status.FAIL, message
     if expected and header.crs != expected:
-        return Status.FAIL, _differs(name, str(expected), stated=lot.stated_crs is not None)
+        both = _told_apart(header.crs, expected)
+        return Status.FAIL, _differs(*both, stated=lot.stated_crs is not None)
+    for side in header.side_crs:
+        if side.crs and side.crs.contradicts(header.crs):
+            return Status.FAIL, _contradicted(side.name, *_told_apart(header.crs, side.crs))
     if header.crs.geographic and _is_beyond_degrees(header):
         message = say(
             "format.crs.not-degrees",
@@ -74,6 +81,14 @@ def _assess(
     if header.crs_source == "option":
         source = say("format.crs.by-user", "It is stated by the user, not by the file.")
         message = sentences(message, source)
+    for side in header.side_crs:
+        if side.crs is None:
+            unread = say(
+                "format.crs.side-file-unread",
+                "{file} holds no known CRS, so it was not compared.",
+                file=side.name,
+            )
+            return Status.WARN, sentences(message, unread)
     return Status.PASS, message
 
 
@@ -81,6 +96,23 @@ def _is_beyond_degrees(header: Header) -> bool:
     if (t := header.transform) is None:
         return False
     return abs(t.c) > _MOST_LONGITUDE or abs(t.f) > _MOST_LATITUDE
+
+
+def _told_apart(first: Crs, second: Crs) -> tuple[str, str]:
+    """Their names. A PROJ string does not show the datum."""
+    if first.id == second.id:
+        return f"{first} ({first.datum})", f"{second} ({second.datum})"
+    return str(first), str(second)
+
+
+def _contradicted(file: str, crs: str, other: str) -> Wording:
+    return say(
+        "format.crs.side-file-differs",
+        "The CRS is {crs}, but {file} says {other}. Mend or remove that file.",
+        crs=crs,
+        file=file,
+        other=other,
+    )
 
 
 def _differs(crs: str, expected: str, stated: bool) -> Wording:

@@ -13,8 +13,8 @@ def readable(tile: TileEvidence, lot: LotEvidence, limits: Limits) -> Outcome:
     A truncated file often opens and shows its top half. So every block of the image is decoded,
     and of its overviews, inside the file or in a `.ovr` file.
 
-    A file that is not known to be damaged but cannot be read here (ECW, MrSID, no permission) is
-    `not_run`: that says nothing about the delivery.
+    A file that is not known to be damaged but cannot be read here (ECW, MrSID, a missing codec
+    such as JPEG XL, no permission) is `not_run`: that says nothing about the delivery.
     """
     if tile.failure is None:
         message = say("format.readable.decodes", "Every block of the full-size image decodes.")

@@ -5,7 +5,7 @@ from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
 from rules.findings import Outcome, Range, Status
 from rules.limits import Limits, Positive
-from rules.messages import say, sentences
+from rules.messages import Wording, say, sentences
 from rules.registry import Scope, rule
 
 _NEARLY_PX = 0.05  # how near to half a pixel a shift must be for the hint
@@ -25,8 +25,30 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
     Programs differ in which of the two they trust. A world file holds the centre of the first
     pixel and a GeoTIFF its corner, so mixing them up gives half a pixel; that case is named. The
     value is the largest disagreement at the four corners, along either axis.
+
+    An `.aux.xml` file that places the tile is compared in the same way. GDAL trusts it over the
+    header.
     """
     header = tile.header
+    by_world_file = _judge_world_file(header, limits)
+    aux = header.aux_xml
+    if by_world_file.status is Status.FAIL or not (aux and aux.transform and header.transform):
+        return by_world_file
+    what = None
+    if header.own_transform is None and header.world_file:
+        what = say(
+            "format.world-file.side-files-disagree",
+            "The disagreement between {file} and {other}",
+            file=aux.name,
+            other=header.world_file.name,
+        )
+    by_aux = compare_with_header(
+        aux.name, aux.transform, header.transform, header, limits.tolerance_px, what
+    )
+    return by_aux if by_aux.status is Status.FAIL else by_world_file
+
+
+def _judge_world_file(header: Header, limits: WorldFileLimits) -> Outcome:
     world = header.world_file
     if world is None and (limits.required or header.own_transform is None):
         message = say("format.world-file.missing", "The tile has no world file.")
@@ -54,7 +76,12 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
 
 
 def compare_with_header(
-    name: str, other: Affine, own: Affine, header: Header, tolerance_px: float
+    name: str,
+    other: Affine,
+    own: Affine,
+    header: Header,
+    tolerance_px: float,
+    what: Wording | None = None,
 ) -> Outcome:
     """How far a side file's transform puts the corners from where the tile's own does."""
     shifts = []
@@ -67,7 +94,7 @@ def compare_with_header(
             "format.world-file.half-pixel",
             "That is half a pixel: one of them takes the pixel's corner for its centre.",
         )
-    what = say(
+    what = what or say(
         "format.world-file.disagreement",
         "The disagreement between {file} and the header",
         file=name,

@@ -23,10 +23,14 @@ class DeclaredLimits(Limits):
 def declared(tile: TileEvidence, lot: LotEvidence, limits: DeclaredLimits) -> Outcome:
     """Whatever is not image is declared, by a nodata value or a mask.
 
-    An undeclared black or white collar hides the neighbouring imagery in a mosaic. Lossy
-    compression adds a fringe of nearly black pixels that no nodata value can match, so such files
-    need a mask. Collar and fringe are kept out of all statistics. The value is their share of the
-    tile. [How a collar is recognised](../measuring.md#collars-and-holes).
+    An undeclared black or white collar hides the neighbouring imagery in a mosaic, and so does
+    one that is a level off the nodata value. Lossy compression adds a fringe of nearly black
+    pixels that no nodata value can match, so such files need a mask. Collar and fringe are kept
+    out of all statistics. The value is their share of the tile.
+    [How a collar is recognised](../measuring.md#collars-and-holes).
+
+    An `.aux.xml` file may declare the nodata value, but not another one than the header does. A
+    `.msk` file must agree with a mask inside the file.
     """
     header = tile.header
     collars = tile.pixels.voids.collars
@@ -56,6 +60,22 @@ def declared(tile: TileEvidence, lot: LotEvidence, limits: DeclaredLimits) -> Ou
                 "Compression has left a fringe of {count} pixel at the collar.",
                 "Compression has left a fringe of {count} pixels at the collar.",
                 fringe,
+            )
+        )
+    if header.other_nodata:
+        faults.append(
+            say(
+                "nodata.declared.conflict",
+                "It also declares {values}: the header and the .aux.xml file, or the bands in "
+                "that file, disagree.",
+                values=each(map(Number, header.other_nodata)),
+            )
+        )
+    if header.masks_differ:
+        faults.append(
+            say(
+                "nodata.declared.masks-differ",
+                "The .msk file hides other pixels than the mask inside the file.",
             )
         )
     if limits.value is not None and header.nodata != limits.value:

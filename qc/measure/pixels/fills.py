@@ -21,7 +21,7 @@ from qc.measure.pixels.regions import Box, ChunkRegions, Labels, Region, find_re
 from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import Collar, Patch
 
-FillColour = Literal["black", "white"]
+FillColour = Literal["black", "white", "grey"]
 
 _LOSSY_NOISE = 2  # grey levels by which compression moves a flat area
 _FRINGE_LEVELS = 20  # and by which it rings beside an edge
@@ -60,6 +60,7 @@ class Surround:
     ring_distance: int  # their summed distance from the fill's value
     rim: int  # valid pixels just outside the piece and its fringe
     rim_distance: int  # their summed distance from the fill's value
+    beside_void: int  # nodata or masked pixels that touch the piece
 
 
 def find_fill(
@@ -75,6 +76,29 @@ def find_fill(
     surround = _Surroundings(chunk, flat, valid, level)
     least = LEAST_PATCH if level == 0 else flat.size  # white inside a tile is just a bright roof
     return find_regions(flat, chunk.row, chunk.column, surround.of_piece, least), flat
+
+
+def find_near_fill(
+    chunk: Chunk, intensity: Histogram, rest: Mask | None, level: int
+) -> ChunkRegions[Surround] | None:
+    """The flat areas that are one level off a value, among the `rest` of a chunk's pixels."""
+    low, high = max(level - 1, 0), level + 1
+    if intensity.percent_within(low, high) * intensity.total < 100 * _LEAST_RUN:
+        return None
+    flat = chunk.where_all_bands(low, high) & ~chunk.where_all_bands(level, level)
+    if rest is not None:
+        flat &= rest
+    if cv2.countNonZero(flat) < _LEAST_RUN or not _has_run(flat):
+        return None
+    surround = _Surroundings(chunk, flat, rest, level)
+    return find_regions(flat, chunk.row, chunk.column, surround.of_piece, LEAST_PATCH)
+
+
+def colour_of(level: int, white: int) -> FillColour:
+    """What a fill of some level looks like."""
+    if level <= _FRINGE_LEVELS:
+        return "black"
+    return "white" if level >= white - _FRINGE_LEVELS else "grey"
 
 
 def _levels_near(level: int, tolerance: int) -> tuple[int, int]:
@@ -109,7 +133,8 @@ class _Surroundings:
         fringe = _grown(core, FRINGE_REACH_PX) & self._unclaimed[around]
         self._unclaimed[around] &= ~fringe
 
-        ring = _grown(core, 1) & image
+        touching = _grown(core, 1)
+        ring = touching & image
         ring_pixels = int(np.count_nonzero(ring))
         ring_in_fringe = int(np.count_nonzero(ring & fringe))
         near_fringe = fringe & _grown(core, _RIM_GAP_PX)
@@ -124,6 +149,7 @@ class _Surroundings:
             ring_distance=self._distance(around, ring),
             rim=int(np.count_nonzero(rim)),
             rim_distance=self._distance(around, rim),
+            beside_void=int(np.count_nonzero(touching & ~self._valid[around])),
         )
 
     def _distance(self, box: Box, chosen: NDArray[np.bool_]) -> int:
@@ -182,6 +208,29 @@ def as_collar(
     if _is_faded_rim(region, surrounds) or (colour == "white" and _is_burnt_out(patch, surrounds)):
         return None
     return Collar(colour, patch, undeclared, fringe_pixels), histograms
+
+
+def as_near_collar(
+    region: Region[Surround], colour: FillColour, shorter_side: int
+) -> tuple[Collar, list[Histogram]] | None:
+    """The same for a region one level off the nodata value, which may also line a true collar.
+
+    That level is where a careful producer puts clipped shadow and glare. So the image must not
+    fade into the region at all.
+    """
+    surrounds = [piece.detail for piece in region.pieces]
+    along = region.edge_pixels + sum(surround.beside_void for surround in surrounds)
+    is_long = along >= min(_EDGE_SHARE * shorter_side, _LONG_EDGE_PX)
+    if not (is_long or _lies_like_a_collar(region, colour, shorter_side)):
+        return None
+    if not is_abrupt(region) or _rings(surrounds) or _is_faded_rim(region, surrounds):
+        return None
+    patch = region.patch()
+    if _is_burnt_out(patch, surrounds):
+        return None
+    cores = [surround.core for surround in surrounds]
+    histograms = [reduce(add, layer) for layer in zip(*cores, strict=True)]
+    return Collar(colour, patch, undeclared_pixels(region), 0), histograms
 
 
 def _lies_like_a_collar(region: Region[Surround], colour: FillColour, shorter_side: int) -> bool:

@@ -36,6 +36,8 @@ class ScanJob:
             crs_source=None,
             own_transform=Affine.scale(size[0], -size[1]) if size else None,
             world_file=None,
+            side_crs=(),
+            aux_xml=None,
             metres_per_unit=(1.0, 1.0),
         )
         return cls(unplaced, min(bits, header.bands.stored_bits) if bits else None)

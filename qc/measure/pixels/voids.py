@@ -4,6 +4,8 @@ The two go together. Histograms show cheaply where nodata or a collar can be, an
 be a collar is taken out of them.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,7 +20,7 @@ from qc.measure.pixels.regions import Box, ChunkRegions, Labels, Region, RegionJ
 from qc.measure.pixels.specks import Truth, clipped_specks
 from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram
-from rules.evidence.pixels import INTENSITY, Patch, Voids
+from rules.evidence.pixels import INTENSITY, Collar, Patch, Voids
 
 _MOST_SAMPLES = 10
 _LEAST_WHITE = 1023  # of 10 bits, the least depth that is stored in 16
@@ -33,6 +35,7 @@ class ChunkVoids:
     declared: ChunkRegions[bool] | None  # with whether each piece is a clipped speck
     clipped_pixels: int
     fills: dict[FillColour, ChunkRegions[Surround]]
+    near_fills: dict[FillColour, ChunkRegions[Surround]]  # one level off nodata, black or white
     partial_pixels: int
     partial_sample: tuple[int, int] | None
 
@@ -52,6 +55,13 @@ def find_voids(chunk: Chunk, header: Header) -> tuple[ChunkVoids, Mask | None, M
             flat_areas[colour], flat = found
             usable = ~flat if usable is None else usable & ~flat
 
+    near_areas: dict[FillColour, ChunkRegions[Surround]] = {}
+    if nodata is not None:
+        levels[fills.colour_of(nodata, levels["white"])] = nodata
+    for colour, level in levels.items():
+        if near := fills.find_near_fill(chunk, intensity, usable, level):
+            near_areas[colour] = near
+
     partial_pixels = 0
     partial_sample = None
     if nodata is not None and any(_holds(band, nodata) for band in bands):
@@ -65,7 +75,7 @@ def find_voids(chunk: Chunk, header: Header) -> tuple[ChunkVoids, Mask | None, M
         clipped_pixels = int(np.count_nonzero(specks))
         declared = find_regions(void, chunk.row, chunk.column, partial(_is_speck, specks))
     voids = ChunkVoids(
-        histograms, declared, clipped_pixels, flat_areas, partial_pixels, partial_sample
+        histograms, declared, clipped_pixels, flat_areas, near_areas, partial_pixels, partial_sample
     )
     return voids, valid, usable
 
@@ -82,6 +92,9 @@ class TileVoids:
             "black": RegionJoiner(header.width, header.height),
             "white": RegionJoiner(header.width, header.height),
         }
+        self._near_fills: dict[FillColour, RegionJoiner[Surround]] = defaultdict(
+            partial(RegionJoiner, header.width, header.height)
+        )
         self._clipped_pixels = 0
         self._partial_pixels = 0
         self._partial_samples: list[tuple[int, int]] = []
@@ -94,6 +107,8 @@ class TileVoids:
             self._declared.add(chunk.declared)
         for colour, regions in chunk.fills.items():
             self._fills[colour].add(regions)
+        for colour, regions in chunk.near_fills.items():
+            self._near_fills[colour].add(regions)
         self._clipped_pixels += chunk.clipped_pixels
         self._partial_pixels += chunk.partial_pixels
         if chunk.partial_sample and len(self._partial_samples) < _MOST_SAMPLES:
@@ -118,6 +133,10 @@ class TileVoids:
                     and fills.is_abrupt(region)
                 ):
                     black_patches.append(region.patch())
+        for collar, its_histograms in list(self._near_collars(collars)):
+            collars.append(collar)
+            pairs = zip(histograms, its_histograms, strict=True)
+            histograms = [total - part for total, part in pairs]
         declared = self._declared.finish()
         at_edge = [piece for region in declared.at_edge for piece in region.pieces]
         voids = Voids(
@@ -132,6 +151,17 @@ class TileVoids:
             partial_samples=tuple(self._partial_samples),
         )
         return voids, dict(zip(self._names, histograms, strict=True))
+
+    def _near_collars(self, collars: list[Collar]) -> Iterator[tuple[Collar, list[Histogram]]]:
+        """The collars that are one level off, unless they may be counted as another's fringe."""
+        fringed = [collar.patch.outline for collar in collars if collar.fringe_pixels]
+        for colour, joiner in self._near_fills.items():
+            regions = joiner.finish()
+            for region in regions.at_edge + regions.largest_inside:
+                if found := fills.as_near_collar(region, colour, self._shorter_side):
+                    distances = found[0].patch.outline.distance(fringed) if fringed else []
+                    if all(distance > 2 * fills.FRINGE_REACH_PX for distance in distances):
+                        yield found
 
 
 def _declared_void(chunk: Chunk, nodata: int | None) -> tuple[Mask | None, list[Histogram]]:
@@ -159,8 +189,8 @@ def _hole(region: Region[bool]) -> Patch:
 def _nodata_level(header: Header) -> int | None:
     """The declared nodata value, if a pixel can have it."""
     value = header.nodata
-    if value is None or header.bands.palette:
-        return None
+    if value is None or header.bands.palette or header.bands.inverted:
+        return None  # for those two, the decoder has masked it
     possible = 0 <= value <= np.iinfo(header.bands.dtype).max and value % 1 == 0
     return int(value) if possible else None
 

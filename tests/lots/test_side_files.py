@@ -1,0 +1,171 @@
+"""A tile is judged as a GIS would show it, and its accounts of itself must agree."""
+
+import numpy as np
+import pytest
+import rasterio
+from rasterio.crs import CRS
+
+from tests.builders import at, failed_rules, only, scene, write_raster, write_world_file
+
+
+def write_aux(tile, *parts):
+    tile.with_name(f"{tile.name}.aux.xml").write_text(f"<PAMDataset>{''.join(parts)}</PAMDataset>")
+
+
+def placed(transform):
+    return f"<GeoTransform>{','.join(map(repr, transform.to_gdal()))}</GeoTransform>"
+
+
+def by_band(tag, *values):
+    return "".join(
+        f'<PAMRasterBand band="{band}"><{tag}>{value}</{tag}></PAMRasterBand>'
+        for band, value in enumerate(values, 1)
+    )
+
+
+def esri(code):
+    return CRS.from_epsg(code).to_wkt(version="WKT1_ESRI")
+
+
+def write_mask_file(tile, mask, flags=2):
+    tags = {f"INTERNAL_MASK_FLAGS_{band}": flags for band in (1, 2, 3)}
+    layers = np.stack([mask * np.uint8(255)] * (1 if flags else 3))
+    write_raster(tile.with_name(f"{tile.name}.msk"), layers, tags=tags)
+
+
+def with_hole():
+    mask = np.ones((128, 128), bool)
+    mask[40:50, 40:50] = False
+    return mask
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(("code", "id"), [(3067, 3067), (3879, 3879), (5972, 25832), (5950, 5110)])
+def test_a_tile_on_a_national_realisation_of_etrs89_is_in_its_own_crs(lot, code, id):
+    lot.tile(crs=f"EPSG:{code}").with_suffix(".prj").write_text(esri(code))
+    rules = f'format.crs.allowed = ["EPSG:{code}"]'
+    result = lot.check(rules=rules, crs=f"EPSG:{code}", out=lot.out)
+    assert result.verdict == "accepted"
+    assert f"EPSG:{id} " in only(result, "format.crs").message
+
+
+@pytest.mark.parametrize(
+    ("name", "profile"), [("a.tif", {}), ("a.jp2", {"driver": "JP2OpenJPEG", "quality": 100})]
+)
+@pytest.mark.parametrize(
+    ("shown", "px"), [(at(), 0), (at(east_px=10), 10), (at(east_px=0.5), 0.5), (at(pixel=0.25), 32)]
+)
+def test_an_aux_xml_must_place_the_tile_where_its_header_does(lot, name, profile, shown, px):
+    write_aux(lot.tile(name, **profile), placed(shown))
+    finding = lot.finding("format.world-file")
+    if px:
+        assert (finding.status, finding.value) == ("fail", pytest.approx(px))
+        assert f"{name}.aux.xml" in finding.message
+    else:
+        assert finding.status == "not_applicable"
+
+
+def test_control_points_in_an_aux_xml_move_the_tile_too(lot):
+    points = "".join(
+        '<GCP Pixel="{}" Line="{}" X="{}" Y="{}"/>'.format(*corner, *(at(east_px=4) * corner))
+        for corner in [(0, 0), (128, 0), (0, 128), (128, 128)]
+    )
+    write_aux(lot.tile(), f"<GCPList>{points}</GCPList>")
+    finding = lot.finding("format.world-file")
+    assert (finding.status, finding.value) == ("fail", pytest.approx(4, abs=0.001))
+
+
+@pytest.mark.parametrize(("east_px", "status"), [(0, "pass"), (3, "fail")])
+@pytest.mark.parametrize("profile", [{"driver": "PNG"}, {"crs": None, "transform": None}])
+def test_an_aux_xml_and_a_world_file_must_agree(lot, profile, east_px, status):
+    tile = lot.tile("a.png" if "driver" in profile else "a.tif", **profile)
+    write_world_file(tile.with_suffix(".wld"), at())
+    write_aux(tile, "<SRS>EPSG:25832</SRS>", placed(at(east_px=east_px)))
+    assert lot.finding("format.world-file").status == status
+
+
+def test_an_aux_xml_alone_may_place_a_tile_and_declare_its_collar(lot):
+    pixels = scene()
+    pixels[:, :, :30] = 0
+    tile = lot.tile(pixels=pixels, crs=None, transform=None)
+    write_aux(tile, "<SRS>EPSG:25832</SRS>", placed(at()), by_band("NoDataValue", 0, 0, 0))
+    result = lot.check()
+    assert (result.verdict, result.tiles[0].valid_pixels) == ("accepted", 128 * 98)
+
+
+@pytest.mark.parametrize("text", ["<Metadata><MDI key='a'>1</MDI></Metadata>", "<GeoTransform>1"])
+def test_an_aux_xml_that_a_gis_takes_nothing_from_is_no_fault(lot, text):
+    write_aux(lot.tile(), text)
+    assert lot.check().verdict == "accepted"
+
+
+@pytest.mark.parametrize(
+    ("code", "failed"), [(25832, set()), (3044, set()), (23032, {"format.crs"})]
+)
+@pytest.mark.parametrize("side", ["prj", "aux"])
+def test_a_side_file_must_name_the_tiles_own_crs(lot, side, code, failed):
+    tile = lot.tile()
+    if side == "prj":
+        tile.with_suffix(".prj").write_text(esri(code))
+    else:
+        write_aux(tile, f"<SRS>{esri(code)}</SRS>")
+    assert failed_rules(lot.check()) == failed
+
+
+def test_the_side_files_of_a_png_must_name_one_crs(lot):
+    tile = lot.tile("a.png", driver="PNG")
+    write_aux(tile, "<SRS>EPSG:25832</SRS>", placed(at()))
+    tile.with_suffix(".prj").write_text(esri(25833))
+    assert "a.prj says EPSG:25833" in lot.finding("format.crs").message
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        ("+proj=utm +zone=33 +ellps=GRS80", "pass"),
+        ("+proj=utm +zone=33 +ellps=intl", "fail"),
+        ("Projection UTM\nZone 33", "warn"),
+    ],
+)
+def test_a_vague_prj_contradicts_only_by_what_it_says(lot, text, status):
+    lot.tile(crs="EPSG:3006").with_suffix(".prj").write_text(text)
+    assert lot.finding("format.crs").status == status
+
+
+def test_the_prj_of_a_shapefile_of_the_same_name_is_not_the_tiles(lot):
+    tile = lot.tile()
+    tile.with_suffix(".prj").write_text(esri(4326))
+    tile.with_suffix(".shp").touch()
+    assert lot.finding("format.crs").status == "pass"
+
+
+@pytest.mark.parametrize(
+    ("own", "side", "status"),
+    [(0, (0, 0, 0), "pass"), (0, (255, 255, 255), "fail"), (None, (0, 0, 255), "fail")],
+)
+def test_a_tile_has_one_nodata_value(lot, own, side, status):
+    write_aux(lot.tile(nodata=own), by_band("NoDataValue", *side))
+    assert lot.finding("nodata.declared").status == status
+
+
+@pytest.mark.parametrize("tag", ["ColorInterp", "Description"])
+def test_an_aux_xml_that_swaps_the_colours_is_followed_and_doubted(lot, tag):
+    write_aux(lot.tile(pixels=scene()), by_band(tag, "Blue", "Green", "Red"))
+    result = lot.check()
+    assert only(result, "format.bands").status == "review"
+    assert result.tiles[0].bands["red"].mean == pytest.approx(scene()[2].mean())
+
+
+@pytest.mark.parametrize("flags", [2, 0])
+def test_a_mask_file_counts_whether_it_is_for_all_bands_or_for_each(lot, flags):
+    write_mask_file(lot.tile(), with_hole(), flags)
+    assert lot.finding("nodata.inside").value == 100
+
+
+@pytest.mark.parametrize("profile", [{}, {"bigtiff": "yes"}, {"endianness": "big"}])
+@pytest.mark.parametrize(("outer", "status"), [(with_hole(), "pass"), (~with_hole(), "fail")])
+def test_a_mask_file_must_agree_with_the_mask_inside(lot, profile, outer, status):
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True):
+        tile = lot.tile(mask=with_hole(), **profile)
+    write_mask_file(tile, outer)
+    assert lot.finding("nodata.declared").status == status
