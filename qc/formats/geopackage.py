@@ -52,6 +52,8 @@ def _add_layer(path: Path, layer: Layer, crs_wkt: str | None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")
+            # Libraries may define a new code differently. The definition is then stored in full.
+            warnings.filterwarnings("ignore", "Passed SRS uses")
             frame.to_file(path, layer=layer.name, geometry_type=layer.geometry_type, VERSION="1.3")
     except (DataLayerError, DataSourceError) as error:
         if shutil.disk_usage(path.parent).free > _LEAST_FREE_BYTES:

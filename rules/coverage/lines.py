@@ -43,7 +43,7 @@ def empty_lines(lot: LotEvidence, most_width_px: float, holes_count: bool) -> Em
             if not all(tile.known_pixels for tile in tiles):
                 if _is_rim(slit, side):
                     found.beside_unread.append(slit)
-            elif _is_rim(slit, side) or _is_line(slit, coverage.pixel_span):
+            elif _is_rim(slit, side) or _is_line(slit):
                 found.certain.append(slit)
     return found
 
@@ -53,10 +53,10 @@ def closed(ground: shapely.Geometry, width: float) -> shapely.Geometry:
     return ground.buffer(width / 2, join_style="mitre").buffer(-width / 2, join_style="mitre")
 
 
-def _is_line(slit: shapely.Geometry, pixel_span: float) -> bool:
+def _is_line(slit: shapely.Geometry) -> bool:
     length = 2 * shapely.minimum_bounding_radius(slit)
     width = slit.area / length
-    return bool(length >= max(_LEAST_LENGTH_PX * pixel_span, _LEAST_LENGTH_IN_WIDTHS * width))
+    return bool(length >= _LEAST_LENGTH_IN_WIDTHS * width)
 
 
 def _is_rim(slit: shapely.Geometry, tile_side: float) -> bool:
@@ -88,16 +88,22 @@ class _Ground:
             return
         one = self._image(first, zone)
         other = self._image(second, zone)
-        between = closed(one | other, reach) - closed(one, reach) - closed(other, reach)
-        between = self._without_hairlines(between)
-        if between.is_empty:
+        if one.is_empty or other.is_empty:
             return
+        both = one | other
+        between = self._without_hairlines(closed(both, reach) - both)
+        if not any(map(self._is_long_enough, shapely.get_parts(between))):
+            return
+        between = self._without_hairlines(between - closed(one, reach) - closed(other, reach))
         for third in self._frames.query(between).tolist():
             if third not in (first, second):
                 between -= self._image(third, zone)
         for part in shapely.get_parts(self._without_hairlines(between)):
-            if not part.is_empty:
+            if self._is_long_enough(part):
                 yield part
+
+    def _is_long_enough(self, slit: shapely.Geometry) -> bool:
+        return bool(2 * shapely.minimum_bounding_radius(slit) >= _LEAST_LENGTH_PX * self._span)
 
     def _image(self, index: int, zone: shapely.Geometry) -> shapely.Geometry:
         return (self._frames.geometries[index] & zone) - self._voids[index]
@@ -108,11 +114,15 @@ class _Ground:
 
 
 def _edge_void(tile: TileEvidence, left_out: tuple[Patch, ...]) -> shapely.Geometry:
-    """The nodata and the undeclared collars at a tile's edge."""
+    """The nodata at a tile's edge. An undeclared collar is a fault of its own.
+
+    Only a JPEG file, which can declare nothing, has its collar for nodata.
+    """
     if not (tile.known_pixels and tile.footprint):
         return shapely.Polygon()
     voids = tile.known_pixels.voids
     patches = [patch for patch in voids.at_edge if patch not in left_out]
-    patches += [collar.patch for collar in voids.collars if collar.undeclared_pixels]
+    if tile.header.driver == "JPEG":
+        patches += [collar.patch for collar in voids.collars if collar.undeclared_pixels]
     outlines = [patch.outline for patch in patches]
     return tile.on_ground(shapely.union_all(outlines)) if outlines else shapely.Polygon()

@@ -5,6 +5,7 @@ import pytest
 import rasterio
 from rasterio.crs import CRS
 
+import qc
 from tests.builders import at, failed_rules, only, scene, write_raster, write_world_file
 
 
@@ -47,6 +48,14 @@ def test_a_tile_on_a_national_realisation_of_etrs89_is_in_its_own_crs(lot, code,
     result = lot.check(rules=rules, crs=f"EPSG:{code}", out=lot.out)
     assert result.verdict == "accepted"
     assert f"EPSG:{id} " in only(result, "format.crs").message
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_our_own_finnish_mosaic_is_in_its_own_crs(lot, orthoqc):
+    lot.tile(crs="EPSG:3067")
+    done = orthoqc("produce", lot.folder, "--res", 0.2, "--spec", "basic", "--out", lot.out)
+    assert done.exit_code == 0, done.output
+    assert only(qc.check(lot.out, crs="3067"), "format.crs").status == "pass"
 
 
 @pytest.mark.parametrize(

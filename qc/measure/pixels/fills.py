@@ -83,7 +83,8 @@ def find_near_fill(
 ) -> ChunkRegions[Surround] | None:
     """The flat areas that are one level off a value, among the `rest` of a chunk's pixels."""
     low, high = max(level - 1, 0), level + 1
-    if intensity.percent_within(low, high) * intensity.total < 100 * _LEAST_RUN:
+    total = intensity.total
+    if not total or intensity.percent_within(low, high) * total < 100 * _LEAST_RUN:
         return None
     flat = chunk.where_all_bands(low, high) & ~chunk.where_all_bands(level, level)
     if rest is not None:
