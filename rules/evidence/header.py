@@ -22,14 +22,36 @@ def apply(transform: Affine, x: float, y: float) -> tuple[float, float]:
     return a * x + b * y + c, d * x + e * y + f
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Crs:
-    """A horizontal coordinate reference system. Two are equal when their ids are."""
+    """A horizontal coordinate reference system. Two are equal when they mean the same."""
 
     id: str  # such as EPSG:25832, or a PROJ string where no authority has a code
-    name: str = field(compare=False)
-    wkt: str = field(compare=False, repr=False)
-    geographic: bool = field(compare=False)
+    name: str
+    wkt: str = field(repr=False)
+    geographic: bool
+    projection: str | None = None  # with ellipsoid and unit; without it, the id stands for it
+    datum: str | None = None  # one that is not known may be any on that ellipsoid
+    datum_assumed: bool = False  # the definition named none, so it is that of the likeliest code
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Crs):
+            return NotImplemented
+        same_datum = self.datum == other.datum or None in (self.datum, other.datum)
+        return same_datum and (self.projection or self.id) == (other.projection or other.id)
+
+    def __hash__(self) -> int:
+        return hash(self.projection or self.id)
+
+    def is_called(self, code: str) -> bool:
+        """Whether a code, as in a contract or in metadata, means this CRS."""
+        return code == self.id
+
+    def contradicts(self, other: "Crs") -> bool:
+        """Whether two accounts of one tile cannot both be true."""
+        if self.datum_assumed or other.datum_assumed:
+            return self.projection != other.projection
+        return self != other
 
     def __str__(self) -> str:
         return self.id if self.id.startswith("+") else f"{self.id} ({self.name})"
@@ -45,6 +67,14 @@ class WorldFile:
 
 
 @dataclass(frozen=True)
+class SideCrs:
+    """The CRS in a `.prj` or `.aux.xml` file beside a tile; None if it cannot be read."""
+
+    name: str
+    crs: Crs | None
+
+
+@dataclass(frozen=True)
 class Bands:
     """How the file's bands are read."""
 
@@ -57,6 +87,8 @@ class Bands:
     nir_tagged_alpha: bool = False
     unread: int = 0
     problem: str | None = None
+    inverted: bool = False  # a grey image in which 0 is white
+    doubt: str | None = None  # the file's labels disagree on what the bands hold
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -90,7 +122,7 @@ class Header:
     nodata: float | None
     has_mask: bool
     compression: str
-    lossy: bool
+    lossy: bool  # also where it only may be
     block_shape: tuple[int, int]
     one_strip: bool
     crs: Crs | None
@@ -100,6 +132,11 @@ class Header:
     metres_per_unit: tuple[float, float]
     pixel_is_point: bool = False
     ortho_type: int | None = None  # Geoforum's 1 to 4, where our own engine has noted it
+    loss_known: bool = True
+    side_crs: tuple[SideCrs, ...] = ()
+    aux_xml: WorldFile | None = None  # where that file places the tile
+    other_nodata: tuple[float, ...] = ()  # that the header or another band declares
+    masks_differ: bool = False  # the one inside the file, and a .msk file
 
     @property
     def transform(self) -> Affine | None:
