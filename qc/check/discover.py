@@ -33,7 +33,7 @@ def discover_lot(request: Request, run: Run) -> Lot:
     """The lot under the request's paths. A zip or a remote delivery is copied first."""
     folders = [Path(path) for path in request.paths if not is_packed(path)]
     packed = [str(path) for path in request.paths if is_packed(path)]
-    delivery = find_delivery(folders, run.out, request.inputs, _unpacked(packed, run))
+    delivery = find_delivery(folders, run.out, request, _unpacked(packed, run))
     if not delivery.files:
         where = ", ".join(map(str, request.paths))
         raise InputError(f"No tiles found in {where}. A tile ends in {', '.join(RASTER_SUFFIXES)}.")
@@ -52,7 +52,7 @@ def _unpacked(packed: Sequence[str], run: Run) -> list[Path]:
 
 
 def find_delivery(
-    paths: Sequence[Path], out: Path | None, inputs: Inputs, copies: Sequence[Path] = ()
+    paths: Sequence[Path], out: Path | None, request: Request, copies: Sequence[Path] = ()
 ) -> Delivery:
     """Find the files. The result folder is never searched, so it must not hold any of them."""
     if out and out.is_dir():
@@ -60,8 +60,9 @@ def find_delivery(
         inside_a_path = any(out.resolve().is_relative_to(path.resolve()) for path in paths)
         if holds_a_path or (inside_a_path and discover([out]).files):
             raise InputError(f"{out} holds part of the delivery; give --out a folder of its own.")
-    no_tiles = [path for _, path, _ in inputs.files()]
-    return discover([*paths, *copies], out, no_tiles)
+    no_tiles = [path for _, path, _ in request.inputs.files()]
+    delivery = discover([*paths, *copies], out, no_tiles)
+    return delivery.with_heights() if request.spec.terrain else delivery
 
 
 def open_tiles(files: Sequence[TileFile], inputs: Inputs, run: Run) -> list[Tile]:
@@ -95,7 +96,7 @@ def lot_of(delivery: Delivery, opened: Sequence[Tile], request: Request, run: Ru
     """Set side rasters apart, place the rest in their commonest CRS, and read their metadata."""
     terrain = request.spec.terrain
     tiles = []
-    passed_over = []
+    passed_over = [FileRecord(path=file.name, role=kind) for file, kind in delivery.others]
     for tile, role in zip(opened, side_roles(opened, terrain), strict=True):
         if role:
             passed_over.append(FileRecord(path=tile.file.name, role=role))

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from qc.formats.other_rasters import HEIGHT_WORDS, HEIGHTS, PICTURE
 from qc.lot import Tile
 from rules.messages import term
 
 # Words in a file's name.
-_HEIGHTS = {"dtm", "dem", "dsm", "dhm"}
 _PICTURES = {"preview", "thumb", "thumbnail", "quicklook", "overview", "logo", "index"}
-_NAMED_ASIDE = {*_HEIGHTS, *_PICTURES, "mask", "density"}
+_NAMED_ASIDE = {*HEIGHT_WORDS, *_PICTURES, "mask", "density"}
 _DENSITY_IMAGE = term("a point density image")
 
 
@@ -49,8 +49,8 @@ def _by_content(file: Tile) -> str | None:
         return None
     words = _words(file)
     grey = header.bands.layout == "pan"
-    if grey and (not header.bands.measurable or words & _HEIGHTS):
-        return term("a height model")
+    if grey and (not header.bands.measurable or words & HEIGHT_WORDS):
+        return HEIGHTS
     if _is_density_image(file):
         return _DENSITY_IMAGE
     if (grey or header.bands.palette) and "mask" in words:
@@ -64,7 +64,7 @@ def _as_picture(file: Tile, placed_suffixes: set[str]) -> str | None:
         return None
     unlike_the_tiles = file.file.path.suffix.lower() not in placed_suffixes
     if (header.driver in ("JPEG", "PNG") and unlike_the_tiles) or _words(file) & _PICTURES:
-        return term("a picture without georeferencing")
+        return PICTURE
     return None
 
 

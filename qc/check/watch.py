@@ -70,7 +70,7 @@ class Watcher:
         """Look once. Returns the new result, or None if nothing has changed."""
         now = self._clock()
         request = self._request
-        delivery = find_delivery([Path(path) for path in request.paths], self._out, request.inputs)
+        delivery = find_delivery([Path(path) for path in request.paths], self._out, request)
         self._seen = {file.name: self._look_at(file, now) for file in delivery.files}
         ready = self._ready(now)
         self.waiting = len(ready) < len(self._seen)

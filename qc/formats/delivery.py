@@ -2,12 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 from qc.formats import atomic
+from qc.formats.foreign import FOREIGN_FORMATS
+from qc.formats.other_rasters import HEIGHTS, TILE, kind_of
 from qc.formats.raster import starts_like_a_raster
 from qc.formats.vrt import vrt_sources
 from qc.formats.world_file import world_suffixes
@@ -20,6 +22,8 @@ RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".e
 _MARKER = ".orthoqc-no-tiles"
 _COMPANION_SUFFIXES = (".tab", ".json", ".vrt", ".prj", ".dbf", ".shx", ".cpg")
 
+Siblings = Callable[[Path], dict[str, Path]]  # `files_by_name`, which may be cached
+
 
 @dataclass(frozen=True)
 class TileFile:
@@ -31,6 +35,7 @@ class TileFile:
     prj: Path | None = None  # or a MapInfo .tab, which names a CRS too
     named: bool = False  # given by the user or a VRT, and so a tile whatever it holds
     missing: str | None = None
+    foreign: bool = False  # in a format that is not read as an image
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,14 @@ class Delivery:
     side_files: dict[str, list[Path]]
     searched: tuple[Path, ...]
     companions: tuple[Path, ...]  # the small files that describe the tiles
+    others: tuple[tuple[TileFile, str], ...] = ()  # rasters that are no tiles, and what they are
+
+    def with_heights(self) -> "Delivery":
+        """The delivery as a terrain model, whose tiles are heights in any format."""
+        heights = [file for file, kind in self.others if kind == HEIGHTS]
+        others = tuple((file, kind) for file, kind in self.others if kind != HEIGHTS)
+        files = sorted([*self.files, *heights], key=lambda file: file.name)
+        return replace(self, files=tuple(files), others=others)
 
     def side_file(self, input: str) -> Path | None:
         """The delivery's own file for an input, if it has exactly one."""
@@ -68,9 +81,9 @@ def discover(
         folders.append(path if path.is_dir() else path.parent)
         if path.is_dir():
             closed = {p.resolve() for p in (*aside, *filter(None, [out]))} - {path.resolve()}
-            real, others = path.resolve(), set(closed)
+            real, left = path.resolve(), set(closed)
             found += (
-                file for file in _walk(path, closed) if real / file.relative_to(path) not in others
+                file for file in _walk(path, closed) if real / file.relative_to(path) not in left
             )
         elif path.suffix.lower() == ".vrt":
             within = [own if own.is_dir() else own.parent for own in searched]
@@ -91,25 +104,19 @@ def discover(
         root = Path(os.path.commonpath(folders))
     except ValueError as error:
         raise InputError("Give one or more files or folders, all on one drive.") from error
-    rasters = [*named, *(path for path in found if path.suffix.lower() in RASTER_SUFFIXES)]
+    found = list(dict.fromkeys(found))
+    side_files = _side_files(found)
     siblings = cache(files_by_name)
+    kinds = _raster_kinds([*named, *found], side_files, siblings) | dict.fromkeys(named, TILE)
 
-    def beside(path: Path, suffixes: Sequence[str]) -> Path | None:
-        names = (f"{path.stem}{suffix}".lower() for suffix in suffixes)
-        return next(filter(None, map(siblings(path.parent).get, names)), None)
-
-    files = [
-        TileFile(
-            path=path,
-            name=name_in(root, path),
-            world_file=beside(path, world_suffixes(path)),
-            prj=beside(path, [".prj", ".tab"]),
-            named=path in named,
-            missing=named.get(path),
-        )
-        for path in dict.fromkeys(rasters)
-    ]
-    side_files = _side_files(list(dict.fromkeys(found)))
+    files = []
+    others = []
+    for path, kind in kinds.items():
+        file = tile_file(root, path, path in named, siblings)
+        if kind == TILE:
+            files.append(replace(file, missing=named.get(path)))
+        else:
+            others.append((file, kind))
     companions = {path for file in files for path in (file.world_file, file.prj) if path}
     companions.update(path for path in found if path.suffix.lower() in _COMPANION_SUFFIXES)
     companions.update(
@@ -121,7 +128,42 @@ def discover(
     companions.update(path for own in side_files.values() for path in own)
     _refuse_stray_links(sorted(companions), files, root)
     files.sort(key=lambda file: file.name)
-    return Delivery(root, tuple(files), side_files, searched, tuple(sorted(companions)))
+    return Delivery(
+        root, tuple(files), side_files, searched, tuple(sorted(companions)), tuple(others)
+    )
+
+
+def _raster_kinds(
+    found: Sequence[Path], side_files: dict[str, list[Path]], siblings: Siblings
+) -> dict[Path, str]:
+    """The rasters among some files: each as a `TILE`, or with what it is instead."""
+    inputs = {path for own in side_files.values() for path in own}
+    all_names = {path.name.lower() for path in found}
+    kinds = {}
+    for path in found:
+        if path.suffix.lower() in RASTER_SUFFIXES:
+            kinds[path] = TILE
+        elif path not in inputs and (kind := kind_of(path, siblings, all_names)):
+            kinds[path] = kind
+    return kinds
+
+
+def tile_file(root: Path, path: Path, named: bool, siblings: Siblings | None = None) -> TileFile:
+    """A raster, with the files beside it that place it."""
+    in_folder = (siblings or files_by_name)(path.parent)
+
+    def beside(suffixes: Sequence[str]) -> Path | None:
+        names = (f"{path.stem}{suffix}".lower() for suffix in suffixes)
+        return next(filter(None, map(in_folder.get, names)), None)
+
+    return TileFile(
+        path=path,
+        name=name_in(root, path),
+        world_file=beside(world_suffixes(path)),
+        prj=beside([".prj", ".tab"]),
+        named=named,
+        foreign=path.suffix.lower() in FOREIGN_FORMATS,
+    )
 
 
 def _side_files(found: Sequence[Path]) -> dict[str, list[Path]]:

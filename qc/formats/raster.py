@@ -15,6 +15,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
+from qc.formats.foreign import why_unread
 from rules.evidence.tile import ReadFailure
 from rules.messages import say, sentences
 
@@ -202,6 +203,8 @@ def _driver_of(path: Path) -> str:
             return driver
     if path.suffix.lower() in _PROPRIETARY:
         return _PROPRIETARY[path.suffix.lower()][1]
+    if foreign := why_unread(path, start):
+        raise UnreadableError(foreign, damaged=False)
     if not start:
         raise UnreadableError(say("raster.empty", "The file cannot be opened: it is empty."))
     raise UnreadableError(
