@@ -20,9 +20,12 @@ class Frame:
 
     camera: Camera
     position: tuple[float, float, float]
-    to_camera: Matrix  # from world offsets; a rotation, unless the pose came in another CRS
+    to_camera: Matrix  # from world offsets; a rotation, unless the CRS needs a scale too
     curvature: bool = False
     refraction: bool = False
+    # In a stretched CRS: ground metres per map metre, and the `bend` of its `LocalGround`.
+    stretch: float = 1.0
+    bend: Matrix | None = None
 
     @cached_property
     def _reach(self) -> float:
@@ -44,16 +47,20 @@ class Frame:
     def normalised(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> lens.Pair:
         """Ideal image coordinates of ground points; NaN behind the camera or past the lens."""
         dx, dy, dz = (np.subtract(v, at) for v, at in zip((x, y, z), self.position, strict=True))
+        if self.bend is not None:
+            east, north = (a * dx * dx + b * dx * dy + c * dy * dy for a, b, c in self.bend)
+            dx, dy = dx + east, dy + north
+        squared = self.stretch**2
         if self.refraction:
             # Air bends a ray outwards by K tan(angle), with K from the ARDC model atmosphere.
             up, ground = self.position[2] / 1000, np.divide(z, 1000)
             k = 2410e-6 * (
                 up / (up**2 - 6 * up + 250) - ground**2 / (ground**2 - 6 * ground + 250) / up
             )
-            spread = 1 + k * (1 + (dx * dx + dy * dy) / np.maximum(dz * dz, 1e-6))
+            spread = 1 + k * (1 + squared * (dx * dx + dy * dy) / np.maximum(dz * dz, 1e-6))
             dx, dy = dx * spread, dy * spread
         if self.curvature:
-            dz = dz - (dx * dx + dy * dy) / (2 * _EARTH_RADIUS_M)
+            dz = dz - squared * (dx * dx + dy * dy) / (2 * _EARTH_RADIUS_M)
         u, v, w = (row[0] * dx + row[1] * dy + row[2] * dz for row in self.to_camera)
         scale = 1 / np.where(w < -1e-6, w, np.nan)
         across, down = -u * scale, v * scale

@@ -46,11 +46,18 @@ class Sampler:
     ) -> None:
         self.source, self._res, self._interpolation = source, res, interpolation
         # Block means alias too, so the last factor of two or more is left to a Gaussian.
-        spare = res / source.gsd_m / (1 if rough else 2)
+        spare = res / source.pixel_span / (1 if rough else 2)
         exact = interpolation == "nearest" or spare < 2
         reduction = 1 if exact else min(1 << int(math.log2(spare)), 256)
         self._reader = ImageReader(
-            source.path, source.header, source.nodata, reduction, scratch, rough, alone
+            source.path,
+            source.header,
+            source.nodata,
+            reduction,
+            scratch,
+            rough,
+            alone,
+            source.collar,
         )
         self._heights: Heights | None = None
         self._lock = threading.Lock()
@@ -71,7 +78,7 @@ class Sampler:
             if self._heights is None and self.source.terrain:
                 footprint = self.source.footprint
                 bounds = footprint.envelope.buffer(footprint.envelope.length / 100).bounds
-                self._heights = self.source.terrain.patch(bounds, self._res)
+                self._heights = self.source.terrain.patch(bounds, self._res * self.source.stretch)
             return self._heights
 
     def locate(self, x: Coordinates, y: Coordinates) -> Coordinates:
@@ -86,7 +93,7 @@ class Sampler:
         The nodes start as close as the terrain's cells, and close in until the error is small.
         """
         heights, step = self.heights(), _LARGEST_STEP
-        while heights and step > 1 and step * grid.res > heights.cell_m:
+        while heights and step > 1 and step * grid.res * self.source.stretch > heights.cell_m:
             step //= 2
         while True:
             nodes = self.locate(*grid.nodes(step))

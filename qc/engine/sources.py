@@ -10,9 +10,12 @@ import numpy as np
 import shapely
 from rasterio.features import shapes
 
+from qc.engine.collars import find_collar
 from qc.engine.frame import Frame
 from qc.engine.grid import Bounds, Coordinates, Grid
+from qc.engine.stretch import stretch_at
 from qc.engine.terrain import Heights, Terrain
+from qc.formats.collar import Collar
 from qc.formats.crs import transformer
 from qc.formats.image_reader import ImageReader, all_valid
 from qc.formats.vectors import reproject
@@ -38,6 +41,13 @@ class Source:
     time: datetime | None = None
     void_percent: float = 0.0
     off_terrain_percent: float = 0.0
+    stretch: float = 1.0  # ground metres per metre of the CRS
+    collar: Collar | None = None
+
+    @property
+    def pixel_span(self) -> float:
+        """The side of a pixel on the map, which in a stretched CRS is not that on the ground."""
+        return self.gsd_m / self.stretch
 
     @property
     def nadir(self) -> tuple[float, float]:
@@ -61,7 +71,8 @@ class Source:
 
     def view(self, x: Coordinates, y: Coordinates) -> tuple[Coordinates, Coordinates]:
         """Tangents of the viewing direction, eastwards and northwards."""
-        (east, north), height = self.nadir, self.height_m
+        east, north = self.nadir
+        height = self.height_m / self.frame.stretch if self.frame else self.height_m
         return (x - east) / height, (y - north) / height
 
     def locate(
@@ -137,9 +148,20 @@ def place_frame(
     drop = (frame.position[2] - ground) / np.maximum(-rays[:, 2:], 1e-3)
     level = shapely.multipoints(frame.position[:2] + rays[:, :2] * drop).convex_hull
     off = 100 * (level - terrain.extent).area / level.area if level.area else 0.0
-    filled = heights.filled_percent
     return Source(
-        id, path, header, terrain.crs, outline, gsd, frame, terrain, ground, time, filled, off
+        id=id,
+        path=path,
+        header=header,
+        crs=terrain.crs,
+        footprint=outline,
+        gsd_m=gsd,
+        frame=frame,
+        terrain=terrain,
+        ground_m=ground,
+        time=time,
+        void_percent=heights.filled_percent,
+        off_terrain_percent=off,
+        stretch=frame.stretch,
     )
 
 
@@ -157,11 +179,18 @@ def place_ortho(path: Path, header: Header, crs: Crs | None, outlined: bool = Tr
     outline = shapely.Polygon([apply(t, *corner) for corner in header.corners])
     id = path.stem[:-6] if path.stem.lower().endswith("_ortho") else path.stem
     source = Source(id, path, header, crs, outline, min(header.pixel_size_m or (1,)))
+    collar = None
+    stretch = 1.0
     if outlined:
+        stretch = _stretch_of(header, crs, outline)
         reduction = 1 << max(0, math.ceil(math.log2(max(header.width, header.height) / 1000)))
         reader = ImageReader(path, header, source.nodata, reduction, rough=True)
-        valid = all_valid(*reader.read(0, 0, reader.width, reader.height))
+        pixels, shown = reader.read(0, 0, reader.width, reader.height)
         reader.close()
+        valid = all_valid(pixels, shown)
+        collar = find_collar(path, header, source.nodata, pixels, valid)
+        if collar:
+            valid = valid & ~collar.in_overview(pixels, generous=False)
         sx, sy = header.width / reader.width, header.height / reader.height
         coarse = type(t)(t.a * sx, t.b * sy, t.c, t.d * sx, t.e * sy, t.f)
         parts = [shapely.geometry.shape(p) for p, _ in shapes(valid, valid > 0, transform=coarse)]
@@ -169,4 +198,12 @@ def place_ortho(path: Path, header: Header, crs: Crs | None, outlined: bool = Tr
         outline = shapely.union_all([shapely.Polygon(p.exterior) for p in parts]).simplify(cell)
     if crs and header.crs and crs != header.crs:
         outline = reproject(outline.segmentize(max(outline.length / 50, 1e-9)), header.crs, crs)
-    return Source(id, path, header, crs, outline, source.gsd_m)
+    return Source(id, path, header, crs, outline, source.gsd_m, stretch=stretch, collar=collar)
+
+
+def _stretch_of(header: Header, crs: Crs | None, outline: shapely.Geometry) -> float:
+    """In its own CRS, an orthophoto's `pixel_span` must come out as exactly its own pixel."""
+    x, y = outline.centroid.coords[0]
+    if crs and header.crs and crs != header.crs:
+        return stretch_at(crs, *transformer(header.crs, crs).transform(x, y))
+    return min(header.metres_per_unit)

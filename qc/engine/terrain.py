@@ -1,26 +1,23 @@
 """A terrain model in one file or many, in any CRS."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import cv2
 import numpy as np
-import rasterio
 import shapely
 from affine import Affine
 from numpy.typing import NDArray
 from rasterio.fill import fillnodata
 from rasterio.warp import Resampling, reproject
-from rasterio.windows import from_bounds
+from rasterio.windows import Window, from_bounds
 
 from qc.engine.grid import Bounds, Coordinates
 from qc.formats import vectors
 from qc.formats.crs import metres_per_unit, transformer
-from qc.formats.delivery import discover
-from qc.formats.header import read_header
-from qc.formats.raster import UnreadableError, open_raster
+from qc.formats.terrain_files import TerrainFile, find_terrain_files
 from rules.errors import InputError
 from rules.evidence.header import Crs, apply
 
@@ -96,39 +93,34 @@ class Terrain:
     """The files of a terrain model. `crs` is the one that heights are asked for in."""
 
     path: Path
-    files: tuple[tuple[Path, Affine, shapely.Polygon], ...]
+    files: tuple[TerrainFile, ...]
     own_crs: Crs
     crs: Crs
 
     @classmethod
     def open(cls, path: Path, crs: Crs | None = None) -> "Terrain":
         """A file, a VRT or a folder of tiles. Without `crs`, the model's own is used."""
-        files, systems = [], set()
-        for file in discover([path.absolute()]).files:
-            if "density" in file.name.lower() and not file.named:
-                continue
-            try:
-                header = read_header(file)
-            except UnreadableError as error:
-                raise InputError(f"{file.path}: {error.failure.reason}") from error
-            if header.bands.layout != "pan" and not file.named:
-                continue
-            if (t := header.transform) is None or header.bands.layout != "pan":
-                raise InputError(f"{file.path} is not a georeferenced single band of heights.")
-            frame = shapely.Polygon([apply(t, *corner) for corner in header.corners])
-            files.append((file.path, t, frame))
-            systems.add(header.crs)
+        files = sorted(find_terrain_files(path), key=lambda file: file.is_plain_grid)
         if not files:
-            raise InputError(f"{path} holds no terrain model (a GeoTIFF with one band).")
+            raise InputError(
+                f"{path} holds no terrain model: one band of heights in a GeoTIFF, "
+                "an ESRI ASCII grid (.asc), an XYZ grid (.xyz) or an ERDAS file (.img)."
+            )
+        # A folder of text grids often has a .prj for only one of them.
+        systems = {file.crs for file in files if file.crs or not file.is_plain_grid} or {None}
         if len(systems) > 1:
             raise InputError(f"The terrain tiles in {path} are in different CRSs.")
         if (own := systems.pop() or crs) is None:
             raise InputError(f"{path} declares no CRS; give it with --crs.")
-        return cls(path, tuple(files), own, crs or own)
+        return cls(path, tuple(_with_shared_unit(files, path)), own, crs or own)
+
+    @cached_property
+    def _outlines(self) -> list[shapely.Polygon]:
+        return [file.outline for file in self.files]
 
     @cached_property
     def _own_extent(self) -> shapely.Geometry:
-        return shapely.union_all([frame for _, _, frame in self.files])
+        return shapely.union_all(self._outlines)
 
     @cached_property
     def extent(self) -> shapely.Geometry:
@@ -139,7 +131,7 @@ class Terrain:
     @cached_property
     def cell_m(self) -> float:
         """The spacing of the heights."""
-        t = self.files[0][1]
+        t = self.files[0].transform
         east, north = metres_per_unit(self.own_crs, t.c, t.f)
         return min(math.hypot(t.a, t.d) * east, math.hypot(t.b, t.e) * north)
 
@@ -147,7 +139,7 @@ class Terrain:
         """The heights under some bounds: the model's own cells, or means of groups of them."""
         box = shapely.box(*bounds)
         wanted = vectors.reproject(box.segmentize(box.length / 40), self.crs, self.own_crs)
-        factor, first = max(1, int(least_cell_m / self.cell_m)), self.files[0][1]
+        factor, first = max(1, int(least_cell_m / self.cell_m)), self.files[0].transform
         dx, dy = factor * math.hypot(first.a, first.d), factor * math.hypot(first.b, first.e)
         near = shapely.box(*self._own_extent.bounds) & wanted.envelope
         west, south, east, north = (first.c, first.f) * 2 if near.is_empty else near.bounds
@@ -162,17 +154,18 @@ class Terrain:
         frame = shapely.box(
             transform.c, transform.f - height * dy, transform.c + width * dx, transform.f
         )
-        for path, own, outline in self.files:
+        # Where they overlap, a GeoTIFF counts and not its copy as text.
+        outlined = zip(self.files, self._outlines, strict=True)
+        for file, outline in sorted(outlined, key=lambda pair: not pair[0].is_plain_grid):
             if not near.is_empty and (frame & outline).area > 0:
-                self._paste(path, own, (frame & outline).bounds, values, inside, transform, factor)
+                self._paste(file, (frame & outline).bounds, values, inside, transform, factor)
         known, filled = _fill_voids(values, inside)
         pair = None if self.crs == self.own_crs else (self.crs, self.own_crs)
         return Heights(values, known, transform, pair, factor * self.cell_m, filled)
 
     def _paste(
         self,
-        path: Path,
-        own: Affine,
+        file: TerrainFile,
         bounds: Bounds,
         values: NDArray[np.float32],
         inside: NDArray[np.bool_],
@@ -185,26 +178,14 @@ class Terrain:
         )
         part = np.full_like(values[rows, columns], np.nan)
         origin = apply(transform, columns.start, rows.start)
-        try:
-            with open_raster(path) as dataset:
-                corners = [apply(~own, x, y) for x in bounds[::2] for y in bounds[1::2]]
-                low = np.maximum(np.floor(np.min(corners, axis=0)) - 1, 0).astype(int)
-                high = np.minimum(np.ceil(np.max(corners, axis=0)) + 1, dataset.shape[::-1]).astype(
-                    int
-                )
-                size = high - low
-                # Thinned reading keeps memory in step with the patch, not with the model.
-                shape = np.maximum(size // max(factor // 2, 1), 1)
-                source = dataset.read(
-                    1,
-                    window=rasterio.windows.Window(*low, *size),
-                    out_shape=tuple(shape[::-1]),
-                    out_dtype="float32",
-                    masked=True,
-                ).filled(np.nan)
-                source = source * dataset.scales[0] + dataset.offsets[0]
-        except UnreadableError as error:
-            raise InputError(f"{path}: {error.failure.reason}") from error
+        own = file.transform
+        corners = [apply(~own, x, y) for x in bounds[::2] for y in bounds[1::2]]
+        low = np.maximum(np.floor(np.min(corners, axis=0)) - 1, 0).astype(int)
+        high = np.minimum(np.ceil(np.max(corners, axis=0)) + 1, (file.width, file.height))
+        size = high.astype(int) - low
+        # Thinned reading keeps memory in step with the patch, not with the model.
+        shape = np.maximum(size // max(factor // 2, 1), 1)
+        source = file.read(Window(*low, *size), (shape[1], shape[0]))
         source[~((source > _LOWEST_M) & (source < _HIGHEST_M))] = np.nan
         (sx, sy), (x, y) = size / shape, apply(own, *low)
         reproject(
@@ -220,6 +201,21 @@ class Terrain:
         )
         np.copyto(values[rows, columns], part, where=np.isfinite(part))
         inside[rows, columns] = True
+
+
+def _with_shared_unit(files: list[TerrainFile], path: Path) -> list[TerrainFile]:
+    """A grid without a CRS takes that of the others, and so the unit of their heights too."""
+    units = {file.unit_m for file in files if file.unit_m}
+    if units <= {1} or all(file.unit_m for file in files):
+        return files
+    if len(units) > 1 or any(file.crs and not file.unit_m for file in files):
+        silent = next(file.path.name for file in files if not file.unit_m)
+        raise InputError(
+            f"Some terrain tiles in {path} have heights that are not in metres, "
+            f"and {silent} states no unit. Give all of them a vertical CRS or a band unit."
+        )
+    [unit_m] = units
+    return [replace(file, unit_m=unit_m) for file in files]
 
 
 def _fill_voids(

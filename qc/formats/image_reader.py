@@ -13,6 +13,7 @@ from rasterio.enums import Resampling
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
+from qc.formats.collar import Collar
 from qc.formats.pixels import Mask, Pixels, as_mask, halved, read_bands
 from qc.formats.raster import UnreadableError, open_raster, raster_options, read_window
 from rules.errors import InputError
@@ -28,7 +29,7 @@ class ImageReader:
     A JPEG or a striped file cannot be read in windows cheaply. It is decoded once, at first use:
     into memory if it is small or the only one in use (`alone`), and else into an uncompressed file
     in `scratch`. With `rough`, a reduced image may come from the file's overviews, which can be
-    off by a fraction of their pixel.
+    off by a fraction of their pixel. A `collar` is not valid.
     """
 
     def __init__(
@@ -40,14 +41,16 @@ class ImageReader:
         scratch: Path | None = None,
         rough: bool = False,
         alone: bool = False,
+        collar: Collar | None = None,
     ) -> None:
         self._path, self._header, self._nodata = path, header, nodata
         self._scratch, self._rough = scratch, rough
+        self._collar = collar
         self._budget = _ALONE_BYTES if alone else _IN_MEMORY_BYTES
         self.reduction = reduction
         self.width, self.height = -(-header.width // reduction), -(-header.height // reduction)
         self._count = len(header.bands.names)
-        self._maskable = nodata is not None or header.has_mask or bool(header.bands.alpha)
+        self._maskable = nodata is not None or bool(header.has_mask or header.bands.alpha or collar)
         self._lock = threading.Lock()
         self._idle: list[DatasetReader] = []
         self._ready = False
@@ -122,12 +125,36 @@ class ImageReader:
         self, dataset: DatasetReader, left: int, top: int, right: int, bottom: int
     ) -> tuple[Pixels, Mask | None]:
         step, header = self.reduction, self._header
-        rows = top * step, min(bottom * step, header.height)
-        window = Window.from_slices(rows, (left * step, min(right * step, header.width)))
-        pixels, valid = self._with_validity(*read_bands(dataset, header, window))
+        rows = range(top * step, min(bottom * step, header.height))
+        columns = range(left * step, min(right * step, header.width))
+        pixels, valid = self._without_collar(dataset, rows, columns)
         if valid is not None and step > 1:
             valid = as_mask(halved(valid, step) == 255)
         return np.atleast_3d(halved(pixels, step)), valid
+
+    def _without_collar(
+        self, dataset: DatasetReader, rows: range, columns: range
+    ) -> tuple[Pixels, Mask | None]:
+        collar = self._collar
+        if collar is None:
+            return self._as_stored(dataset, rows, columns)
+        wide_rows = _widened(rows, collar.margin, self._header.height)
+        wide_columns = _widened(columns, collar.margin, self._header.width)
+        if not collar.reaches(wide_rows, wide_columns):
+            return self._as_stored(dataset, rows, columns)
+        pixels, valid = self._as_stored(dataset, wide_rows, wide_columns)
+        hidden = collar.in_window(pixels, wide_rows.start, wide_columns.start)
+        top = rows.start - wide_rows.start
+        left = columns.start - wide_columns.start
+        box = np.s_[top : top + len(rows), left : left + len(columns)]
+        valid = all_valid(pixels, valid)[box] & ~hidden[box]
+        return pixels[box], None if valid.all() else valid
+
+    def _as_stored(
+        self, dataset: DatasetReader, rows: range, columns: range
+    ) -> tuple[Pixels, Mask | None]:
+        window = Window(columns.start, rows.start, len(columns), len(rows))
+        return self._with_validity(*read_bands(dataset, self._header, window))
 
     def _with_validity(
         self, bands: list[Pixels], hidden: Mask | None
@@ -168,7 +195,10 @@ class ImageReader:
         with open_raster(self._path) as dataset:
             options = {"out_shape": (dataset.count, self.height, self.width), "resampling": method}
             whole = Window(0, 0, header.width, header.height)
-            return self._with_validity(*read_bands(dataset, header, whole, **options))
+            pixels, valid = self._with_validity(*read_bands(dataset, header, whole, **options))
+        if self._collar:
+            valid = all_valid(pixels, valid) & ~self._collar.in_overview(pixels, generous=True)
+        return pixels, valid
 
     def _write_spill(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -187,6 +217,10 @@ class ImageReader:
 def all_valid(pixels: Pixels, valid: Mask | None) -> Mask:
     """A validity mask, also where it was left out because every pixel is valid."""
     return np.full(pixels.shape[:2], 255, np.uint8) if valid is None else valid
+
+
+def _widened(span: range, margin: int, size: int) -> range:
+    return range(max(span.start - margin, 0), min(span.stop + margin, size))
 
 
 def _interleaved(bands: list[Pixels]) -> Pixels:

@@ -98,7 +98,7 @@ def tile_identity(tile: TileEvidence) -> object:
 
 def source_identity(source: Source) -> object:
     """All that a picture of a frame or of a reference depends on."""
-    terrain = [path for path, *_ in source.terrain.files] if source.terrain else []
+    terrain = [file.path for file in source.terrain.files] if source.terrain else []
     stamps = [stamp_of(path) for path in (source.path, *sidecars_of(source.path), *terrain)]
     frame = source.frame
     pose = frame and (frame.camera, frame.position, frame.to_camera.tolist())

@@ -33,7 +33,7 @@ def geometry_files(geometry: FlightGeometry, sources: Sequence[Source]) -> list[
     """The camera, orientation and terrain files."""
     files = [path for path in (geometry.camera, geometry.orientation) if path]
     if terrain := sources[0].terrain:
-        files += [path for path, _, _ in terrain.files]
+        files += [file.path for file in terrain.files]
     return files
 
 

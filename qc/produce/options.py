@@ -66,7 +66,7 @@ class MosaicOptions:
 
 def resolution_for(flight: Flight, res: float | None) -> float:
     """The pixel size, unless it would give an absurdly large or small image."""
-    gsd = median(source.gsd_m for source in flight.sources)
+    gsd = median(source.pixel_span for source in flight.sources)
     if res is None:
         if flight.sources[0].frame:
             raise InputError(f"Give the pixel size with --res. The frames have {number(gsd)} m.")

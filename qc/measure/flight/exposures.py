@@ -59,7 +59,7 @@ def _with_scale(
     along_px, across_px = _sides_px(frame, heading)
 
     to_the_right = (heading[1], -heading[0])
-    offsets = np.delete(centres - exposure.centre, index, axis=0)
+    offsets = np.delete(centres - exposure.centre, index, axis=0) * frame.stretch
     ahead = offsets @ heading / (along_px * gsd_m)
     aside = offsets @ to_the_right / (across_px * gsd_m)
     in_strip = np.abs(aside) < _SAME_STRIP
@@ -76,7 +76,7 @@ def _with_scale(
 def _sides_px(frame: Frame, heading: np.ndarray) -> tuple[int, int]:
     """A frame's size along the strip and across it."""
     width, height = frame.size
-    if abs(frame.to_camera[0, :2] @ heading) > _COSINE_45:
+    if abs(frame.to_camera[0, :2] @ heading) > _COSINE_45 * frame.stretch:
         return width, height
     return height, width
 

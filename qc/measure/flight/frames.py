@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import shapely
@@ -14,9 +15,10 @@ import shapely
 from qc.engine.frame import Frame
 from qc.engine.lens import folds_inside
 from qc.engine.sources import Source, place_frame, place_ortho, view_bounds
+from qc.engine.stretch import is_stretched, local_ground, stretch_at, unit_of
 from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
-from qc.formats.crs import metres_per_unit, parse_crs, transformer
+from qc.formats.crs import parse_crs, transformer
 from qc.formats.delivery import TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.orientation import AngleUnit, Orientation, Pose, frame_key, read_orientation
@@ -164,7 +166,8 @@ def load_flight(images: Sequence[Image], geometry: FlightGeometry, workers: Work
     refuse(problems)
     sources = tuple(source for source in placed if source)
     crs_note = f"The CRS is {terrain.crs}, from {_crs_origin(stated, orientation)}."
-    return Flight(sources, terrain.crs, (*orientation.notes, crs_note, *_terrain_notes(sources)))
+    notes = [crs_note, *_stretch_notes(sources), *_unit_notes(terrain), *_terrain_notes(sources)]
+    return Flight(sources, terrain.crs, (*orientation.notes, *notes))
 
 
 def _crs_origin(stated: Crs | None, orientation: Orientation) -> str:
@@ -175,9 +178,19 @@ def _crs_origin(stated: Crs | None, orientation: Orientation) -> str:
     return "the terrain model"
 
 
+def _is_in_metres(crs: Crs) -> bool:
+    return not crs.geographic and abs(unit_of(crs) - 1) <= _UNIT_TOLERANCE
+
+
 def _refuse_other_units(crs: Crs) -> None:
-    if crs.geographic or abs(metres_per_unit(crs, 0, 0)[0] - 1) > _UNIT_TOLERANCE:
+    if not _is_in_metres(crs):
         raise InputError(f"Production needs a CRS in metres, not {crs}; give one with --crs.")
+
+
+def _refuse_pose_units(crs: Crs) -> None:
+    """Beside feet or degrees, nothing tells the unit of the cameras' heights."""
+    if not _is_in_metres(crs):
+        raise InputError(f"its orientation must be in a CRS in metres, and not in {crs}.")
 
 
 def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Workers) -> Flight:
@@ -193,7 +206,9 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
     notes = ["The images are taken as ready orthophotos, since no camera is given."]
     if any(source.nodata == 0 and source.header.nodata is None for source in sources):
         notes.append("In orthophotos that declare no nodata, 0 in all bands is taken for it.")
-    return Flight(sources, crs, tuple(notes))
+    if collared := [source.id for source in sources if source.collar]:
+        notes.append(f"A collar or its compression fringe is left out of {listed(collared)}.")
+    return Flight(sources, crs, (*notes, *_stretch_notes(sources)))
 
 
 def with_poses(images: Sequence[Image], geometry: FlightGeometry) -> list[Image]:
@@ -262,9 +277,24 @@ def frame_in(crs: Crs | None, pose: Pose, camera: Camera, pose_crs: Crs | None) 
     """A frame in our CRS. The turn and scale between two CRSs are taken at the camera."""
     x, y, z = pose.position
     to_camera = pose.rotation.T
-    if not crs or not pose_crs or pose_crs == crs:
+    if not crs:
         return Frame(camera, (x, y, z), to_camera)
-    _refuse_other_units(pose_crs)
+    pose_crs = pose_crs or crs
+    _refuse_pose_units(pose_crs)
+    east, north = (x, y) if pose_crs == crs else transformer(pose_crs, crs).transform(x, y)
+    if not crs.geographic and (is_stretched(pose_crs, x, y) or is_stretched(crs, east, north)):
+        ground = local_ground(crs, east, north, axes=pose_crs)
+        to_ground = np.eye(3)
+        to_ground[:2, :2] = ground.linear
+        return Frame(
+            camera,
+            (east, north, z),
+            to_camera @ to_ground,
+            stretch=stretch_at(crs, east, north),
+            bend=ground.bend,
+        )
+    if pose_crs == crs:
+        return Frame(camera, (x, y, z), to_camera)
     # The camera, a point east of it and a point north of it.
     eastings, northings = transformer(pose_crs, crs).transform(
         [x, x + _BASELINE_M, x], [y, y, y + _BASELINE_M]
@@ -286,6 +316,28 @@ def _missed(images: Sequence[_PosedImage], terrain: Terrain) -> str:
         f" The frames span {extent_text(tuple(shapely.total_bounds(views)))},"
         f" and the model {extent_text(terrain.extent.bounds)}. {cause}"
     )
+
+
+def _stretch_notes(sources: Sequence[Source]) -> list[str]:
+    stretch = median(source.stretch for source in sources)
+    if stretch == 1:
+        return []
+    return [
+        f"A metre of the CRS is {stretch:.3f} m on the ground here, which is allowed for. "
+        "--res and --tile-size are in the CRS's own metres."
+    ]
+
+
+def _unit_notes(terrain: Terrain) -> list[str]:
+    units = {file.unit_m for file in terrain.files}
+    if others := sorted(f"{unit_m:.4g} m" for unit_m in units if unit_m and unit_m != 1):
+        return [f"The terrain model's heights are in units of {listed(others)}, and are converted."]
+    if None in units and not (terrain.own_crs.geographic or _is_in_metres(terrain.own_crs)):
+        return [
+            "The terrain model states no unit for its heights. They are taken as metres, although "
+            "its CRS is not in metres; if they are feet, set the band's unit to ft."
+        ]
+    return []
 
 
 def _terrain_notes(sources: Sequence[Source]) -> list[str]:

@@ -67,8 +67,10 @@ def _height_error(point: CheckPoint, terrain: Terrain) -> HeightError | None:
 def declared_error(terrain: Terrain) -> float | None:
     """The worst vertical accuracy in the metadata of a Swedish terrain delivery, if all have it."""
     errors = []
-    for path, _, _ in terrain.files:
-        items = read_document(path.with_suffix(".json")).items
+    for file in terrain.files:
+        of_download = file.path.with_name(f"{file.path.stem}_ursprung.json")
+        of_order = file.path.with_suffix(".json")
+        items = read_document(of_download if of_download.exists() else of_order).items
         if not items:
             return None
         for item in items:

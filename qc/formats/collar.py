@@ -1,0 +1,119 @@
+"""The pixels of an orthophoto that are fill and no image, although its nodata does not say so."""
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from qc.formats.pixels import Mask, Pixels, as_mask
+
+FRINGE_PX = 16  # a JPEG block with halved colour, all of which rings if an edge crosses it
+_RINGING_LEVELS = 48  # of 255: beside the collar, ringing stays below this even at quality 30
+_BLEED_PX = 2  # the image's own outermost pixels, which take colour from the collar
+_EDGE_CELLS = 3  # how far the fill may reach beyond the cells that it fills wholly
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """Ground of one value, known by the cells of an overview that it fills."""
+
+    level: int
+    noise: int  # by which its pixels may differ from the level
+    frayed: bool  # compression has left a fringe along it
+    cells: NDArray[np.uint8]  # packed bits, row by row
+
+
+@dataclass(frozen=True, eq=False)
+class Collar:
+    """A pixel belongs to it if a short path of fill leads there from one of its cells.
+
+    So water and roofs of the same value are kept, and no window's result depends on another's.
+    """
+
+    fills: tuple[Fill, ...]
+    size: tuple[int, int]  # of the image: rows and columns
+    shape: tuple[int, int]  # of the overview
+    grey_level: int  # the image's values per level of an 8-bit image
+
+    @property
+    def _cell_px(self) -> int:
+        return math.ceil(max(np.divide(self.size, self.shape)))
+
+    @property
+    def margin(self) -> int:
+        """How far round a window the pixels bear on it."""
+        return _EDGE_CELLS * self._cell_px + 2 * FRINGE_PX + _BLEED_PX
+
+    def reaches(self, rows: range, columns: range) -> bool:
+        """Whether any of its cells lies in a window of the image."""
+        down, across = (
+            np.unique(self._cells_of(np.array(own), axis))
+            for axis, own in enumerate((rows, columns))
+        )
+        return any(self._at(fill, down, across).any() for fill in self.fills)
+
+    def in_window(self, pixels: Pixels, top: int, left: int) -> Mask:
+        """Its part of some full-size pixels. Within `margin` of a cut side, that is not exact."""
+        down = self._cells_of(top + np.arange(pixels.shape[0]), 0)
+        across = self._cells_of(left + np.arange(pixels.shape[1]), 1)
+        parts = (self._traced(fill, pixels, self._at(fill, down, across)) for fill in self.fills)
+        return reduce(np.bitwise_or, parts)
+
+    def in_overview(self, pixels: Pixels, generous: bool) -> Mask:
+        """Its part of the whole image at any size. If `generous`, with all that it may touch."""
+        if pixels.shape[:2] == self.size:
+            return self.in_window(pixels, 0, 0)
+        down, across = (
+            self._cells_of((np.arange(count) + 0.5) * self.size[axis] / count, axis)
+            for axis, count in enumerate(pixels.shape[:2])
+        )
+        reduction = self.size[0] / pixels.shape[0]
+        hidden = np.zeros(pixels.shape[:2], np.uint8)
+        for fill in self.fills:
+            reach_px = 2 * self._cell_px + (FRINGE_PX if fill.frayed else 0)
+            steps = math.ceil(reach_px / reduction) if generous else 0
+            hidden |= grown(self._at(fill, down, across), steps)
+        return hidden
+
+    def _cells_of(self, positions: Pixels, axis: int) -> NDArray[np.intp]:
+        return (positions * self.shape[axis] // self.size[axis]).astype(np.intp)
+
+    def _at(self, fill: Fill, down: NDArray[np.intp], across: NDArray[np.intp]) -> Mask:
+        rows = np.unpackbits(fill.cells[down[0] : down[-1] + 1], axis=1)
+        return (rows[:, across] * np.uint8(255))[down - down[0]]
+
+    def _traced(self, fill: Fill, pixels: Pixels, cells: Mask) -> Mask:
+        distance = distance_from(pixels, fill.level)
+        flat = as_mask(distance <= fill.noise)
+        hidden = _spread(cells & flat, flat, _EDGE_CELLS * self._cell_px)
+        if not fill.frayed:
+            return hidden
+        # Ringing grows with the edge's contrast, so beside dark water there is next to none.
+        contrast = grown(distance, FRINGE_PX)
+        ringing = distance <= np.minimum(contrast // 2, _RINGING_LEVELS * self.grey_level)
+        return grown(_spread(hidden, flat | as_mask(ringing), FRINGE_PX), _BLEED_PX)
+
+
+def distance_from(pixels: Pixels, level: int) -> Pixels:
+    """How far each pixel is from a grey level, in its farthest band."""
+    value = pixels.dtype.type(level)
+    bands = (np.maximum(band, value) - np.minimum(band, value) for band in cv2.split(pixels))
+    return reduce(np.maximum, bands)
+
+
+def grown(image: Pixels, steps: int) -> Pixels:
+    """The largest value within some steps of each pixel."""
+    return cv2.dilate(image, np.ones((2 * steps + 1,) * 2, np.uint8))
+
+
+def _spread(seeds: Mask, passable: Mask, steps: int) -> Mask:
+    reached = seeds
+    for _ in range(steps):
+        further = grown(reached, 1) & passable
+        if np.array_equal(further, reached):
+            break
+        reached = further
+    return reached
