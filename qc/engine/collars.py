@@ -1,31 +1,34 @@
 """Finding the collar of a ready orthophoto, and telling it from dark water and bright roofs."""
 
-from collections.abc import Iterator
+import math
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-from qc.formats.collar import FRINGE_PX, Collar, Fill, distance_from, grown
+from qc.engine.collar_shape import (
+    CORNER_SHARE,
+    CORNERS,
+    Cells,
+    areas_of,
+    hull_of,
+    is_cut,
+    joined_to,
+    rim_of,
+    solid,
+    widened,
+    without_roofs,
+)
+from qc.formats.collar import FRINGE_PX, Collar, Fill, distance_from, may_ring
 from qc.formats.image_reader import ImageReader
 from qc.formats.pixels import Mask, Pixels, as_mask
 from rules.evidence.header import Header
 
-Cells = NDArray[np.bool_]
-
 _OFF_LEVELS = 2  # by which a fill may miss black or white
 _OFF_LEVELS_LOSSY = 4
 _LOSSY_NOISE = 1  # within one flat area
-
-# A collar runs along the image's outside for a share of its shorter side; less will do in a corner.
-_EDGE_SHARE = 0.25
-_CORNER_SHARE = 0.1
-_LEAST_OUTSIDE_HULL = 0.8  # of its area. A bay or a snowfield reaches in between the image.
-_STRAIGHT_CELLS = 2.5  # how far a straight edge may stray
-_MOST_CORNERS = 12  # of a collar that reaches in between the image, as a sheet's border does
 
 # Clipped shadow and glare fade into the image. Beside a collar, the image begins at once.
 _NEAR_CELLS, _FAR_CELLS = 3, 12
@@ -47,6 +50,11 @@ class _Overview:
     reader: ImageReader
     lossy: bool
     grey_level: int
+
+    @property
+    def fringe_cells(self) -> int:
+        """How wide a fringe may be."""
+        return math.ceil(FRINGE_PX * self.valid.shape[0] / self.reader.height)
 
     def probe(self, row: int, column: int, reach_px: int) -> Pixels:
         """The image's own pixels round the middle of a cell."""
@@ -119,95 +127,80 @@ def _fringe_of_nodata(overview: _Overview, level: int) -> Fill | None:
     """Compression scatters values that are not quite nodata along the collar."""
     flat = distance_from(overview.pixels, level) == 0
     cells = np.zeros_like(flat)
-    for region, contact, in_corner in _regions(flat, _rim(flat.shape)):
-        if in_corner or contact >= _CORNER_SHARE:
-            cells |= region
+    for area in areas_of(flat, rim_of(flat)):
+        if area.in_corner or area.contact >= CORNER_SHARE:
+            cells |= area.cells
     if not (cells.any() and _is_frayed(overview, cells, level)):
         return None
-    return Fill(level, _LOSSY_NOISE, True, np.packbits(cells, axis=1))
+    return _frayed_fill(overview, cells, level)
 
 
 def _undeclared(overview: _Overview, extreme: int, slack: int, nodata: float | None) -> Fill | None:
     """A fill near black or near white that counts as image."""
     pixels = overview.pixels
-    outside = _beside_the_outside(overview.valid)
-    near = overview.valid & (distance_from(pixels, extreme) <= slack)
-    values = pixels[near & outside]
+    valid = overview.valid
+    rim = rim_of(valid)
+    outside = rim | widened(joined_to(rim, ~valid), 1)
+    values = pixels[valid & outside & (distance_from(pixels, extreme) <= slack)]
     values = values[values != nodata]
     if not values.size:
         return None
     level = int(np.bincount(values).argmax())
     noise = _LOSSY_NOISE if overview.lossy else 0
-    flat = overview.valid & (distance_from(pixels, level) <= noise)
+    flat = valid & (distance_from(pixels, level) <= noise)
 
     cells = np.zeros_like(flat)
     small_corners = np.zeros_like(flat)
-    for region, contact, in_corner in _regions(flat, outside):
-        if contact < (_CORNER_SHARE if in_corner else _EDGE_SHARE):
-            small_corners |= region & in_corner
-        elif (
-            _is_cut(region, overview.valid & ~flat)
-            and _is_abrupt(overview, region, level)
-            and _is_flat(overview, region, level, noise)
-        ):
-            cells |= region
+    for area in areas_of(flat, outside):
+        if area.is_long:
+            cells |= _collar_in(overview, area.cells, flat, level, noise)
+        elif area.in_corner:
+            small_corners |= area.cells
     if not cells.any():
         return None
-    frayed = _is_frayed(overview, cells, level)
-    return Fill(level, noise, frayed, np.packbits(cells | small_corners, axis=1))
+    if _is_frayed(overview, cells, level):
+        return _frayed_fill(overview, cells | small_corners, level)
+    return Fill(level, noise, False, np.packbits(cells | small_corners, axis=1))
 
 
-def _rim(shape: tuple[int, ...]) -> Cells:
-    rim = np.ones(shape, bool)
-    rim[1:-1, 1:-1] = False
-    return rim
+def _collar_in(overview: _Overview, area: Cells, flat: Cells, level: int, noise: int) -> Cells:
+    """The part of a flat area that is a collar, which may be none of it."""
+    image = overview.valid & ~flat
+    frayed = _is_frayed(overview, area, level)
+    if frayed:
+        fringe = widened(area, overview.fringe_cells) | _along_the_edge(overview)
+        image &= ~(fringe & _ringing(overview, level))
+    hull = hull_of(image)
+    area = without_roofs(area, image, hull)
+    is_collar = (
+        image.any()
+        and is_cut(area, hull)
+        and _is_abrupt(overview, area, level, overview.fringe_cells if frayed else 0)
+        and _is_flat(overview, area, level, noise)
+    )
+    return area & is_collar
 
 
-def _beside_the_outside(valid: Cells) -> Cells:
-    """The cells at the image's edge, or next to nodata that reaches the edge."""
-    rim = _rim(valid.shape)
-    _, labels = cv2.connectedComponents(as_mask(~valid))
-    outside = np.isin(labels, labels[rim]) & ~valid
-    return rim | (grown(as_mask(outside), 1) > 0)
+def _frayed_fill(overview: _Overview, cells: Cells, level: int) -> Fill:
+    """Where a collar thins out along the image's edge, all of it rings."""
+    seeds = widened(cells, 1)
+    seeds[CORNERS] |= distance_from(overview.pixels, level)[CORNERS] <= _OFF_LEVELS_LOSSY
+    tips = joined_to(seeds, _along_the_edge(overview) & _ringing(overview, level))
+    return Fill(level, _LOSSY_NOISE, True, np.packbits(cells | tips, axis=1))
 
 
-def _regions(flat: Cells, outside: Cells) -> Iterator[tuple[Cells, float, bool]]:
-    """The areas that may be a collar, their contact with the outside, and if they take a corner."""
-    _, labels = cv2.connectedComponents(as_mask(flat))
-    contacts = np.bincount(labels[outside & flat], minlength=1) / min(flat.shape)
-    in_corners = set(labels[[0, 0, -1, -1], [0, -1, 0, -1]].tolist())
-    for label in sorted({*np.flatnonzero(contacts >= _CORNER_SHARE).tolist(), *in_corners} - {0}):
-        yield labels == label, float(contacts[label]), label in in_corners
+def _along_the_edge(overview: _Overview) -> Cells:
+    return widened(rim_of(overview.valid), overview.fringe_cells)
 
 
-def _is_cut(region: Cells, image: Cells) -> bool:
-    """Whether an area lies round the image, or else is bounded by a few straight lines."""
-    if not image.any():
-        return False
-    solid = _solid(as_mask(image))
-    hull = np.zeros(image.shape, np.uint8)
-    if solid.any():
-        cv2.fillConvexPoly(hull, cv2.convexHull(cv2.findNonZero(solid)), (255,))
-    if np.mean(hull[region] == 0) >= _LEAST_OUTSIDE_HULL:
-        return True
-    outlines, _ = cv2.findContours(as_mask(region), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    outline = cv2.approxPolyDP(outlines[0], _STRAIGHT_CELLS, closed=True)
-    # A roof is straight too, but takes no corner of the image.
-    return len(outline) <= _MOST_CORNERS and bool(region[[0, 0, -1, -1], [0, -1, 0, -1]].any())
+def _ringing(overview: _Overview, level: int) -> Cells:
+    distance = distance_from(overview.pixels, level)
+    return may_ring(distance, overview.fringe_cells, overview.grey_level) > 0
 
 
-def _solid(mask: Mask) -> Mask:
-    """A mask without its specks and hairlines."""
-    return np.asarray(cv2.morphologyEx(mask, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
-
-
-def _is_abrupt(overview: _Overview, region: Cells, level: int) -> bool:
+def _is_abrupt(overview: _Overview, area: Cells, level: int, fringe_cells: int) -> bool:
     levels = distance_from(overview.pixels, level) / overview.grey_level
-    away = cv2.distanceTransform(as_mask(~region), cv2.DIST_C, 3)
-    # A fringe lies between the flat part and the image, also where the file is now lossless.
-    fringe_cells = FRINGE_PX * region.shape[0] / overview.reader.height
-    if not _is_frayed(overview, region, level):
-        fringe_cells = 0
+    away = cv2.distanceTransform(as_mask(~area), cv2.DIST_C, 3)
 
     def step_at(cells: float) -> float:
         ring = overview.valid & (away > cells - 2) & (away <= cells)
@@ -218,11 +211,11 @@ def _is_abrupt(overview: _Overview, region: Cells, level: int) -> bool:
     return near >= _ABRUPT_LEVELS or near >= max(_LEAST_STEP_LEVELS, _LEVEL_SHARE * far)
 
 
-def _is_flat(overview: _Overview, region: Cells, level: int, noise: int) -> bool:
+def _is_flat(overview: _Overview, area: Cells, level: int, noise: int) -> bool:
     """Whether the image's own pixels have the one value, where the area is widest."""
-    depth = cv2.distanceTransform(as_mask(region), cv2.DIST_C, 3)
+    depth = cv2.distanceTransform(as_mask(area), cv2.DIST_C, 3)
     row, column = np.unravel_index(depth.argmax(), depth.shape)
-    cell_px = overview.reader.height / region.shape[0]
+    cell_px = overview.reader.height / area.shape[0]
     reach_px = min(int((float(depth.max()) - 1) * cell_px / 2), _PROBE_PX)
     if reach_px == 0:
         return True  # a thin border, of which the overview has the very pixels
@@ -234,12 +227,12 @@ def _is_frayed(overview: _Overview, cells: Cells, level: int) -> bool:
     """Ringing is cut off at black and at white, which leaves specks of the fill beside it."""
     if overview.lossy:
         return True
-    edge = np.argwhere((grown(as_mask(cells), 1) > 0) & ~cells)
+    edge = np.argwhere(widened(cells, 1) & ~cells)
     if not edge.size:
         return False
     row, column = edge[len(edge) // 2]
-    flat = as_mask(distance_from(overview.probe(row, column, 2 * _PROBE_PX), level) == 0)
-    solid = _solid(flat)
-    specks = np.count_nonzero(flat & ~grown(solid, 1) & grown(solid, FRINGE_PX))
-    edge_px = np.count_nonzero(grown(solid, 1) & ~solid)
+    flat = distance_from(overview.probe(row, column, 2 * _PROBE_PX), level) == 0
+    fill = solid(flat)
+    specks = np.count_nonzero(flat & ~widened(fill, 1) & widened(fill, FRINGE_PX))
+    edge_px = np.count_nonzero(widened(fill, 1) & ~fill)
     return bool(specks > _LEAST_SPECKS * edge_px)

@@ -91,10 +91,14 @@ class Collar:
         hidden = _spread(cells & flat, flat, _EDGE_CELLS * self._cell_px)
         if not fill.frayed:
             return hidden
-        # Ringing grows with the edge's contrast, so beside dark water there is next to none.
-        contrast = grown(distance, FRINGE_PX)
-        ringing = distance <= np.minimum(contrast // 2, _RINGING_LEVELS * self.grey_level)
-        return grown(_spread(hidden, flat | as_mask(ringing), FRINGE_PX), _BLEED_PX)
+        ringing = flat | may_ring(distance, FRINGE_PX, self.grey_level)
+        return grown(_spread(hidden | (cells & ringing), ringing, FRINGE_PX), _BLEED_PX)
+
+
+def may_ring(distance: Pixels, reach: int, grey_level: int) -> Mask:
+    """Ringing grows with an edge's contrast, so beside dark water there is next to none."""
+    contrast = grown(distance, reach)
+    return as_mask(distance <= np.minimum(contrast // 2, _RINGING_LEVELS * grey_level))
 
 
 def distance_from(pixels: Pixels, level: int) -> Pixels:

@@ -142,6 +142,21 @@ def test_a_white_roof_near_a_white_collar_is_kept(tmp_path):
     assert (used(write_raster(tmp_path / "a.tif", filled(EAST | roof, 255))) == ~EAST).all()
 
 
+def test_a_white_roof_that_touches_a_straight_white_collar_is_kept(tmp_path):
+    roof = (np.abs(ROW - 100) < 15) & (COLUMN > 210)
+    valid = used(write_raster(tmp_path / "a.tif", filled(EAST | roof, 255)))
+    assert not valid[EAST].any()
+    assert valid[COLUMN < 225 + ROW / 7].all()
+
+
+@pytest.mark.parametrize("level", [0, 255])
+def test_a_thin_wedge_that_rings_throughout_is_left_out(tmp_path, level):
+    outside = ROW < 35 - COLUMN / 9
+    valid = used(write_raster(tmp_path / "a.tif", filled(outside, level), **JPEG))
+    assert np.count_nonzero(valid & outside) < 5
+    assert valid[ROW > 40 - COLUMN / 12].mean() > 0.999
+
+
 @pytest.fixture(scope="module")
 def frayed(tmp_path_factory):
     path = tmp_path_factory.mktemp("frayed") / "a.tif"
