@@ -71,3 +71,18 @@ def pixel_count(count: int) -> Wording:
 def compression_method(name: str) -> str:
     """The methods have proper names, but the lack of one is a word."""
     return term("none") if name == "none" else name
+
+
+def listed_but_gone(file: str) -> Wording:
+    """Of a file that a VRT or a catalogue lists."""
+    return say("vrt.tile-gone", "{file} lists the file, but it does not exist.", file=file)
+
+
+def listed_elsewhere(file: str) -> Wording:
+    """Of a file that a catalogue lists."""
+    return say(
+        "stac.elsewhere",
+        "{file} lists the file at an address outside the delivery. Nothing is fetched, so put a "
+        "copy beside {file}.",
+        file=file,
+    )

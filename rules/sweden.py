@@ -18,6 +18,7 @@ TILE_M = {0.16: 2500, 0.25: 2500, 0.4: 5000, 0.5: 5000, 1.0: 5000}
 STANDARD_ERROR_M = {0.16: 0.2, 0.25: 0.3, 0.4: 0.8, 0.5: 1.0}
 FOUR_BANDS_M = 0.16, 0.4
 _INDEX_SQUARE_M = 10_000
+_FIRST_YEAR = 1949  # of the historical orthophotos
 _MERIDIANS = "1200 1330 1500 1630 1800 1415 1545 1715 1845 2015 2145 2315"
 ZONES = {"EPSG:3006": ""} | {f"EPSG:{3007 + i}": zone for i, zone in enumerate(_MERIDIANS.split())}
 # The letters for the product and for the spectrum.
@@ -51,23 +52,28 @@ FIELDS = {
         *("insamlingsdatum", "ursprung", "matmetod", "lagesosakerhetplan", "lagesosakerhethojd"),
         "klassificeringsniva",
     ),
+    "ursprung": ("matdatum", "lagesbestamningsmetod", "lagesosakerhetplan", "lagesosakerhethojd"),
 }
+# What the one metadata file of a download is known to have.
+DOWNLOAD_FIELDS = {"flygbild": ("bildidentitet", "tidpunkt"), "ursprung": FIELDS["ursprung"]}
 _GRID = r"o\d{5}_\d{4}_\d\d"
 _NAME = rf"{_GRID}_[mfig][ijlmnopqr]\d\d"
 _DATE = r"\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
 _TIME = rf"{_DATE}[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)"
 _FLIGHT = r"\d\d([a-zåäö]\d{2,3}|\d{6})([a-z]{2}\d\d)?"
 _NUMBER = r"\d+([.,]\d+)?"
+OLD_FRAME = r"\d\d_[A-Za-zÅÄÖåäö0-9]+_\d{1,3}_\d{1,4}[a-z]?"  # film, as in 62_Eg_073_21
 PATTERNS = {
     "gridreferens": _GRID,
     "ortonamn": _NAME,
     "ortoidentitet": rf"se\d(_\d\d?)?[mcig](_sweref)?_{_NAME}",
-    "bildidentitet": rf"{_FLIGHT}_\d\d?~{_DATE}_\d{{6}}_\d{{1,4}}",
+    "bildidentitet": rf"{_FLIGHT}_\d\d?~{_DATE}_\d{{6}}_\d{{1,4}}|{OLD_FRAME}",
     "flygar": r"(19|20)\d\d",
     "tidpunkt": _TIME,
     "produktionstidpunkt": _TIME,
     "produktionsdatum": rf"{_DATE}.*",
     "insamlingsdatum": rf"{_DATE}.*",
+    "matdatum": rf"{_DATE}.*",
     "matmetod": "[14]",
 } | dict.fromkeys(
     (
@@ -90,6 +96,7 @@ class TileName:
     zone: str | None = None  # of an index tile: "" without a prefix
     spectrum: str | None = None
     cut_out: bool = False
+    download: bool = False
 
 
 def as_rows(table: Mapping[float, float]) -> ByPixelSize:
@@ -140,8 +147,23 @@ def _by_grid_reference(stem: str) -> TileName | None:
     if not (found := re.fullmatch(r"o(\d{5})_(\d{4})_(\d\d)_([mfig])[ijlmnopqr](\d\d)", stem)):
         return None
     south, west, side = (100 * int(found[group]) for group in (1, 2, 3))
-    year = 2000 + int(found[5])
-    return TileName(west, south, year, west + side, south + side, spectrum=found[4])
+    year = _FIRST_YEAR + (int(found[5]) - _FIRST_YEAR) % 100
+    return TileName(west, south, year, west + side, south + side, spectrum=found[4], download=True)
+
+
+def terrain_square(stem: str) -> tuple[int, int, int, int] | None:
+    """West, south, east and north by the name of a terrain download, which tells no year.
+
+    That is `m` and a 10 km square, or else the corner and the side in hundreds of metres.
+    """
+    if found := re.fullmatch(r"m(\d{3})_(\d\d)", stem):
+        south, west = (_INDEX_SQUARE_M * int(figure) for figure in found.groups())
+        side = _INDEX_SQUARE_M
+    elif found := re.fullmatch(r"(\d{5})_(\d{4})_(25)", stem):
+        south, west, side = (100 * int(figure) for figure in found.groups())
+    else:
+        return None
+    return west, south, west + side, south + side
 
 
 def folder_of(west: float, south: float) -> str:

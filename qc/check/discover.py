@@ -23,7 +23,7 @@ from qc.runtime.run import Run
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs
 from rules.evidence.lot import commonest
-from rules.evidence.tile import TileEvidence
+from rules.evidence.tile import ReadFailure, TileEvidence
 from rules.inputs import Inputs
 from rules.messages import term
 from rules.result import FileRecord
@@ -85,6 +85,9 @@ def _open(file: TileFile, bands: BandLayout | None, crs: Crs | None) -> Tile:
     evidence = TileEvidence(file.name)
     if stamp := sighting.stamp:
         evidence = replace(evidence, modified_ns=stamp.modified_ns, size_bytes=stamp.size)
+    if file.missing and file.awaited:
+        failure = ReadFailure(file.missing, damaged=False)
+        return Tile(file, sighting, replace(evidence, failure=failure))
     try:
         evidence = replace(evidence, known_header=read_header(file, bands, crs))
     except UnreadableError as error:

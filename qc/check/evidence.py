@@ -8,6 +8,7 @@ from qc.formats.inspection_record import read_record
 from qc.lot import Lot
 from qc.measure.borders.whole_lot import measure_borders
 from qc.measure.delivered import Delivered
+from qc.measure.documents.stac import compare_with_catalogue
 from qc.measure.ground.detail import exempt_tones, measure_detail
 from qc.measure.pixels.overview import Overview
 from qc.measure.pixels.totals import measure_pixels
@@ -70,6 +71,7 @@ def measure(lot: Lot, given: Given, spec: Spec, run: Run) -> Measured:
         shifts,
         hear_witnesses(delivered, surveyed, given.sources, given.reference, run),
         detail,
+        compare_with_catalogue(lot, pixels.tiles.tiles, run),
         PointFacts(surveyed, matched),
         SampleFacts(plan is not None, acceptance_number=plan.ac if plan else 0),
         inspection.facts,

@@ -14,6 +14,7 @@ from qc.lot import Lot
 from qc.measure.counterparts import place_orthophotos, place_sources
 from qc.measure.documents.flygbild import ordered_area, read_declared_frames
 from qc.measure.documents.of_lot import read_lot_documents
+from qc.measure.documents.stac import catalogued_exposures
 from qc.measure.flight.facts import read_flight
 from qc.measure.points.surveyed import read_points
 from qc.measure.readers import read_files
@@ -72,6 +73,7 @@ def read_inputs(request: Request, lot: Lot, run: Run) -> Given:
         points=points,
         seamlines=seamlines,
         declared=declared.exposures,
+        catalogued=catalogued_exposures(lot),
         product=documents.product,
     )
     sources = lot.unless_elsewhere(partial(place_sources, inputs, lot, run.workers), run)

@@ -134,6 +134,8 @@ class Watcher:
     def _lot(self, delivery: Delivery, ready: set[str]) -> Lot:
         settled = [file for file in delivery.files if file.name in ready]
         new = [file for file in settled if not self._seen[file.name].opened]
+        if delivery.catalogue:  # it may arrive before the tiles that it lists
+            new = [replace(file, awaited=True) for file in new]
         for tile in open_tiles(new, self._request.inputs, self._run):
             self._seen[tile.file.name].opened = tile
         opened = {file.name: self._seen[file.name].opened for file in settled}

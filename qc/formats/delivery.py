@@ -9,18 +9,23 @@ from pathlib import Path
 
 from qc.formats import atomic
 from qc.formats.foreign import FOREIGN_FORMATS
+from qc.formats.hrefs import Locator
 from qc.formats.other_rasters import HEIGHTS, TILE, kind_of
 from qc.formats.raster import starts_like_a_raster
+from qc.formats.stac import Catalogue, looks_like_stac, read_catalogue
 from qc.formats.vrt import vrt_sources
 from qc.formats.world_file import world_suffixes
+from rules import phrases
 from rules.errors import InputError
 from rules.inputs import declarations, flag
-from rules.messages import say
+from rules.messages import term
 from rules.wording import listed
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
 _MARKER = ".orthoqc-no-tiles"
 _COMPANION_SUFFIXES = (".tab", ".json", ".vrt", ".prj", ".dbf", ".shx", ".cpg")
+_THUMBNAIL = term("a thumbnail")
+_BESIDE_THE_DATA = term("listed beside the tile in its STAC item")
 
 Siblings = Callable[[Path], dict[str, Path]]  # `files_by_name`, which may be cached
 
@@ -35,6 +40,7 @@ class TileFile:
     prj: Path | None = None  # or a MapInfo .tab, which names a CRS too
     named: bool = False  # given by the user or a VRT, and so a tile whatever it holds
     missing: str | None = None
+    awaited: bool = False  # it is `missing`, but may yet come, so that is no fault
     foreign: bool = False  # in a format that is not read as an image
 
 
@@ -48,6 +54,7 @@ class Delivery:
     searched: tuple[Path, ...]
     companions: tuple[Path, ...]  # the small files that describe the tiles
     others: tuple[tuple[TileFile, str], ...] = ()  # rasters that are no tiles, and what they are
+    catalogue: Catalogue | None = None
 
     def with_heights(self) -> "Delivery":
         """The delivery as a terrain model, whose tiles are heights in any format."""
@@ -71,45 +78,23 @@ def discover(
     paths: Sequence[Path], out: Path | None = None, aside: Sequence[Path] = ()
 ) -> Delivery:
     """Find the files under some paths. Hidden files, results and `aside` are left alone."""
-    named: dict[Path, str | None] = {}
-    found: list[Path] = []
-    folders = []
     searched = tuple(Path(os.path.normpath(path.absolute())) for path in paths)
-    for path in searched:
-        if not path.exists():
-            raise InputError(f"{path} does not exist.")
-        folders.append(path if path.is_dir() else path.parent)
-        if path.is_dir():
-            closed = {p.resolve() for p in (*aside, *filter(None, [out]))} - {path.resolve()}
-            real, left = path.resolve(), set(closed)
-            found += (
-                file for file in _walk(path, closed) if real / file.relative_to(path) not in left
-            )
-        elif path.suffix.lower() == ".vrt":
-            within = [own if own.is_dir() else own.parent for own in searched]
-            for source in (Path(os.path.normpath(s)) for s in vrt_sources(path, within)):
-                gone = say(
-                    "vrt.tile-gone", "{file} lists the file, but it does not exist.", file=path.name
-                )
-                named[source] = None if source.is_file() else gone
-                folders += [source.parent] if source.is_file() else []
-        elif path.suffix.lower() in RASTER_SUFFIXES or (
-            path.suffix.lower() not in (".ovr", ".msk") and starts_like_a_raster(path)
-        ):
-            named[path] = None
-        else:
-            found.append(path)  # `check folder/*` also names world files and tables
+    within = [path if path.is_dir() else path.parent for path in searched]
+    closed = {path.resolve() for path in (*aside, *filter(None, [out]))}
+    named, found = _named_and_found(searched, within, closed)
+    root = _root_of([*within, *(path.parent for path, gone in named.items() if not gone)])
 
-    try:
-        root = Path(os.path.commonpath(folders))
-    except ValueError as error:
-        raise InputError("Give one or more files or folders, all on one drive.") from error
+    catalogue = _catalogue_among(found, within, closed)
+    if catalogue:
+        listed_here = (asset.path for asset in catalogue.assets if asset.presence == "here")
+        found += [path for path in listed_here if path.resolve() not in closed]
     found = list(dict.fromkeys(found))
     side_files = _side_files(found)
     siblings = cache(files_by_name)
     kinds = _raster_kinds([*named, *found], side_files, siblings) | dict.fromkeys(named, TILE)
+    kinds |= _no_tiles(kinds, catalogue)
 
-    files = []
+    files = _absent_tiles(root, catalogue)
     others = []
     for path, kind in kinds.items():
         file = tile_file(root, path, path in named, siblings)
@@ -117,6 +102,108 @@ def discover(
             files.append(replace(file, missing=named.get(path)))
         else:
             others.append((file, kind))
+    files.sort(key=lambda file: file.name)
+
+    companions = _companions(files, found, siblings)
+    companions.update(path for own in side_files.values() for path in own)
+    companions.update(catalogue.documents if catalogue else ())
+    _refuse_stray_links(sorted(companions), files, root)
+    return Delivery(
+        root=root,
+        files=tuple(files),
+        side_files=side_files,
+        searched=searched,
+        companions=tuple(sorted(companions)),
+        others=tuple(others),
+        catalogue=catalogue,
+    )
+
+
+def _named_and_found(
+    searched: Sequence[Path], within: Sequence[Path], closed: set[Path]
+) -> tuple[dict[Path, str | None], list[Path]]:
+    """The rasters that the user or a VRT names, each with why it is missing; and other files."""
+    named: dict[Path, str | None] = {}
+    found: list[Path] = []
+    for path in searched:
+        if not path.exists():
+            raise InputError(f"{path} does not exist.")
+        if path.is_dir():
+            found += _files_below(path, closed)
+        elif path.suffix.lower() == ".vrt":
+            for source in (Path(os.path.normpath(s)) for s in vrt_sources(path, within)):
+                named[source] = None if source.is_file() else phrases.listed_but_gone(path.name)
+        elif path.suffix.lower() in RASTER_SUFFIXES or (
+            path.suffix.lower() not in (".ovr", ".msk") and starts_like_a_raster(path)
+        ):
+            named[path] = None
+        else:
+            found.append(path)  # `check folder/*` also names world files and tables
+    return named, found
+
+
+def _files_below(folder: Path, closed: set[Path]) -> list[Path]:
+    real = folder.resolve()
+    left_alone = closed - {real}
+    files = _walk(folder, set(left_alone))
+    return [file for file in files if real / file.relative_to(folder) not in left_alone]
+
+
+def _root_of(folders: Sequence[Path]) -> Path:
+    try:
+        return Path(os.path.commonpath(folders))
+    except ValueError as error:
+        raise InputError("Give one or more files or folders, all on one drive.") from error
+
+
+def _catalogue_among(
+    found: Sequence[Path], within: Sequence[Path], closed: set[Path]
+) -> Catalogue | None:
+    documents = [path for path in found if looks_like_stac(path)]
+    if not documents:
+        return None
+
+    def every_file() -> Iterator[Path]:
+        for folder in dict.fromkeys(within):
+            yield from _files_below(folder, closed)
+
+    return read_catalogue(documents, Locator(list(dict.fromkeys(within)), every_file))
+
+
+def _no_tiles(kinds: dict[Path, str], catalogue: Catalogue | None) -> dict[Path, str]:
+    """The thumbnails among some rasters, and whatever else their catalogue says is no tile."""
+    assets = catalogue.assets if catalogue else ()
+    stems = {path.with_suffix("") for path in kinds}
+    roles: dict[Path, str] = {
+        path: _THUMBNAIL
+        for path in kinds
+        if path.stem.endswith("_thumbnail")
+        and path.parent / path.stem.removesuffix("_thumbnail") in stems
+    }
+    for asset in assets:
+        if kinds.get(asset.path) == TILE:
+            roles[asset.path] = _THUMBNAIL if asset.kind == "picture" else _BESIDE_THE_DATA
+    tiles = {asset.path for asset in assets if asset.kind == "tile"}
+    return {path: role for path, role in roles.items() if path not in tiles}
+
+
+def _absent_tiles(root: Path, catalogue: Catalogue | None) -> list[TileFile]:
+    """The tiles that a catalogue lists, and the delivery lacks."""
+    absent = {}
+    for asset in catalogue.assets if catalogue else ():
+        if asset.kind == "tile" and asset.presence != "here":
+            awaited = asset.presence == "elsewhere"
+            tell = phrases.listed_elsewhere if awaited else phrases.listed_but_gone
+            absent[asset.path] = TileFile(
+                asset.path,
+                name_in(root, asset.path),
+                missing=tell(asset.listed_in.name),
+                awaited=awaited,
+            )
+    return list(absent.values())
+
+
+def _companions(files: Sequence[TileFile], found: Sequence[Path], siblings: Siblings) -> set[Path]:
     companions = {path for file in files for path in (file.world_file, file.prj) if path}
     companions.update(path for path in found if path.suffix.lower() in _COMPANION_SUFFIXES)
     companions.update(
@@ -125,12 +212,7 @@ def discover(
         for suffix in (".msk", ".aux.xml", ".ovr")
         if (beside_it := siblings(file.path.parent).get(file.path.name.lower() + suffix))
     )
-    companions.update(path for own in side_files.values() for path in own)
-    _refuse_stray_links(sorted(companions), files, root)
-    files.sort(key=lambda file: file.name)
-    return Delivery(
-        root, tuple(files), side_files, searched, tuple(sorted(companions)), tuple(others)
-    )
+    return companions
 
 
 def _raster_kinds(

@@ -78,7 +78,7 @@ def find_terrain_files(path: Path) -> list[TerrainFile]:
     unread = []
     for file in files:
         is_grid = file.path.suffix.lower() in _GRID_SUFFIXES
-        if "density" in file.name.lower() and not file.named:
+        if file.awaited or ("density" in file.name.lower() and not file.named):
             continue
         if file.foreign and not is_grid:
             unread.append(file)

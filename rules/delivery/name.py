@@ -60,6 +60,10 @@ def _danish(tile: TileEvidence, tolerance_m: float) -> Iterator[str]:
 
 
 def _swedish(tile: TileEvidence, tolerance_m: float) -> Iterator[str]:
+    square = sweden.terrain_square(tile.stem)
+    if square and not tile.header.bands.measurable:
+        yield from _misplaced(tile, square, tolerance_m)
+        return
     if (told := sweden.parse_name(tile.stem)) is None:
         yield say("delivery.name.not-swedish", "The name follows none of Lantmäteriet's schemes.")
         return

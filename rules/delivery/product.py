@@ -19,6 +19,8 @@ from rules.wording import each
 class ProductLimits(Limits):
     cut_outs: bool = False
     """Whether the order is for cut-outs of any size. A name with both corners always allows one."""
+    download: bool = False
+    """Whether the tiles are downloads, with any lossless compression. This is found by itself."""
     terrain_tile_m: Positive | None = None
     """For a terrain model: the side of its tiles."""
     tile_sides_m: sweden.ByPixelSize = sweden.as_rows(sweden.TILE_M)
@@ -36,7 +38,8 @@ def product(tile: TileEvidence, lot: LotEvidence, limits: ProductLimits) -> Outc
     """The tile is one of Lantmäteriet's product variants, cut on the index grid.
 
     Pixels of 0.16 and 0.25 m come in 2.5 km tiles, and coarser ones in 5 km tiles. Four bands come
-    only at 0.16 and 0.4 m, and only as GeoTIFF. A GeoTIFF has LZW and PixelIsArea.
+    only at 0.16 and 0.4 m, and only as GeoTIFF. A GeoTIFF has LZW and PixelIsArea. A
+    [download](../sweden.md#downloads) may have any lossless compression.
     """
     pixel_m = sweden.nominal_pixel_m(tile.header)
     faults = [
@@ -53,7 +56,7 @@ def _storage_faults(header: Header, pixel_m: float, limits: ProductLimits) -> It
         yield say(
             "delivery.product.format", "The file format is not one that Lantmäteriet delivers."
         )
-    if is_tiff and header.compression != "lzw":
+    if is_tiff and header.compression != "lzw" and (header.lossy or not limits.download):
         yield say(
             "delivery.product.compression",
             "A GeoTIFF must have LZW compression, not {method}.",
@@ -73,6 +76,8 @@ def _cutting_faults(tile: TileEvidence, pixel_m: float, limits: ProductLimits) -
     west, south, east, north = tile.own_bounds
     side = limits.terrain_tile_m or sweden.look_up(limits.tile_sides_m, pixel_m)
     name = sweden.parse_name(tile.stem)
+    if limits.download and limits.terrain_tile_m and (square := sweden.terrain_square(tile.stem)):
+        side = square[2] - square[0]
     if side is None or limits.cut_outs or (name and name.cut_out):
         return
     width = east - west

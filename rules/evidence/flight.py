@@ -1,6 +1,6 @@
 """What is known of the photo flight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from rules.prediction.geoforum import Format
@@ -31,6 +31,7 @@ class Exposure:
     # If the time has no zone, or two files disagree on it: the sun by the other readings.
     other_sun_elevations: tuple[float, ...] = ()
     view: tuple[float, float, float, float] | None = None  # bounds of the ground that it shows
+    date_only: bool = field(default=False, kw_only=True)  # its time tells no hour, and so no sun
 
 
 @dataclass(frozen=True)

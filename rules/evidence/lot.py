@@ -12,6 +12,7 @@ from affine import Affine
 
 from rules.evidence import subjects
 from rules.evidence.borders import BorderFacts
+from rules.evidence.catalogue import CatalogueFacts
 from rules.evidence.coverage import Coverage
 from rules.evidence.header import Crs, Header
 from rules.evidence.marks import MarkFacts
@@ -104,6 +105,7 @@ class TileSet:
 # A dataclass takes its bases' fields from the last to the first.
 @dataclass(frozen=True)
 class LotEvidence(
+    CatalogueFacts,
     MarkFacts,
     WitnessFacts,
     ShiftFacts,

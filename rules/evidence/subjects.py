@@ -141,6 +141,8 @@ class DocumentFacts:
     index: Document | None = None  # leverans.json
     declaration: Declaration | None = field(default=None, kw_only=True)
     unfinished_log: str | None = field(default=None, kw_only=True)  # of a production that stopped
+    # The tiles are Lantmäteriet's downloads, which lack most files of an ordered delivery.
+    is_download: bool = field(default=False, kw_only=True)
 
     @property
     def product(self) -> Product:

@@ -7,7 +7,7 @@ from rules.evidence.documents import Item, plain_key
 from rules.evidence.header import Header
 from rules.evidence.lot import LotEvidence
 from rules.evidence.tile import TileEvidence
-from rules.findings import Outcome
+from rules.findings import Outcome, Status
 from rules.limits import Limits
 from rules.messages import Wording, joined, say
 from rules.registry import Scope, rule
@@ -29,6 +29,8 @@ class FieldLimits(Limits):
     """Fields that may be missing."""
     terrain: bool = False
     """Whether the tiles are those of a terrain model, which have one file each."""
+    download: bool = False
+    """Whether the tiles are downloads, which have one file each. This is found by itself."""
 
 
 @rule("metadata.fields", scope=Scope.HEADER)
@@ -37,14 +39,35 @@ def fields(tile: TileEvidence, lot: LotEvidence, limits: FieldLimits) -> Outcome
 
     These are Lantmäteriet's `ortofoto`, `flygbild` and `uttag` files. Identifiers must follow their
     patterns and agree with each other, and `uttag` must state the tile's own CRS and pixel size.
-    For 2006 to 2009, `flygbild` may be empty.
+    For 2006 to 2009, `flygbild` may be empty. A [download](../sweden.md#downloads) has one file,
+    with fewer fields; without it, the rule is `not_run`.
     """
+    if limits.download:
+        return _of_a_download(tile, "ursprung" if limits.terrain else "flygbild", limits)
     kinds = ("terrain",) if limits.terrain else ("ortofoto", "flygbild", "uttag")
     optional = {plain_key(key) for key in limits.optional}
     faults = (fault for kind in kinds for fault in _file_faults(tile, kind, optional))
-    return none_of(
-        faults, say("metadata.fields.complete", "The metadata is complete and well formed.")
+    return none_of(faults, _complete())
+
+
+def _complete() -> Wording:
+    return say("metadata.fields.complete", "The metadata is complete and well formed.")
+
+
+def _of_a_download(tile: TileEvidence, kind: str, limits: FieldLimits) -> Outcome:
+    """The file is fetched apart from the image, so its absence is no fault of the product."""
+    if kind in tile.documents:
+        unknown = set(sweden.FIELDS[kind]) - set(sweden.DOWNLOAD_FIELDS[kind])
+        optional = unknown | {plain_key(key) for key in limits.optional}
+        return none_of(_file_faults(tile, kind, optional), _complete())
+    message = say(
+        "metadata.fields.not-downloaded",
+        "Download {file} too, and put it beside the tile.",
+        file=f"{tile.stem}_{kind}.json",
     )
+    if _may_be_empty(tile, kind):
+        return Outcome(Status.NOT_APPLICABLE, _no_file(kind))
+    return Outcome(Status.NOT_RUN, message)
 
 
 def _file_faults(tile: TileEvidence, kind: str, optional: set[str]) -> Iterator[str]:
@@ -98,7 +121,7 @@ def _item_faults(file: str, item: Item, kind: str, optional: set[str]) -> Iterat
             sound[key] = text
 
     for whole, key, part in _REPEATS:
-        if whole in sound and key in sound and sound[key][part] not in sound[whole]:
+        if whole in sound and key in sound and not _repeats(sound[whole], sound[key][part]):
             yield say(
                 "metadata.fields.inconsistent",
                 "In {file}, {first} and {second} disagree.",
@@ -106,6 +129,13 @@ def _item_faults(file: str, item: Item, kind: str, optional: set[str]) -> Iterat
                 first=whole,
                 second=key,
             )
+
+
+def _repeats(whole: str, part: str) -> bool:
+    """The identifier of a film frame starts with its year, and has no date."""
+    if re.fullmatch(sweden.OLD_FRAME, whole):
+        return whole[:2] == part[2:4]
+    return part in whole
 
 
 def _contradicted(item: Item, header: Header) -> Iterator[str]:

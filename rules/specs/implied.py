@@ -7,6 +7,7 @@ from rules.evidence.lot import LotEvidence
 from rules.findings import Mode
 from rules.registry import Rule, find_rule
 from rules.specs.combine import load_spec
+from rules.specs.download import for_a_download
 from rules.specs.model import Requirement, Spec
 
 _WEATHER = {"cloud", "cloud shadow", "snow"}
@@ -20,12 +21,15 @@ def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
     """Seams, a table's soundness and what an inspector records count unless a contract says not."""
     mentioned = [*spec.requirements, *(change.rule for change in spec.changes)]
     requirements = dict(spec.requirements)
+    if lot.is_download:
+        requirements = {id: for_a_download(own, lot) for id, own in requirements.items()}
     on_accuracy = any(id.startswith("accuracy.") for id in spec.requirements)
     witnessed = bool(lot.inputs.keys() & {"sources", "reference"})
     to_see_again = any("visual.factors" in (tile.failed_before or ()) for tile in lot.tiles)
     for prefix, part, given in (
         (_SEAM_RULES, "_seams", lot.known_seams),
         ("accuracy.table", "_table", lot.known_points and (on_accuracy or witnessed)),
+        ("delivery.catalogue", "_catalogue", lot.stac),
         ("visual.factors", "_visual", lot.looks or "defect" in lot.outlined or to_see_again),
         ("defects.cloud", "_visual", lot.outlined.keys() & _WEATHER),
         ("defects.shadow", "_visual", "shadow" in lot.outlined),

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from qc.formats.documents import read_document
 from qc.formats.vrt import read_listing
-from qc.lot import Lot
+from qc.lot import Lot, Tile
+from rules import sweden
 from rules.errors import InputError
 from rules.evidence.declaration import Declaration
 from rules.evidence.product import Metadata
@@ -32,7 +33,20 @@ def read_lot_documents(
         index=read_document(index) if index else None,
         declaration=declaration,
         unfinished_log=_unfinished_log(set(names)),
+        is_download=bool(lot.tiles) and all(map(_is_download, lot.tiles)),
     )
+
+
+def _is_download(tile: Tile) -> bool:
+    """It has the name of one, and nothing of an ordered delivery, in files or folders."""
+    evidence = tile.evidence
+    name = sweden.parse_name(evidence.stem)
+    if evidence.tab or evidence.documents.keys() - sweden.DOWNLOAD_FIELDS.keys():
+        return False
+    if name is None or not name.download:
+        return sweden.terrain_square(evidence.stem) is not None
+    folders = [part.lower() for part in tile.file.path.parts[-3:-1]]
+    return folders != ["ortofoto", sweden.folder_of(name.west, name.south)]
 
 
 def _unfinished_log(tiles: set[Path]) -> str | None:

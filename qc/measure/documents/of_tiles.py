@@ -9,6 +9,7 @@ from pathlib import Path
 from qc.formats.delivery import TileFile, files_by_name
 from qc.formats.documents import read_document
 from qc.formats.raster import UnreadableError
+from qc.formats.stac import looks_like_stac
 from qc.formats.tab import read_tab
 from qc.lot import Tile
 from qc.measure.pixels.heights import density_shares
@@ -31,8 +32,7 @@ def _documented(tile: Tile, terrain: bool, files_in: Callable[[Path], Files]) ->
     stem = tile.file.path.stem.lower()
     beside = files_in(folder)
     if terrain:
-        found = beside.get(f"{stem}.json")
-        documents = {"terrain": read_document(found)} if found else {}
+        documents = _terrain_documents(stem, beside)
     else:
         documents = _swedish_documents(stem, files_in(beside.get("metadata", folder)))
     tab = beside.get(f"{stem}.tab")
@@ -43,6 +43,15 @@ def _documented(tile: Tile, terrain: bool, files_in: Callable[[Path], Files]) ->
         density=_density(stem, beside) if terrain else None,
     )
     return replace(tile, evidence=evidence)
+
+
+def _terrain_documents(stem: str, files: Files) -> dict[str, Document]:
+    """That of an ordered tile has the tile's own name, as may a download's STAC item."""
+    documents = {}
+    for kind, name in (("terrain", f"{stem}.json"), ("ursprung", f"{stem}_ursprung.json")):
+        if (found := files.get(name)) and not looks_like_stac(found):
+            documents[kind] = read_document(found)
+    return documents
 
 
 def _swedish_documents(stem: str, files: Files) -> dict[str, Document]:

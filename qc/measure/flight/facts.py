@@ -22,6 +22,7 @@ from rules.evidence.points import CheckPoints
 from rules.evidence.product import Product
 from rules.evidence.subjects import FlightFacts
 from rules.inputs import Inputs
+from rules.messages import say
 
 
 def read_flight(
@@ -32,14 +33,23 @@ def read_flight(
     points: CheckPoints | None,
     seamlines: Sequence[SeamPiece],
     declared: Sequence[Exposure],
+    catalogued: Sequence[Exposure],
     product: Product,
 ) -> FlightFacts:
-    """Oriented frames go before `declared` ones, and those before the seam polygons' times."""
+    """Oriented frames go before `declared` ones, and those before the seam polygons' times.
+
+    The `catalogued` times stand in for the tiles that none of these tell of.
+    """
     from_files = lot.unless_elsewhere(partial(_from_files, inputs, points, lot, run), run)
     known = from_files or FlightFacts()
     stated = inputs.dtm_error_m, known.declared_dtm_error_m, product.terrain_accuracy_m
+    exposures = _timed(known.exposures or declared, seamlines, lot.crs)
+    all_told = known.exposures or (exposures and not declared)
+    if not all_told and any(own.time for own in catalogued):
+        exposures += _timed(catalogued, (), lot.crs)
+        run.notes.append(say("note.stac-times", "Flight times are taken from the STAC catalogue."))
     return FlightFacts(
-        exposures=_timed(known.exposures or declared, seamlines, lot.crs),
+        exposures=exposures,
         height_errors=known.height_errors,
         declared_dtm_error_m=max((error for error in stated if error is not None), default=None),
         image_error_mm=inputs.image_error_mm,
@@ -86,7 +96,7 @@ def _timed(
 def _with_sun(exposure: Exposure, polygon: SeamPiece | None, crs: Crs | None) -> Exposure:
     polygon_time = polygon.time if polygon else None
     time = exposure.time or polygon_time
-    if time is None or crs is None:
+    if time is None or crs is None or exposure.date_only:
         return replace(exposure, time=time)
     other_times = local_readings(time, exposure.centre, crs) if is_assumed(time) else []
     if polygon_time:

@@ -93,7 +93,7 @@ def find_images(
     paths: Sequence[Path], bands: BandLayout | None, out: Path | None, workers: Workers
 ) -> list[Image]:
     """The images under some paths, with their headers. Heights found in a folder are left out."""
-    files = discover(paths, out).files
+    files = [file for file in discover(paths, out).files if not file.awaited]
     headers = workers.run(partial(_header_or_problem, file, bands) for file in files)
     images = []
     problems = []

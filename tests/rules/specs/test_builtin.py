@@ -317,7 +317,12 @@ VARIANTS = {
     "tile_sides_m": [[0.16, 2500], [0.25, 2500], [0.4, 5000], [0.5, 5000], [1.0, 5000]],
     "four_bands_m": [0.16, 0.4],
 }
-CUTTING = {"cut_outs": False, "side_tolerance_px": 0.5, "corner_tolerance_px": 0.05}
+CUTTING = {
+    "cut_outs": False,
+    "download": False,
+    "side_tolerance_px": 0.5,
+    "corner_tolerance_px": 0.05,
+}
 SWEDISH = {
     "format.crs": binding(6, allowed=[f"EPSG:{code}" for code in range(3006, 3019)]),
     "delivery.name": binding(6, scheme="lantmateriet", ours={"tolerance_m": 1}),
@@ -336,7 +341,7 @@ LANTMATERIET = {
     "delivery.product": binding(6, terrain_tile_m=None, **VARIANTS, ours=CUTTING),
     "delivery.folder": binding(6),
     "delivery.vrt": binding(6, ours={"tolerance_px": 0.05}),
-    "metadata.fields": binding(6, optional=[], terrain=False),
+    "metadata.fields": binding(6, optional=[], terrain=False, download=False),
     "metadata.year": binding(6),
     "accuracy.declared": binding(ours={"min_points": 5}),
     "metadata.statistics": binding(6, ours={"tolerance": 0.51, "lossy_tolerance": 2}),
@@ -349,7 +354,7 @@ LANTMATERIET = {
 TERRAIN_MODEL = {
     "format.pixel-size": pixel_size(7, allowed_m=[1.0]),
     "delivery.product": binding(7, terrain_tile_m=2500, **VARIANTS, ours=CUTTING),
-    "metadata.fields": binding(7, optional=[], terrain=True),
+    "metadata.fields": binding(7, optional=[], terrain=True, download=False),
     "terrain.index": binding(7),
     "terrain.density": binding(7, ours={"max_sparse_percent": 100}),
     "terrain.voids": binding(ours={"max_cells": 0}),

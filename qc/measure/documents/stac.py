@@ -1,0 +1,92 @@
+"""What a STAC catalogue says of a lot: its files' sizes and checksums, and when it was flown."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
+from functools import partial
+
+from qc.formats.delivery import name_in
+from qc.formats.multihash import parse_multihash
+from qc.formats.stac import Asset
+from qc.lot import Lot
+from qc.runtime.run import Run
+from rules.evidence.catalogue import CatalogueFacts, ListedFile, Match, StacListing
+from rules.evidence.flight import Exposure
+from rules.evidence.tile import TileEvidence
+
+# Within one day's light, the sun is lowest at one end of a range. A longer one tells only dates.
+_ONE_FLIGHT = timedelta(hours=12)
+
+
+def compare_with_catalogue(lot: Lot, tiles: Sequence[TileEvidence], run: Run) -> CatalogueFacts:
+    """The pass over the pixels has given the inspected tiles' SHA-256 already."""
+    catalogue = lot.delivery.catalogue
+    if catalogue is None:
+        return CatalogueFacts()
+    name_of = partial(name_in, lot.delivery.root)
+    by_name = {tile.name: tile for tile in tiles}
+    assets = catalogue.assets
+    tasks = (partial(_match, own, by_name.get(name_of(own.path)), lot.growing) for own in assets)
+    files = [
+        ListedFile(
+            name=name_of(asset.path),
+            listed_in=name_of(asset.listed_in),
+            match=match,
+            holds_tiles=asset.kind in ("tile", "part"),
+            is_picture=asset.kind == "picture",
+        )
+        for asset, match in zip(assets, run.workers.run(tasks), strict=True)
+    ]
+    problems = tuple((name_of(path), problem) for path, problem in catalogue.problems)
+    return CatalogueFacts(stac=StacListing(tuple(files), problems))
+
+
+def _match(asset: Asset, tile: TileEvidence | None, growing: bool) -> Match:
+    if asset.presence != "here":
+        return Match.MISSING if asset.presence == "missing" and not growing else Match.ELSEWHERE
+    if growing and tile and tile.failure and not tile.failure.damaged:
+        return Match.UNREADABLE  # it is still being written
+    try:
+        if asset.size not in (None, asset.path.stat().st_size):
+            return Match.OTHER_SIZE
+        if asset.checksum is None or (tile and not tile.inspected):
+            return Match.PRESENT
+        checksum = parse_multihash(asset.checksum)
+        if checksum is None:
+            return Match.UNKNOWN_CHECKSUM
+        fits = checksum.fits(asset.path, tile.sha256 if tile else None)
+    except OSError:
+        return Match.UNREADABLE
+    return Match.CHECKSUM if fits else Match.OTHER_CHECKSUM
+
+
+def catalogued_exposures(lot: Lot) -> tuple[Exposure, ...]:
+    """The first and the last frame of each tile that has no `flygbild` file.
+
+    A tile without a time gives a frame without one, so that the others do not speak for it.
+    """
+    catalogue = lot.delivery.catalogue
+    if catalogue is None:
+        return ()
+    periods = {asset.path: asset.period for asset in catalogue.assets if asset.period}
+    exposures: list[Exposure] = []
+    for tile in lot.tiles:
+        frames = tile.evidence.documents.get("flygbild")
+        if tile.evidence.footprint and not (frames and frames.items):
+            unknown = Exposure(tile.evidence.stem, tile.evidence.footprint.centroid.coords[0])
+            exposures += _exposures(unknown, periods.get(tile.file.path))
+    return tuple(exposures)
+
+
+def _exposures(unknown: Exposure, period: tuple[datetime, datetime] | None) -> Iterator[Exposure]:
+    """A catalogue writes midnight where it knows only the day, and New Year for only the year."""
+    if period is None:
+        yield unknown
+        return
+    start, end = period
+    at_midnight = start.time() == time()
+    if start.year != end.year or (at_midnight and (start.month, start.day) == (1, 1)):
+        yield unknown
+        return
+    date_only = at_midnight or end - start > _ONE_FLIGHT
+    for moment in dict.fromkeys(period):
+        yield Exposure(unknown.id, unknown.centre, moment, date_only=date_only)
