@@ -85,7 +85,8 @@ def without_roofs(area: Cells, image: Cells, hull: Cells) -> Cells:
     front = widened(area & ~hull, 1) & hull
     if not front.any() or widened(image, _STRAIGHT_CELLS)[front].mean() < _LEAST_STRAIGHT_SHARE:
         return area
-    depth = cv2.distanceTransform(as_mask(hull), cv2.DIST_L2, 3) - _STRAIGHT_CELLS
+    framed = np.pad(as_mask(hull), 1)  # or else the hull would seem to go on beyond the image
+    depth = cv2.distanceTransform(framed, cv2.DIST_L2, 3)[1:-1, 1:-1] - _STRAIGHT_CELLS
     pockets = area & (depth > 0)
     count, numbered = cv2.connectedComponents(as_mask(pockets))
     labels = numbered.astype(np.intp)

@@ -190,7 +190,7 @@ def place_ortho(path: Path, header: Header, crs: Crs | None, outlined: bool = Tr
         valid = all_valid(pixels, shown)
         collar = find_collar(path, header, source.nodata, pixels, valid)
         if collar:
-            valid = valid & ~collar.in_overview(pixels, generous=False)
+            valid = valid & ~collar.in_overview(pixels)
         sx, sy = header.width / reader.width, header.height / reader.height
         coarse = type(t)(t.a * sx, t.b * sy, t.c, t.d * sx, t.e * sy, t.f)
         parts = [shapely.geometry.shape(p) for p, _ in shapes(valid, valid > 0, transform=coarse)]

@@ -59,24 +59,15 @@ class Collar:
         """Its part of some full-size pixels. Within `margin` of a cut side, that is not exact."""
         down = self._cells_of(top + np.arange(pixels.shape[0]), 0)
         across = self._cells_of(left + np.arange(pixels.shape[1]), 1)
-        parts = (self._traced(fill, pixels, self._at(fill, down, across)) for fill in self.fills)
-        return reduce(np.bitwise_or, parts)
+        return self._traced(pixels, down, across, reduction=1)
 
-    def in_overview(self, pixels: Pixels, generous: bool) -> Mask:
-        """Its part of the whole image at any size. If `generous`, with all that it may touch."""
-        if pixels.shape[:2] == self.size:
-            return self.in_window(pixels, 0, 0)
+    def in_overview(self, pixels: Pixels) -> Mask:
+        """Its part of the whole image at any size. Cells that it fills only partly may be left."""
         down, across = (
             self._cells_of((np.arange(count) + 0.5) * self.size[axis] / count, axis)
             for axis, count in enumerate(pixels.shape[:2])
         )
-        reduction = self.size[0] / pixels.shape[0]
-        hidden = np.zeros(pixels.shape[:2], np.uint8)
-        for fill in self.fills:
-            reach_px = 2 * self._cell_px + (FRINGE_PX if fill.frayed else 0)
-            steps = math.ceil(reach_px / reduction) if generous else 0
-            hidden |= grown(self._at(fill, down, across), steps)
-        return hidden
+        return self._traced(pixels, down, across, self.size[0] / pixels.shape[0])
 
     def _cells_of(self, positions: Pixels, axis: int) -> NDArray[np.intp]:
         return (positions * self.shape[axis] // self.size[axis]).astype(np.intp)
@@ -85,14 +76,23 @@ class Collar:
         rows = np.unpackbits(fill.cells[down[0] : down[-1] + 1], axis=1)
         return (rows[:, across] * np.uint8(255))[down - down[0]]
 
-    def _traced(self, fill: Fill, pixels: Pixels, cells: Mask) -> Mask:
-        distance = distance_from(pixels, fill.level)
-        flat = as_mask(distance <= fill.noise)
-        hidden = _spread(cells & flat, flat, _EDGE_CELLS * self._cell_px)
-        if not fill.frayed:
-            return hidden
-        ringing = flat | may_ring(distance, FRINGE_PX, self.grey_level)
-        return grown(_spread(hidden | (cells & ringing), ringing, FRINGE_PX), _BLEED_PX)
+    def _traced(
+        self, pixels: Pixels, down: NDArray[np.intp], across: NDArray[np.intp], reduction: float
+    ) -> Mask:
+        edge_steps = math.ceil(_EDGE_CELLS * self._cell_px / reduction)
+        fringe_steps = math.ceil(FRINGE_PX / reduction)
+        hidden = np.zeros(pixels.shape[:2], np.uint8)
+        for fill in self.fills:
+            cells = self._at(fill, down, across)
+            distance = distance_from(pixels, fill.level)
+            flat = as_mask(distance <= fill.noise)
+            own = _spread(cells & flat, flat, edge_steps)
+            if fill.frayed:
+                ringing = flat | may_ring(distance, fringe_steps, self.grey_level)
+                own = _spread(own | (cells & ringing), ringing, fringe_steps)
+                own = grown(own, int(_BLEED_PX / reduction))
+            hidden |= own
+        return hidden
 
 
 def may_ring(distance: Pixels, reach: int, grey_level: int) -> Mask:

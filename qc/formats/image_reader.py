@@ -13,7 +13,7 @@ from rasterio.enums import Resampling
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
-from qc.formats.collar import Collar
+from qc.formats.collar import Collar, grown
 from qc.formats.pixels import Mask, Pixels, as_mask, halved, read_bands
 from qc.formats.raster import UnreadableError, open_raster, raster_options, read_window
 from rules.errors import InputError
@@ -197,7 +197,8 @@ class ImageReader:
             whole = Window(0, 0, header.width, header.height)
             pixels, valid = self._with_validity(*read_bands(dataset, header, whole, **options))
         if self._collar:
-            valid = all_valid(pixels, valid) & ~self._collar.in_overview(pixels, generous=True)
+            # One cell more, as the collar has a part in its value.
+            valid = all_valid(pixels, valid) & ~grown(self._collar.in_overview(pixels), 1)
         return pixels, valid
 
     def _write_spill(self, path: Path) -> None:

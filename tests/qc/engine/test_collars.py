@@ -85,8 +85,8 @@ def test_a_white_collar_inside_a_declared_one_is_found(tmp_path):
 def test_in_a_large_image_the_edge_is_still_exact(tmp_path, thin):
     outside = np.ones((300, 4100), bool)
     outside[2:-2, 2:-2] = False
-    if not thin:
-        outside |= np.add.outer(np.arange(300), np.arange(4100) / 9) < 250
+    if not thin:  # a wedge with a long tip
+        outside = np.add.outer(np.arange(300), np.arange(4100) / 20) < 170
     pixels = filled(outside, 255, np.tile(scene(300, 100), 41))
     assert (used(write_raster(tmp_path / "a.tif", pixels, tiled=True)) == ~outside).all()
 
