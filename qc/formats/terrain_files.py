@@ -29,6 +29,7 @@ from rules.evidence.header import Crs, apply
 from rules.text import read_text
 
 _GRID_SUFFIXES = (*TEXT_SUFFIXES, ".img")
+_USUAL_VOIDS = (-9999, -32767, -32768, -99999)  # in centimetres, they would pass for heights
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,7 @@ class TerrainFile:
                         1, window=window, out_shape=shape, out_dtype="float32", masked=True
                     )
                     values = stored.filled(np.nan) * dataset.scales[0] + dataset.offsets[0]
+        values[np.isin(values, _USUAL_VOIDS)] = np.nan
         return values * np.float32(self.unit_m or 1)
 
 

@@ -133,6 +133,14 @@ def test_what_is_no_grid_is_refused_by_name(tmp_path, name, text, cause):
         assert_slope(tmp_path / name)
 
 
+def test_an_undeclared_void_is_no_height_in_centimetres(tmp_path):
+    path = raster(tmp_path / "dtm.tif", 0.01, "cm")
+    with rasterio.open(path, "r+") as dataset:
+        dataset.write(np.full((1, 1), -9999, "float32"), 1, window=((9, 10), (15, 16)))
+    patch = Terrain.open(path).patch((WEST, NORTH - 40, WEST + 60, NORTH))
+    assert patch.span[0] == pytest.approx(slope(X, Y).min())
+
+
 def test_tiles_share_the_crs_and_the_unit_of_the_one_prj(tmp_path):
     ascii_grid(tmp_path / "west.asc", corner(), slice(15), US_FOOT)
     ascii_grid(tmp_path / "east.asc", corner(WEST + 30), slice(15, None), US_FOOT)
