@@ -18,7 +18,7 @@ TILE_M = {0.16: 2500, 0.25: 2500, 0.4: 5000, 0.5: 5000, 1.0: 5000}
 STANDARD_ERROR_M = {0.16: 0.2, 0.25: 0.3, 0.4: 0.8, 0.5: 1.0}
 FOUR_BANDS_M = 0.16, 0.4
 _INDEX_SQUARE_M = 10_000
-_FIRST_YEAR = 1949  # of the historical orthophotos
+_FIRST_YEAR = 1950  # that two digits stand for, as there are historical orthophotos too
 _MERIDIANS = "1200 1330 1500 1630 1800 1415 1545 1715 1845 2015 2145 2315"
 ZONES = {"EPSG:3006": ""} | {f"EPSG:{3007 + i}": zone for i, zone in enumerate(_MERIDIANS.split())}
 # The letters for the product and for the spectrum.

@@ -183,7 +183,7 @@ def test_the_expected_standard_error_has_hmks_allowance(lot, rmse, status):
     assert lot.finding("accuracy.expected", "lantmateriet", checkpoints=points).status == status
 
 
-@given(st.integers(2440, 3060), st.integers(100, 360), st.integers(2000, 2099))
+@given(st.integers(2440, 3060), st.integers(100, 360), st.integers(1950, 2049))
 def test_all_schemes_name_the_same_tile(row, column, year):
     north, east = str(2500 * row), str(2500 * column)
     names = (
