@@ -70,7 +70,7 @@ class Watcher:
         """Look once. Returns the new result, or None if nothing has changed."""
         now = self._clock()
         request = self._request
-        delivery = find_delivery([Path(path) for path in request.paths], self._out, request.inputs)
+        delivery = find_delivery([Path(path) for path in request.paths], self._out, request)
         self._seen = {file.name: self._look_at(file, now) for file in delivery.files}
         ready = self._ready(now)
         self.waiting = len(ready) < len(self._seen)
@@ -134,6 +134,8 @@ class Watcher:
     def _lot(self, delivery: Delivery, ready: set[str]) -> Lot:
         settled = [file for file in delivery.files if file.name in ready]
         new = [file for file in settled if not self._seen[file.name].opened]
+        if delivery.catalogue:  # it may arrive before the tiles that it lists
+            new = [replace(file, awaited=True) for file in new]
         for tile in open_tiles(new, self._request.inputs, self._run):
             self._seen[tile.file.name].opened = tile
         opened = {file.name: self._seen[file.name].opened for file in settled}
