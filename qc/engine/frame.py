@@ -23,9 +23,8 @@ class Frame:
     to_camera: Matrix  # from world offsets; a rotation, unless the CRS needs a scale too
     curvature: bool = False
     refraction: bool = False
-    # In a stretched CRS: ground metres per map metre, and the `bend` of its `LocalGround`.
-    stretch: float = 1.0
-    bend: Matrix | None = None
+    stretch: float = 1.0  # ground metres per unit of the map
+    bend: Matrix | None = None  # that of its `LocalGround`, in a stretched CRS
 
     @cached_property
     def _reach(self) -> float:

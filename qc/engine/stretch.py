@@ -10,7 +10,7 @@ import pyproj
 from numpy.typing import NDArray
 
 from qc.engine.grid import Coordinates
-from qc.formats.crs import transformer
+from qc.formats.crs import transformer, unit_m_of
 from rules.evidence.header import Crs
 
 # National grids stay within half of this, even where one zone serves a whole country. An
@@ -41,12 +41,6 @@ def stretch_at(crs: Crs | None, x: float, y: float) -> float:
     return 1.0 if scales is None else math.sqrt(scales.prod())
 
 
-def unit_of(crs: Crs) -> float:
-    """The nominal length of a projection's unit, in metres."""
-    _, _, _, unit_m = _geodesy(crs)
-    return unit_m
-
-
 def local_ground(crs: Crs, x: float, y: float, axes: Crs) -> LocalGround:
     """The ground round a place in `crs`, with its axes along those of the grid of `axes`."""
 
@@ -69,7 +63,7 @@ def _scales(crs: Crs, x: float, y: float) -> NDArray[np.float64] | None:
     slopes = _slopes(_measure_from(crs, x, y), x, y)
     if not np.isfinite(slopes).all():
         return None
-    scales = np.linalg.svd(slopes, compute_uv=False) / unit_of(crs)
+    scales = np.linalg.svd(slopes, compute_uv=False) / unit_m_of(crs)
     return scales if scales.min() > 0 and np.abs(scales - 1).max() > _TOLERANCE else None
 
 
@@ -93,7 +87,7 @@ def _fitted(mapping: Mapping, x: float, y: float) -> LocalGround:
 
 def _measure_from(crs: Crs, x: float, y: float) -> Mapping:
     """Metres east and north of a place, along the ellipsoid."""
-    to_angles, ellipsoid, degrees, _ = _geodesy(crs)
+    to_angles, ellipsoid, degrees = _geodesy(crs)
     start = np.multiply(to_angles.transform(x, y), degrees)
 
     def measure(xs: Coordinates, ys: Coordinates) -> Coordinates:
@@ -105,8 +99,8 @@ def _measure_from(crs: Crs, x: float, y: float) -> Mapping:
 
 
 @lru_cache(maxsize=64)
-def _geodesy(crs: Crs) -> tuple[pyproj.Transformer, pyproj.Geod, float, float]:
-    """The way to longitude and latitude, the ellipsoid, degrees per angle and metres per unit."""
+def _geodesy(crs: Crs) -> tuple[pyproj.Transformer, pyproj.Geod, float]:
+    """The way to longitude and latitude, the ellipsoid, and degrees per unit of angle."""
     full = pyproj.CRS.from_wkt(crs.wkt)
     geodetic = full.geodetic_crs
     ellipsoid = full.get_geod()
@@ -116,5 +110,4 @@ def _geodesy(crs: Crs) -> tuple[pyproj.Transformer, pyproj.Geod, float, float]:
         pyproj.Transformer.from_crs(full, geodetic, always_xy=True),
         ellipsoid,
         math.degrees(geodetic.axis_info[0].unit_conversion_factor),
-        full.axis_info[0].unit_conversion_factor,
     )

@@ -16,7 +16,7 @@ from rasterio.windows import Window, from_bounds
 
 from qc.engine.grid import Bounds, Coordinates
 from qc.formats import vectors
-from qc.formats.crs import metres_per_unit, transformer
+from qc.formats.crs import is_in_metres, metres_per_unit, transformer
 from qc.formats.terrain_files import TerrainFile, find_terrain_files
 from rules.errors import InputError
 from rules.evidence.header import Crs, apply
@@ -113,6 +113,12 @@ class Terrain:
         if (own := systems.pop() or crs) is None:
             raise InputError(f"{path} declares no CRS; give it with --crs.")
         return cls(path, tuple(_with_shared_unit(files, path)), own, crs or own)
+
+    @property
+    def heights_are_in_doubt(self) -> bool:
+        """In a grid of feet, heights without a unit may be in feet or in metres."""
+        in_feet = not (self.own_crs.geographic or is_in_metres(self.own_crs))
+        return in_feet and any(file.unit_m is None for file in self.files)
 
     @cached_property
     def _outlines(self) -> list[shapely.Polygon]:

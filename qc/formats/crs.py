@@ -16,6 +16,8 @@ from rules.evidence.header import Crs
 from rules.text import read_text
 
 _WGS84 = pyproj.Geod(ellps="WGS84")
+_UNIT_TOLERANCE = 0.01  # by which a grid's unit may differ from a metre
+_US_FOOT_M = 1200 / 3937
 _EPSG_CODES = re.compile(r"(?:urn:ogc:def:crs:)?EPSG:+(\d+)(?:\+\d+)?", re.IGNORECASE)
 # From EUREF-FIN on, codes repeat those of ETRS89 for one country. Older libraries lack them.
 _FIRST_NATIONAL_CODE = 10690
@@ -150,12 +152,6 @@ def read_prj(path: Path) -> Crs:
     raise InputError(f"{path} does not hold a known CRS.")
 
 
-def crs_beside(path: Path) -> Crs | None:
-    """The CRS in the `.prj` file of the same name, if there is one."""
-    candidates = (path.with_suffix(suffix) for suffix in (".prj", ".PRJ"))
-    return next((read_prj(prj) for prj in candidates if prj.is_file()), None)
-
-
 @lru_cache(maxsize=64)
 def transformer(source: Crs, target: Crs) -> pyproj.Transformer:
     """A transform with easting or longitude first on both sides."""
@@ -163,6 +159,30 @@ def transformer(source: Crs, target: Crs) -> pyproj.Transformer:
         return pyproj.Transformer.from_crs(source.wkt, target.wkt, always_xy=True)
     except ProjError as error:
         raise InputError(f"There is no transformation from {source} to {target}.") from error
+
+
+def unit_m_of(crs: Crs | None) -> float:
+    """The nominal length of a grid's unit, in metres. Without a grid, it is a metre."""
+    if crs is None or crs.geographic:
+        return 1.0
+    return _horizontal(crs.wkt).axis_info[0].unit_conversion_factor
+
+
+def is_in_metres(crs: Crs) -> bool:
+    """Whether it is a grid, and not one in feet."""
+    return not crs.geographic and abs(unit_m_of(crs) - 1) <= _UNIT_TOLERANCE
+
+
+@lru_cache(maxsize=64)
+def vertical_unit_m(text: str) -> float | None:
+    """The unit of heights in a CRS's definition, if it has one."""
+    if re.search(r"^\s*Zunits\s+FEET", text, re.IGNORECASE | re.MULTILINE):  # Arc/Info's .prj
+        return _US_FOOT_M
+    try:
+        axes = pyproj.CRS.from_user_input(text).axis_info
+    except CRSError:
+        return None
+    return next((axis.unit_conversion_factor for axis in axes if axis.direction == "up"), None)
 
 
 def metres_per_unit(crs: Crs | None, x: float, y: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from qc.formats.crs import transformer
+from qc.formats.crs import transformer, unit_m_of
 from qc.formats.tables.axes import axis_order, exchanged
 from qc.formats.tables.choice import NO_CHOICE, Choice
 from qc.formats.tables.headings import Column
@@ -21,7 +21,7 @@ from qc.formats.tables.positions import (
 )
 from qc.formats.tables.reading import Form, read_table
 from qc.formats.tables.rows import Row
-from qc.formats.tables.stated_crs import StatedCrs, unit_m_of
+from qc.formats.tables.stated_crs import StatedCrs
 from qc.formats.tables.table import NAME_THE_COLUMNS, Table, text_in
 from qc.formats.tables.vocabulary import IMAGES, Role
 from rules.errors import InputError
@@ -53,6 +53,7 @@ class Control:
     points: tuple[ControlPoint, ...]
     crs: Crs | None
     axes_named: bool
+    heights_stated: bool  # their unit is known, and they have been made metres
     notes: tuple[str, ...]
 
     def __len__(self) -> int:
@@ -141,7 +142,13 @@ def read_control(path: Path, choice: Choice = NO_CHOICE, crs: StatedCrs | None =
         if not point.id or points.setdefault(point.id, point) != point:
             raise table.error(row, f"the id '{point.id}' is empty or repeated.")
     notes += ellipsoid_notes(table, height)
-    return Control(tuple(points.values()), own_crs, position.axes_named, (*table.notes, *notes))
+    return Control(
+        points=tuple(points.values()),
+        crs=own_crs,
+        axes_named=position.axes_named,
+        heights_stated=height.unit is not None,
+        notes=(*table.notes, *notes),
+    )
 
 
 def _sigma_columns(table: Table) -> list[Column | None]:

@@ -10,7 +10,7 @@ import shapely
 import qc
 from qc.formats.orientation import write_orientation
 from qc.measure.flight.sun import sun_position
-from tests.builders import NORTH, WEST, only, scene, write_geojson
+from tests.builders import NORTH, WEST, only, scene, write_geojson, write_raster
 from tests.flights import Flight, hills
 
 
@@ -165,3 +165,36 @@ def test_seamlines_that_cannot_be_complete_need_a_person(lot, flown, flight, sha
     seamlines = write_geojson(lot.root / "seams.geojson", moved)
     findings = flown(seamlines=seamlines, sources=flight.root / "frames").findings
     assert any("Seams may be missing" in f.message for f in findings if f.status == "review")
+
+
+def in_feet(lot, flight, height, band_unit):
+    """The same tile, poses and terrain in a grid of feet. Returns the result of a check."""
+    foot = 0.3048
+    crs = "+proj=utm +zone=32 +ellps=GRS80 +units=ft"
+    to_feet = rasterio.Affine.scale(1 / foot)
+    lot.tile(transform=to_feet * rasterio.Affine(1, 0, WEST + 150, 0, -1, NORTH - 160), crs=crs)
+    poses = [replace(pose, position=np.divide(pose.position, foot)) for pose in flight.poses]
+    write_orientation(table := lot.root / "feet.csv", poses)
+    table.write_text(table.read_text().replace("height", height))
+    with rasterio.open(flight.dtm) as source:
+        heights, transform = source.read() / foot, to_feet * source.transform
+    dtm = write_raster(lot.root / "feet.tif", heights, transform=transform, crs=crs)
+    with rasterio.open(dtm, "r+") as dataset:
+        dataset.units = (band_unit,)
+    return lot.check("flpis", camera=flight.camera, orientation=table, dtm=dtm)
+
+
+def test_a_flight_in_feet_has_the_figures_that_it_has_in_metres(lot, flown, flight):
+    expected = flown("flpis")
+    found = in_feet(lot, flight, "height [ft]", "ft")
+    for rule in ("flight.gsd", "flight.overlap"):
+        values = [[f.value for f in r.findings if f.rule == rule] for r in (expected, found)]
+        assert values[0][0] > 0
+        assert values[1] == pytest.approx(values[0], rel=0.01)
+
+
+@pytest.mark.parametrize(("height", "band_unit"), [("height", "ft"), ("height [ft]", "")])
+def test_heights_without_a_unit_beside_feet_are_not_guessed(lot, flight, height, band_unit):
+    result = in_feet(lot, flight, height, band_unit)
+    assert only(result, "flight.overlap").status == "not_run"
+    assert any("no unit" in note for note in result.notes)

@@ -17,6 +17,7 @@ from qc.formats.checkpoints.columns import (
 )
 from qc.formats.checkpoints.pairing import MISREAD_M, joined, paired
 from qc.formats.checkpoints.points import PointRow, PointTable
+from qc.formats.crs import unit_m_of
 from qc.formats.tables.axes import Pair
 from qc.formats.tables.choice import NO_CHOICE, Choice
 from qc.formats.tables.headings import Column, column_headed
@@ -28,7 +29,7 @@ from qc.formats.tables.reading import (
     unread_sheets_notes,
 )
 from qc.formats.tables.rows import Row
-from qc.formats.tables.stated_crs import StatedCrs, unit_m_of
+from qc.formats.tables.stated_crs import StatedCrs
 from qc.formats.tables.stated_units import ABSURD_RESIDUAL_M
 from qc.formats.tables.table import Table, text_in
 from qc.formats.tables.vocabulary import Role
@@ -146,6 +147,16 @@ def _points(table: Table, lot_crs: Crs | None, alone: bool) -> PointTable:
 def _by_layout(table: Table, layout: Layout, lot_crs: Crs | None) -> PointTable:
     height = height_of(table, layout.surveyed, ellipsoidal=False) if layout.surveyed else None
     notes = [*table.notes, *table.unused_notes([height, *_used_columns(table, layout)])]
+    if height and height.unit is None and unit_m_of(table.crs.crs if table.crs else lot_crs) != 1:
+        note = say(
+            "checkpoints.heights-in-doubt",
+            "In {file}, '{column}' is not used: the grid is not in metres, and the heights have "
+            "no unit. Put it in the heading, as in 'height [ft]'.",
+            file=table.path.name,
+            column=height.heading,
+        )
+        notes.append(note)
+        height = None
     if layout.measured and layout.residual:
         note = say(
             "checkpoints.residuals-unused",

@@ -25,7 +25,7 @@ def read_patb(path: Path) -> Orientation:
     if not words or len(words) % _VALUES_OF_A_FRAME:
         raise InputError(f"{path} has {len(words)} values, but PatB has 14 for each frame.")
     stated = crs_in_prj_beside(path)
-    height_unit_m = (stated and stated.height_unit_m) or 1.0
+    height_unit_m = stated.height_unit_m if stated else None
     poses = []
     for start in range(0, len(words), _VALUES_OF_A_FRAME):
         (line, name), *rest = words[start : start + _VALUES_OF_A_FRAME]
@@ -33,7 +33,7 @@ def read_patb(path: Path) -> Orientation:
         rotation = np.reshape(elements, (3, 3)).T
         if np.abs(rotation @ rotation.T - np.eye(3)).max() > 1e-4 or np.linalg.det(rotation) < 0:
             raise InputError(f"{path}, line {line}: the matrix of frame {name} is not a rotation.")
-        pose = Pose(name, (x, y, z * height_unit_m), rotation, focal_mm=abs(focal) or None)
+        pose = Pose(name, (x, y, z * (height_unit_m or 1)), rotation, focal_mm=abs(focal) or None)
         poses.append((f"line {line}", pose))
     note = say(
         "orientation.patb-order",
@@ -41,7 +41,8 @@ def read_patb(path: Path) -> Orientation:
         file=path.name,
     )
     crs = stated.crs if stated else None
-    return Orientation(path, unique(path, poses), crs, (note, *inpho_notes(path)))
+    notes = (note, *inpho_notes(path))
+    return Orientation(path, unique(path, poses), crs, notes, height_unit_m is not None)
 
 
 def _number(path: Path, line: int, word: str) -> float:

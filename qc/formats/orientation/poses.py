@@ -43,6 +43,7 @@ class Orientation:
     poses: tuple[Pose, ...]
     crs: Crs | None
     notes: tuple[str, ...] = ()
+    heights_stated: bool = False  # their unit is known, and they have been made metres
     from_degrees: bool = False  # then the CRS is a UTM zone of our choice
     unplaced: Unplaced | None = field(default=None, repr=False)
 

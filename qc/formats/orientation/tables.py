@@ -8,7 +8,7 @@ from statistics import median
 
 import shapely
 
-from qc.formats.crs import transformer
+from qc.formats.crs import transformer, unit_m_of
 from qc.formats.numbers import is_number
 from qc.formats.orientation.angles import Angles, angle_sets, best_angles, rank_of, rotations_of
 from qc.formats.orientation.clock import times_of
@@ -29,7 +29,7 @@ from qc.formats.tables.positions import (
     system_of,
 )
 from qc.formats.tables.reading import Form, read_table
-from qc.formats.tables.stated_crs import is_crs_line, unit_m_of
+from qc.formats.tables.stated_crs import is_crs_line
 from qc.formats.tables.table import NAME_THE_COLUMNS, Table, text_in
 from qc.formats.tables.vocabulary import IMAGES, OPK, YPR
 from qc.formats.tables.words import words_of
@@ -128,7 +128,15 @@ class _PoseTable:
         poses = unique(table.path, self._poses(places))
         if self.from_true_north and (north_in := own_crs or crs):
             poses = tuple(with_grid_north(pose, north_in) for pose in poses)
-        return Orientation(table.path, poses, own_crs, (*table.notes, *notes), from_degrees, self)
+        return Orientation(
+            table.path,
+            poses,
+            own_crs,
+            notes=(*table.notes, *notes),
+            heights_stated=self.height.unit is not None,
+            from_degrees=from_degrees,
+            unplaced=self,
+        )
 
     def _in_order(
         self, places: list[Pair], ground: shapely.Geometry | None, crs: Crs | None

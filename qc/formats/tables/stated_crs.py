@@ -5,9 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-import pyproj
-
-from qc.formats.crs import identify, parse_crs
+from qc.formats.crs import identify, parse_crs, vertical_unit_m
 from rules.errors import InputError
 from rules.evidence.header import Crs
 from rules.text import read_text
@@ -74,9 +72,7 @@ def _stated(definition: str) -> StatedCrs | None:
     crs = identify(definition)
     if crs is None:
         return None
-    axes = pyproj.CRS.from_user_input(definition).axis_info
-    units = [axis.unit_conversion_factor for axis in axes if axis.direction == "up"]
-    return StatedCrs(crs, units[0] if units else None)
+    return StatedCrs(crs, vertical_unit_m(definition))
 
 
 def crs_by_option(text: str, option: str) -> StatedCrs:
@@ -111,10 +107,3 @@ def _in_prj(path: Path) -> StatedCrs:
     if stated := _stated(read_text(path).text.strip().replace("=True", "")):
         return stated
     raise InputError(f"{path} does not hold a known CRS.")
-
-
-def unit_m_of(crs: Crs | None) -> float:
-    """The metres in a grid's unit. Without a CRS, it is a metre."""
-    if crs is None or crs.geographic:
-        return 1.0
-    return pyproj.CRS.from_wkt(crs.wkt).axis_info[0].unit_conversion_factor

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from statistics import median
 
 import shapely
@@ -60,12 +61,7 @@ def _from_files(inputs: Inputs, points: CheckPoints | None, lot: Lot, run: Run) 
     """What the camera, the orientation and the terrain model say."""
     if not lot.footprints:
         return FlightFacts()
-    terrain = None
-    if inputs.dtm:
-        terrain = Terrain.open(inputs.dtm, lot.crs)
-        around_tiles = shapely.box(*shapely.total_bounds(lot.footprints))
-        if not terrain.extent.intersects(around_tiles):
-            lot.refuse_elsewhere(inputs.dtm, [terrain.extent])
+    terrain = _terrain(inputs.dtm, lot, run) if inputs.dtm else None
     heights = surveyed_heights(inputs, points, lot, run)
     errors = height_errors(heights, terrain, run) if terrain else ()
     level_m = median(point.height_m or 0 for point in heights) if heights else None
@@ -74,6 +70,22 @@ def _from_files(inputs: Inputs, points: CheckPoints | None, lot: Lot, run: Run) 
         height_errors=errors,
         declared_dtm_error_m=declared_error(terrain) if terrain else None,
     )
+
+
+def _terrain(path: Path, lot: Lot, run: Run) -> Terrain | None:
+    terrain = Terrain.open(path, lot.crs)
+    around_tiles = shapely.box(*shapely.total_bounds(lot.footprints))
+    if not terrain.extent.intersects(around_tiles):
+        lot.refuse_elsewhere(path, [terrain.extent])
+    if not terrain.heights_are_in_doubt:
+        return terrain
+    note = say(
+        "note.terrain-heights-in-doubt",
+        "The terrain model is not used: its grid is not in metres, and its heights have no unit. "
+        "Give it a vertical CRS or a band unit.",
+    )
+    run.notes.append(note)
+    return None
 
 
 def _timed(

@@ -9,22 +9,21 @@ from functools import cached_property, partial
 from pathlib import Path
 from statistics import median
 
-import numpy as np
 import shapely
 
 from qc.engine.frame import Frame
 from qc.engine.lens import folds_inside
 from qc.engine.sources import Source, place_frame, place_ortho, view_bounds
-from qc.engine.stretch import is_stretched, local_ground, stretch_at, unit_of
 from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
-from qc.formats.crs import parse_crs, transformer
+from qc.formats.crs import is_in_metres, parse_crs
 from qc.formats.delivery import TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.orientation import AngleUnit, Orientation, Pose, frame_key, read_orientation
 from qc.formats.raster import UnreadableError
 from qc.formats.tables.choice import choices_for
 from qc.formats.vectors import extent_text
+from qc.measure.flight.placing import frame_in, heights_are_in_doubt
 from qc.runtime.workers import Workers
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs, Header
@@ -34,9 +33,7 @@ from rules.wording import counted, listed, number
 Image = tuple[TileFile, Header]
 
 _MOST_PROBLEMS = 20
-_UNIT_TOLERANCE = 0.01  # by which a CRS's unit may differ from a metre
 _FOCAL_TOLERANCE_MM = 0.05  # between the orientation's focal length and the camera's
-_BASELINE_M = 100  # over which the turn and scale between two CRSs are found
 _NOTABLE_OFF_TERRAIN_PERCENT = 1
 
 
@@ -155,6 +152,11 @@ def load_flight(images: Sequence[Image], geometry: FlightGeometry, workers: Work
     terrain = Terrain.open(geometry.dtm, stated or orientation.own_grid)
     _refuse_other_units(terrain.crs)
     orientation = orientation.over(terrain.crs, terrain.extent)
+    if heights_are_in_doubt(orientation, terrain.crs):
+        raise InputError(
+            f"{orientation.path} is in {orientation.crs}, which is not in metres, and its heights "
+            "have no unit. Put it in their heading, as in 'height [ft]'."
+        )
 
     posed = []
     problems = []
@@ -189,19 +191,9 @@ def _crs_origin(stated: Crs | None, orientation: Orientation) -> str:
     return "the terrain model"
 
 
-def _is_in_metres(crs: Crs) -> bool:
-    return not crs.geographic and abs(unit_of(crs) - 1) <= _UNIT_TOLERANCE
-
-
 def _refuse_other_units(crs: Crs) -> None:
-    if not _is_in_metres(crs):
+    if not is_in_metres(crs):
         raise InputError(f"Production needs a CRS in metres, not {crs}; give one with --crs.")
-
-
-def _refuse_pose_units(crs: Crs) -> None:
-    """Beside feet or degrees, nothing tells the unit of the cameras' heights."""
-    if not _is_in_metres(crs):
-        raise InputError(f"its orientation must be in a CRS in metres, and not in {crs}.")
 
 
 def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Workers) -> Flight:
@@ -284,38 +276,6 @@ def _size_text(size: tuple[int, int]) -> str:
     return f"{width} × {height} px"
 
 
-def frame_in(crs: Crs | None, pose: Pose, camera: Camera, pose_crs: Crs | None) -> Frame:
-    """A frame in our CRS. The turn and scale between two CRSs are taken at the camera."""
-    x, y, z = pose.position
-    to_camera = pose.rotation.T
-    if not crs:
-        return Frame(camera, (x, y, z), to_camera)
-    pose_crs = pose_crs or crs
-    _refuse_pose_units(pose_crs)
-    east, north = (x, y) if pose_crs == crs else transformer(pose_crs, crs).transform(x, y)
-    if not crs.geographic and (is_stretched(pose_crs, x, y) or is_stretched(crs, east, north)):
-        ground = local_ground(crs, east, north, axes=pose_crs)
-        to_ground = np.eye(3)
-        to_ground[:2, :2] = ground.linear
-        return Frame(
-            camera,
-            (east, north, z),
-            to_camera @ to_ground,
-            stretch=stretch_at(crs, east, north),
-            bend=ground.bend,
-        )
-    if pose_crs == crs:
-        return Frame(camera, (x, y, z), to_camera)
-    # The camera, a point east of it and a point north of it.
-    eastings, northings = transformer(pose_crs, crs).transform(
-        [x, x + _BASELINE_M, x], [y, y, y + _BASELINE_M]
-    )
-    moved = np.array([eastings, northings])
-    to_our_crs = np.eye(3)
-    to_our_crs[:2, :2] = (moved[:, 1:] - moved[:, :1]) / _BASELINE_M
-    return Frame(camera, (eastings[0], northings[0], z), to_camera @ np.linalg.inv(to_our_crs))
-
-
 def _missed(images: Sequence[_PosedImage], terrain: Terrain) -> str:
     names = [image.path.stem for image in images]
     views = [shapely.box(*view_bounds(image.frame, 0)) for image in images]
@@ -343,7 +303,7 @@ def _unit_notes(terrain: Terrain) -> list[str]:
     units = {file.unit_m for file in terrain.files}
     if others := sorted(f"{unit_m:.4g} m" for unit_m in units if unit_m and unit_m != 1):
         return [f"The terrain model's heights are in units of {listed(others)}, and are converted."]
-    if None in units and not (terrain.own_crs.geographic or _is_in_metres(terrain.own_crs)):
+    if terrain.heights_are_in_doubt:
         return [
             "The terrain model states no unit for its heights. They are taken as metres, although "
             "its CRS is not in metres; if they are feet, set the band's unit to ft."

@@ -13,13 +13,15 @@ from qc.formats.orientation import Orientation, frame_name, read_orientation
 from qc.formats.vectors import extent_text
 from qc.lot import Lot
 from qc.measure.flight.exposures import Shot, exposures_of
-from qc.measure.flight.frames import camera_of, frame_in
+from qc.measure.flight.frames import camera_of
+from qc.measure.flight.placing import frame_in, heights_are_in_doubt
 from qc.measure.table_options import choice_for
 from qc.runtime.run import Run
 from rules.errors import ElsewhereError, InputError
 from rules.evidence.flight import Exposure
 from rules.evidence.header import Crs
 from rules.inputs import Inputs
+from rules.messages import say
 
 
 def oriented_exposures(
@@ -34,7 +36,16 @@ def oriented_exposures(
     )
     orientation = orientation.over(lot.crs, ground)
     shots = _shots(orientation, inputs.camera, lot.crs, level_m)
-    if terrain:
+    if heights_are_in_doubt(orientation, lot.crs):
+        note = say(
+            "note.pose-heights-in-doubt",
+            "The grid is not in metres, and the heights in {file} have no unit. So the frames' "
+            "scale and overlap are not measured.",
+            file=orientation.path.name,
+        )
+        run.notes.append(note)
+        shots = [replace(shot, ground_m=None) for shot in shots]
+    elif terrain:
         tasks = [partial(_over_terrain, shot, terrain, ground) for shot in shots]
         shots = list(run.workers.run(tasks))
     exposures = exposures_of(shots, ground)

@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from qc.engine.adjustment import BlockObservations
+from qc.engine.stretch import is_stretched
 from qc.formats.cameras import Camera, read_cameras
-from qc.formats.crs import transformer
+from qc.formats.crs import is_in_metres, transformer
 from qc.formats.ground_control import Control, ControlPoint, Mark, read_control, read_marks
 from qc.formats.orientation import AngleUnit, Pose, frame_key, frame_name, read_orientation
 from qc.formats.tables.choice import NO_CHOICE, Choice, choices_for
@@ -111,9 +112,17 @@ def read_block(frames: Sequence[Path], options: OrientOptions) -> NamedBlock:
 def _control(options: OrientOptions, choice: Choice) -> Control:
     given = crs_by_option(options.crs, "--crs") if options.crs else None
     control = read_control(options.control, choice, given)
-    if control.crs and control.crs.geographic:
+    crs = control.crs
+    if crs is None:
+        return control
+    if crs.geographic:
+        raise InputError(f"The control must be in a CRS in metres, not {crs}; give one with --crs.")
+    # The adjustment takes the three coordinates as lengths in one unit.
+    mixed_units = control.heights_stated and not is_in_metres(crs)
+    if mixed_units or is_stretched(crs, *control[0].position[:2]):
         raise InputError(
-            f"The control must be in a CRS in metres, not {control.crs}; give one with --crs."
+            f"{options.control} is in {crs}, whose unit is not a metre on the ground. "
+            "Transform the control to a national grid or to UTM."
         )
     return control
 

@@ -15,7 +15,8 @@ from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
 from qc.formats.crs import parse_crs, transformer
 from qc.formats.orientation import Pose, angles_of, read_orientation, rotation_from
-from qc.measure.flight.frames import FlightGeometry, find_images, frame_in, load_flight
+from qc.measure.flight.frames import FlightGeometry, find_images, load_flight
+from qc.measure.flight.placing import frame_in
 from qc.runtime.workers import one_by_one
 from tests.builders import NORTH, WEST, write_raster
 from tests.flights import Flight, hills, write_terrain

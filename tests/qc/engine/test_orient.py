@@ -193,3 +193,8 @@ def test_opendronemaps_list_orients_the_frames_and_spares_an_inpho_project(ortho
     (tmp_path / "block.prj").write_text("$PROJECT 9\n$END\n")
     assert orthoqc(*arguments, "--marks", listed, "--out", tmp_path / "block.csv").exit_code == 2
     assert (tmp_path / "block.prj").read_text() == "$PROJECT 9\n$END\n"
+
+
+def test_control_in_web_mercator_is_refused(orthoqc, tmp_path):
+    done = orthoqc(*Survey(tmp_path).arguments(), "--crs", "EPSG:3857")
+    assert (done.exit_code, "not a metre on the ground" in done.output) == (2, True)

@@ -9,7 +9,7 @@ from qc.formats.cameras import Camera
 from qc.formats.crs import parse_crs
 from qc.formats.orientation import Pose
 from qc.measure.flight.exposures import Shot, exposures_of
-from qc.measure.flight.frames import frame_in
+from qc.measure.flight.placing import frame_in
 from qc.synthetic.flight import Pinhole
 from tests.builders import scene, write_raster
 

@@ -124,3 +124,9 @@ def test_feet_stay_as_they_are_in_a_grid_of_feet(tmp_path):
 def test_a_crs_in_degrees_does_not_shrink_residuals_in_metres(tmp_path):
     path = written(tmp_path, POSITIONS + lines("{id};{e};{n};{oe};{on}"))
     assert "not in degrees" in assert_read(path, points_crs="4258")
+
+
+def test_heights_without_a_unit_beside_feet_are_left_unread(tmp_path):
+    table = read_checkpoints(written(tmp_path, "CRS: EPSG:2260\nid;E;N;H\n1;987000;1234000;300\n"))
+    assert table.rows[0].height_m is None
+    assert "'H' is not used" in " ".join(table.notes)
