@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import qc
 from rules.registry import all_rules
 from rules.specs.combine import load_spec
@@ -12,10 +14,14 @@ ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 
 
-def test_the_generated_pages_are_current():
+@pytest.mark.parametrize("pattern", ["rules/*", "*.json"])
+def test_the_generated_pages_are_current(pattern):
+    if pattern == "*.json":
+        pytest.importorskip("pydantic", "2.14", reason="an older one words the schema otherwise")
     pages = runpy.run_path(str(DOCS / "generate.py"))["pages"]()
-    stored = {path: path.read_text() for path in [*DOCS.glob("rules/*"), *DOCS.glob("*.json")]}
-    assert stored == pages, "run: make docs"
+    stored = {path: path.read_text() for path in DOCS.glob(pattern)}
+    assert stored
+    assert stored == {path: pages[path] for path in pages if path.match(pattern)}, "run: make docs"
 
 
 def test_every_link_leads_somewhere():

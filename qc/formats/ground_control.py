@@ -14,8 +14,8 @@ from qc.formats.tables.positions import (
     ellipsoid_notes,
     height_of,
     is_numeric,
+    measured_positions_in,
     pairs_in,
-    positions_in,
     runs_of_coordinates,
     system_of,
 )
@@ -96,7 +96,7 @@ def _marks_by_position(table: Table) -> list[str]:
 
 _CONTROL = Form(
     {"id": _ID, "sigma": ("sigmaxy", "accuracy"), "image": IMAGES},
-    lambda table: bool(positions_in(table)),
+    lambda table: bool(measured_positions_in(table)),
     _control_by_position,
 )
 _MARKS = Form(
@@ -118,7 +118,9 @@ def read_control(path: Path, choice: Choice = NO_CHOICE, crs: StatedCrs | None =
     Latitudes and longitudes are moved into the grid `crs`, if one is given.
     """
     table = read_table(path, _CONTROL, choice, crs)
-    position = best_position(table, positions_in(table), lambda role: _RANKS.get(role, _NO_SURVEY))
+    position = best_position(
+        table, measured_positions_in(table), lambda role: _RANKS.get(role, _NO_SURVEY)
+    )
     height = position and height_of(table, position, ellipsoidal=True)
     ids = table.first("id")
     if not (ids and position and height):

@@ -181,11 +181,11 @@ def in_feet(lot, flight, height, band_unit):
     dtm = write_raster(lot.root / "feet.tif", heights, transform=transform, crs=crs)
     with rasterio.open(dtm, "r+") as dataset:
         dataset.units = (band_unit,)
-    return lot.check("flpis", camera=flight.camera, orientation=table, dtm=dtm)
+    return lot.check("orto1", camera=flight.camera, orientation=table, dtm=dtm)
 
 
 def test_a_flight_in_feet_has_the_figures_that_it_has_in_metres(lot, flown, flight):
-    expected = flown("flpis")
+    expected = flown("orto1")
     found = in_feet(lot, flight, "height [ft]", "ft")
     for rule in ("flight.gsd", "flight.overlap"):
         values = [[f.value for f in r.findings if f.rule == rule] for r in (expected, found)]

@@ -8,8 +8,8 @@ from qc.formats.tables.positions import (
     best_position,
     distance_between,
     is_numeric,
+    measured_positions_in,
     pairs_in,
-    positions_in,
     runs_of_coordinates,
 )
 from qc.formats.tables.reading import Form
@@ -75,13 +75,13 @@ def layout_of(table: Table, alone: bool) -> Layout:
 def single_position(table: Table) -> Position | None:
     """The one nearest to the survey. A rover gives each point in the grid and in degrees."""
     in_degrees = bool(table.crs and table.crs.crs.geographic)
-    preferred = [one for one in positions_in(table) if one.in_degrees == in_degrees]
+    preferred = [one for one in measured_positions_in(table) if one.in_degrees == in_degrees]
     clear = [one for one in preferred if not one.first.remark]
-    return best_position(table, clear or positions_in(table), rank_of)
+    return best_position(table, clear or measured_positions_in(table), rank_of)
 
 
 def _two_positions(table: Table, alone: bool) -> tuple[Position, Position] | None:
-    positions = positions_in(table)
+    positions = measured_positions_in(table)
     chosen = [position for position in positions if position.first.chosen]
     if len(chosen) >= 2:
         positions = chosen
@@ -142,7 +142,7 @@ def _residual(table: Table) -> Position | None:
         return *pair.doubt[:2], pair.first.unit not in (None, *METRES)
 
     pairs.sort(key=order)
-    if len(pairs) > 1 and order(pairs[0]) == order(pairs[1]) and not positions_in(table):
+    if len(pairs) > 1 and order(pairs[0]) == order(pairs[1]) and not measured_positions_in(table):
         same_unit = pairs[0].first.unit == pairs[1].first.unit
         if same_unit and distance_between(table, pairs[0], pairs[1]):
             cause = f"both {pairs[0].headings} and {pairs[1].headings} may be the residuals."

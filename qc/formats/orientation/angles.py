@@ -21,7 +21,7 @@ _SHORT_NAMES = {name: short for short, name in _UNITS.items()}
 _FULL_TURN = 360.0001
 _GIMBAL_PITCH = -45  # no aircraft dives so steeply throughout a flight
 # Of several poses in a row, the adjusted one is read, and the navigation's is the last resort.
-_RANKS = {Role.ADJUSTED: 0, Role.GNSS: 2}
+_RANKS = {Role.ADJUSTED: 0, Role.GNSS: 2, Role.ROUGH: 3}
 
 
 @dataclass(frozen=True)

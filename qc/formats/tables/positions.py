@@ -74,6 +74,11 @@ def positions_in(table: Table) -> list[Position]:
     return [pair for pair in pairs_in(table) if pair.role not in (Role.RESIDUAL, Role.SIGMA)]
 
 
+def measured_positions_in(table: Table) -> list[Position]:
+    """Without those that are only planned or approximate, or a base station's."""
+    return [position for position in positions_in(table) if position.role is not Role.ROUGH]
+
+
 def best_position(
     table: Table,
     positions: Sequence[Position],
@@ -150,6 +155,7 @@ def system_of(table: Table, position: Position) -> tuple[Crs | None, list[str]]:
     """The CRS of a position, if it is known, and notes. A table may have degrees and a grid."""
     stated = table.crs.crs if table.crs else None
     values = [*table.values(position.first), *table.values(position.second)]
+    notes = _unknown_words_notes(table, position)
     if position.in_degrees and all(value.is_integer() for value in values):
         cause = f"{position.headings} hold whole degrees; give the minutes in the same cell."
         raise table.error(None, cause)
@@ -160,10 +166,24 @@ def system_of(table: Table, position: Position) -> tuple[Crs | None, list[str]]:
             "ETRS89.",
             file=table.path.name,
         )
-        return parse_crs("4326"), [note]
+        return parse_crs("4326"), [*notes, note]
     if stated and stated.geographic and max(map(abs, values), default=0) > _LARGEST_DEGREE:
-        return None, [_not_degrees_note(table, position, stated)]
-    return stated, []
+        return None, [*notes, _not_degrees_note(table, position, stated)]
+    return stated, notes
+
+
+def _unknown_words_notes(table: Table, position: Position) -> list[str]:
+    if not position.first.remark:
+        return []
+    note = say(
+        "table.unknown-words",
+        "In {file}, '{first}' and '{second}' are read as a position, though we do not know all "
+        "their words.",
+        file=table.path.name,
+        first=position.first.heading,
+        second=position.second.heading,
+    )
+    return [note]
 
 
 def _not_degrees_note(table: Table, position: Position, stated: Crs) -> str:

@@ -17,6 +17,7 @@ class Role(StrEnum):
     SIGMA = "sigma"
     RESIDUAL = "residual"
     ADJUSTED = "adjusted"
+    ROUGH = "rough"  # planned, approximate or of something else, and so never a survey
     SURVEY = "survey"
     GNSS = "gnss"  # a check point's survey, but only a first guess at a camera's place
     IMAGE = "image"
@@ -76,9 +77,8 @@ ROLES = _by_word(
             "opmaling indmalt indmaling kendt referens falt inmatt inmatning kand kontroll "
             "referanse innmalt innmaling kjent fasit facit maasto referenssi"
         ),
-        Role.GNSS: (
-            "gnss gps rtk ppk imu ins exif nav initial approx approximate raw planned original"
-        ),
+        Role.ROUGH: "initial approx approximate near planned proposed design stakeout base",
+        Role.GNSS: "gnss gps rtk ppk imu ins exif nav raw original",
         Role.IMAGE: (
             "ortho orto orthophoto ortofoto orthoimage orthoimagery ortokuva orthomosaic mosaic "
             "mosaik image imagery img photo foto billede bild bilde kuva test tested dataset "

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -15,7 +16,8 @@ from rules.text import MAX_TEXT_BYTES
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
-_FAULTS = (OSError, KeyError, ValueError, SyntaxError, zipfile.BadZipFile)
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_FAULTS = (OSError, KeyError, ValueError, SyntaxError, *_ZIP_FAULTS)
 _FORMAT_UNIT = rb"\s*(cm|mm|dm|ft)\s*"
 
 
@@ -40,6 +42,11 @@ def _read_as_spreadsheet(path: Path, *faults: type[Exception]) -> Iterator[None]
         yield
     except expected as error:
         raise InputError(f"{path} cannot be read as a spreadsheet: {error}.") from error
+    except BaseException as error:
+        # Calamine panics on some damaged files, with an error that cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        raise InputError(f"{path} cannot be read as a spreadsheet: it is damaged.") from error
 
 
 def _members(path: Path) -> list[str]:

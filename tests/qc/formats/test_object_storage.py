@@ -103,8 +103,6 @@ CONTENT = bytes(range(256))
 
 @pytest.mark.parametrize("fault", ["cut", "short", "long", "garbled"])
 def test_a_bad_reply_is_fetched_again(tmp_path, storage, fault):
-    if fault == "garbled":
-        pytest.importorskip("boto3", "1.36", reason="an older one verifies no checksum unasked")
     storage.objects["2026/a.tif"] = CONTENT
     storage.faults = [fault, fault]
     assert copied(tmp_path) == {"a.tif": CONTENT}

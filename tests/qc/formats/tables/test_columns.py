@@ -197,3 +197,17 @@ def test_a_workbook_is_known_by_its_content(tmp_path):
     whole.write_bytes(whole.read_bytes()[:1500])
     with pytest.raises(qc.InputError, match="cannot be read as a spreadsheet"):
         read_checkpoints(whole)
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+def test_a_damaged_workbook_is_a_table_or_a_clear_error(tmp_path, write):
+    path = write(tmp_path / f"a.{write.__name__}", {"A": WHOLE})
+    sound = path.read_bytes()
+    refused = 0
+    for place in range(8, len(sound), len(sound) // 25):
+        path.write_bytes(sound[:place] + b"\xff\x13\xff" + sound[place + 3 :])
+        try:
+            read_checkpoints(path)
+        except qc.InputError as error:
+            refused += path.name in str(error)
+    assert refused
