@@ -12,8 +12,8 @@ from qc.formats.tables.positions import (
     best_position,
     coordinates,
     ellipsoid_notes,
+    height_after,
     height_of,
-    is_numeric,
     measured_positions_in,
     pairs_in,
     runs_of_coordinates,
@@ -33,8 +33,8 @@ Triple = tuple[float, float, float]
 _ID = ("mark", "fiducial", "marker")
 _FARTHEST_M = 1e8
 _LARGEST_SIGMA_M = 1e4
-_RANKS = {Role.SURVEY: 0, Role.GNSS: 0, None: 1, Role.MEASURED: 1}
-_NO_SURVEY = 2
+_RANKS = {Role.SURVEY: 0, Role.ADJUSTED: 0, Role.GNSS: 1, None: 2, Role.MEASURED: 2}
+_NO_SURVEY = 3
 
 
 @dataclass(frozen=True)
@@ -76,15 +76,23 @@ class Mark:
     line: int
 
 
+def _rank_of(role: Role | None) -> int:
+    return _RANKS.get(role, _NO_SURVEY)
+
+
 def _control_by_position(table: Table) -> list[str]:
     """An id first. A code, such as IGN's type of point, may stand before the coordinates."""
     run = next((run for run in runs_of_coordinates(table) if len(run) >= 2), None)
     first = run[-2] if run else 1
-    fits = first > 0 and len(table.columns) > first + 2 and (run or len(table.columns) == 4)
-    if not fits or not is_numeric(table, table.columns[first + 2]):
+    height = height_after(table, first + 1) if run or len(table.columns) == 4 else None
+    if first == 0 or height is None:
         cause = "without a header, each row needs an id, two coordinates and a height."
         raise table.error(None, f"{cause} {NAME_THE_COLUMNS}")
-    return ["id", *["-"] * (first - 1), "x", "y", "height"]
+    headings = ["-"] * (height + 1)
+    headings[0] = "id"
+    headings[first : first + 2] = "x", "y"
+    headings[height] = "height"
+    return headings
 
 
 def _marks_by_position(table: Table) -> list[str]:
@@ -118,9 +126,7 @@ def read_control(path: Path, choice: Choice = NO_CHOICE, crs: StatedCrs | None =
     Latitudes and longitudes are moved into the grid `crs`, if one is given.
     """
     table = read_table(path, _CONTROL, choice, crs)
-    position = best_position(
-        table, measured_positions_in(table), lambda role: _RANKS.get(role, _NO_SURVEY)
-    )
+    position = best_position(table, measured_positions_in(table), _rank_of)
     height = position and height_of(table, position, ellipsoidal=True)
     ids = table.first("id")
     if not (ids and position and height):
@@ -129,14 +135,16 @@ def read_control(path: Path, choice: Choice = NO_CHOICE, crs: StatedCrs | None =
 
     own_crs, notes = system_of(table, position)
     places = [coordinates(table, row, position, unit_m_of(own_crs)) for row in table.rows]
-    if not position.axes_named and (order := axis_order(path, places)).northing_first:
+    sigmas = _sigma_columns(table)
+    if not position.axes_named and (order := axis_order(path, places, own_crs)).northing_first:
         places = exchanged(places)
         notes.append(order.note)
+        if sigmas[1] and sigmas[1].name == "y":
+            sigmas[:2] = sigmas[1], sigmas[0]
     if crs and own_crs and own_crs != crs.crs:
         places = [transformer(own_crs, crs.crs).transform(*place) for place in places]
         own_crs = crs.crs
 
-    sigmas = _sigma_columns(table)
     points: dict[str, ControlPoint] = {}
     for row, place in zip(table.rows, places, strict=True):
         point = _point(table, row, ids, (*place, table.metres(row, height)), sigmas)

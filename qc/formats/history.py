@@ -131,7 +131,7 @@ def _bring_up_to_date(connection: sqlite3.Connection, version: int) -> None:
 def _transaction(path: Path, writing: bool) -> Iterator[sqlite3.Connection]:
     """A transaction that is rolled back unless the block commits it."""
     try:
-        with closing(sqlite3.connect(path, _WAIT_S, isolation_level=None)) as connection:
+        with closing(sqlite3.connect(path, timeout=_WAIT_S, isolation_level=None)) as connection:
             connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
             yield connection
     except sqlite3.Error as error:

@@ -196,5 +196,5 @@ def test_a_flight_in_feet_has_the_figures_that_it_has_in_metres(lot, flown, flig
 @pytest.mark.parametrize(("height", "band_unit"), [("height", "ft"), ("height [ft]", "")])
 def test_heights_without_a_unit_beside_feet_are_not_guessed(lot, flight, height, band_unit):
     result = in_feet(lot, flight, height, band_unit)
-    assert only(result, "flight.overlap").status == "not_run"
+    assert {f.status for f in result.findings if f.rule == "flight.overlap"} == {"not_run"}
     assert any("no unit" in note for note in result.notes)

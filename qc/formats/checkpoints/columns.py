@@ -7,6 +7,7 @@ from qc.formats.tables.positions import (
     Position,
     best_position,
     distance_between,
+    height_after,
     is_numeric,
     measured_positions_in,
     pairs_in,
@@ -36,7 +37,7 @@ _RANKS = {
     None: 1,
     Role.ELLIPSOID: 1,
     Role.MEASURED: 2,
-    Role.ADJUSTED: 2,
+    Role.ESTIMATED: 2,
     Role.IMAGE: 3,
 }
 _MEASURING = ("ortho_easting", "ortho_northing", "ortho_x", "ortho_y", "dx", "dy")
@@ -111,7 +112,9 @@ def _survey_and_image(
         if not position.first.remark or position is clearest or _near(table, clearest, position)
     ]
     ranks = sorted({rank_of(position.role) for position in positions})
-    if len(ranks) == 1:
+    roles = {position.role for position in positions}
+    # An adjusted position beside a plain one may be two of the same survey.
+    if len(ranks) == 1 or (Role.ADJUSTED in roles and Role.IMAGE not in roles):
         twins = [one for one in positions if _near(table, clearest, one, or_equal=False)]
         if twins and not alone:
             cause = f"of {clearest.headings}, and {twins[0].headings}, which is the survey?"
@@ -189,8 +192,8 @@ def _headings_by_position(table: Table) -> list[str]:
     following = [
         column for column in table.columns[indices[1] + 1 :] if column.index not in indices
     ]
-    if following and following[0].index == indices[1] + 1 and is_numeric(table, following[0]):
-        headings[following[0].index] = "height"
+    if (height := height_after(table, indices[1])) and height not in indices:
+        headings[height] = "height"
     if len(indices) == 2 and len(following) == 2:
         values = [value for column in following for value in table.values(column)]
         small = values and max(map(abs, values)) < _LARGEST_LIKE_A_RESIDUAL

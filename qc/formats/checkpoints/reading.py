@@ -164,7 +164,7 @@ def _by_layout(table: Table, layout: Layout, lot_crs: Crs | None) -> PointTable:
             file=table.path.name,
         )
         notes.append(note)
-    by_adjustment = layout.measured is not None and layout.measured.role is Role.ADJUSTED
+    by_adjustment = layout.measured is not None and layout.measured.role is Role.ESTIMATED
     rows = _rows(table, height, by_adjustment)
     points = PointTable(table.path, rows, True, None, tuple(notes))
     if layout.surveyed and layout.measured:
@@ -284,7 +284,16 @@ def _with_residuals(points: PointTable, table: Table, pair: Position) -> PointTa
             f"the residuals are about {median(sizes):,.0f} and have no unit. Put it in the "
             f"heading, as in '{pair.first.heading} (mm)' or '{pair.first.heading} (m)'.",
         )
-    return replace(points, rows=tuple(rows), surveyed_only=False)
+    notes = list(points.notes)
+    if pair.first.unit is None and unit_m_of(points.crs) != 1:
+        note = say(
+            "checkpoints.residuals-as-metres",
+            "In {file}, the residuals have no unit. They are taken as metres, though the grid is "
+            "not in metres.",
+            file=table.path.name,
+        )
+        notes.append(note)
+    return replace(points, rows=tuple(rows), notes=tuple(notes), surveyed_only=False)
 
 
 def _refuse_misread(table: Table, row: Row, point: PointRow, residual: Pair) -> None:

@@ -21,7 +21,7 @@ _SHORT_NAMES = {name: short for short, name in _UNITS.items()}
 _FULL_TURN = 360.0001
 _GIMBAL_PITCH = -45  # no aircraft dives so steeply throughout a flight
 # Of several poses in a row, the adjusted one is read, and the navigation's is the last resort.
-_RANKS = {Role.ADJUSTED: 0, Role.GNSS: 2, Role.ROUGH: 3}
+_RANKS = {Role.ESTIMATED: 0, Role.ADJUSTED: 0, Role.GNSS: 2, Role.ROUGH: 3}
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,8 @@ def _unit(
     """The unit, and a note on where it comes from."""
     file = table.path.name
     units = {_UNITS.get(column.unit) for column in columns if column.unit}
-    if len(units) > 1 or None in units:
+    unknown = any(c.remark and not c.unit and "[" in c.heading for c in columns)
+    if len(units) > 1 or None in units or unknown:
         raise table.error(None, "the angles must all be in deg, gon or rad.")
     if unit := next(iter(units), None):
         if stated not in (None, unit):

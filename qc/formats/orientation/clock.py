@@ -17,7 +17,7 @@ _HOURS_EAST = {
     **dict.fromkeys(("cest", "mesz", "eet"), 2),
     "eest": 3,
 }
-_OFFSET = re.compile(r"(?i)(?:\b|_)(?:UTC|GMT)\s*([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?")
+_OFFSET = re.compile(r"(?i)(?:\b|_)(?:UTC|GMT)\s*([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?(?![\d.,])")
 _PLACE = re.compile(r"\b(?:Europe|America|Atlantic|Africa|Asia|Australia|Arctic)/[A-Za-z_]+")
 _DATE = re.compile(r"(\d{1,4})([-./:])(\d\d?)\2(\d{1,4})|(\d{4})(\d\d)(\d\d)")
 _CLOCK = re.compile(r"(?i)[T ,]+(\d\d?)[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? *(?:([ap])m\b)?(.*)")
@@ -25,6 +25,9 @@ _ABOUT_TIME = frozenset(("time", "times", "tid", "tider", "tidpunkter", "aika", 
 # What else a heading may say of a time. Any other word may be a zone that we do not know.
 _HARMLESS = re.compile(
     r"exposure|capture|event|acquisition|photo|image|iso\d*|8601|[ydhms]+|sec|seconds|week|day"
+)
+_LOCAL_TIME = re.compile(
+    r"(?i)lo[ck]al|s[ou]mm[ae]r|normaltid|vinter|winter|dansk|svensk|norsk|kesä"
 )
 _MONTHS = 12
 
@@ -70,17 +73,26 @@ def _times_in(table: Table, column: Column) -> list[datetime | None]:
         if text and dates and dates != column and not _has_date(text):
             day = text_in(row, dates).removesuffix(" 00:00:00")  # as a spreadsheet gives a date
             text = f"{day} {text}"
+        if text and (own_zone := text_in(row, table.first("timezone"))):
+            text = f"{text} {_as_zone(own_zone)}"
         texts.append(text)
     zone = zone_in(column.heading)
     unknown = [word for word in words_of(column.remark) if not _HARMLESS.fullmatch(word)]
     titles = [title for title in table.titles if _ABOUT_TIME & set(words_of(title))]
     zone = zone or next(filter(None, map(zone_in, titles)), None)
-    is_local = any({"local", "lokal"} & set(words_of(title)) for title in titles)
+    is_local = any(map(_LOCAL_TIME.search, titles))
     day_first = _day_comes_first(texts)
     times = [_time_in(text, zone, day_first) for text in texts]
     if unknown or is_local:
         return [None if time and is_assumed(time) else time for time in times]
     return times
+
+
+def _as_zone(cell: str) -> str:
+    """A column of offsets has 2 or +02:00 for UTC+2."""
+    if cell[0].isdigit():
+        return f"UTC+{cell}"
+    return f"UTC{cell}" if cell[0] in "+-" else cell
 
 
 def _has_date(text: str) -> bool:
@@ -90,6 +102,8 @@ def _has_date(text: str) -> bool:
 
 def zone_in(text: str) -> tzinfo | None:
     """The zone in a text such as `time [UTC+2]`, `CEST` or `Europe/Oslo`."""
+    if re.search(r"(?i)(UTC|GMT)\s*[+-]", text) and not _OFFSET.search(text):
+        return None
     if found := _OFFSET.search(text):
         offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
         return timezone(-offset if found[1] == "-" else offset)

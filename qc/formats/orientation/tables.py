@@ -22,6 +22,7 @@ from qc.formats.tables.positions import (
     Position,
     best_position,
     coordinates,
+    distance_between,
     ellipsoid_notes,
     height_of,
     positions_in,
@@ -41,6 +42,7 @@ from rules.wording import listed
 
 _POSE = ("x", "y", "height", *OPK)
 _NEAR_THE_GROUND = 5000  # in the CRS's unit: a camera this near may see it
+_SAME_CAMERA = 100  # two positions this near may be its adjusted one and its first guess
 _LARGEST_LIKELY_TILT = 80  # in degrees or gon. More than that looks at the horizon.
 
 
@@ -90,6 +92,7 @@ _FORM = Form(
         "kappa": ("k",),
         "camera": ("kamera", "cameraid"),
         "time": ("utc",),
+        "timezone": ("tz", "utcoffset", "tidszone", "tidszon", "tidssone", "aikavyohyke"),
     },
     lambda table: bool(positions_in(table) and angle_sets(table)),
     _headings_by_position,
@@ -146,7 +149,7 @@ class _PoseTable:
         def fits(pairs: Sequence[Pair]) -> bool:
             return bool(shapely.distance(shapely.multipoints(pairs), ground) <= reach)
 
-        order = axis_order(self.table.path, places, fits if ground is not None else None)
+        order = axis_order(self.table.path, places, crs, fits if ground is not None else None)
         if order.northing_first:
             return exchanged(places), [order.note]
         return places, []
@@ -182,9 +185,9 @@ def read_pose_table(path: Path, unit: AngleUnit | None, choice: Choice) -> Orien
     """The poses, as far as the table alone tells."""
     table = read_table(path, _FORM, choice)
     names = _names(table)
-    position = best_position(table, positions_in(table), rank_of)
-    height = position and height_of(table, position, ellipsoidal=True)
     angles = best_angles(table)
+    position = _position(table, angles)
+    height = position and height_of(table, position, ellipsoidal=True)
     if not (names and position and height and angles):
         found = {"the frame's name": names, "x and y": position, "z": height}
         missing = [name for name, column in found.items() if not column]
@@ -202,6 +205,21 @@ def read_pose_table(path: Path, unit: AngleUnit | None, choice: Choice) -> Orien
     )
     poses = _PoseTable(table, names, position, height, angles.from_true_north, rotations, times)
     return poses.placed(None, None)
+
+
+def _position(table: Table, angles: Angles | None) -> Position | None:
+    """The one that is called as the angles are; else the adjusted one."""
+    positions = positions_in(table)
+    remark = angles.columns[0].remark if angles else ""
+    alike = [one for one in positions if remark and one.first.remark == remark]
+    best = best_position(table, alike or positions, rank_of)
+    if best is None or best.role or best.first.remark or best.first.chosen:
+        return best
+    for other in positions:
+        if other.first.remark and 0 < distance_between(table, best, other) < _SAME_CAMERA:
+            cause = f"both {best.headings} and {other.headings} may be the position."
+            raise table.error(None, f"{cause} {NAME_THE_COLUMNS}")
+    return best
 
 
 def _names(table: Table) -> Column | None:

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+import pyproj
+import shapely
+
+from rules.evidence.header import Crs
 from rules.messages import say
 
 Pair = tuple[float, float]
@@ -14,6 +18,7 @@ Fits = Callable[[Sequence[Pair]], bool]
 # have six digits, or a zone's number in front. US state planes in feet lie between the two.
 _NORDIC_NORTHINGS = (5.9e6, 8.0e6)
 _NO_NORDIC_EASTINGS = (1.0e6, 19e6)
+_BEYOND_AREA_DEGREES = 1  # a zone is often used a little outside its area
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,10 @@ def looks_northing_first(pairs: Sequence[Pair]) -> bool:
     return is_northing and not _NO_NORDIC_EASTINGS[0] < second < _NO_NORDIC_EASTINGS[1]
 
 
-def axis_order(path: Path, pairs: Sequence[Pair], fits: Fits | None = None) -> AxisOrder:
-    """The order that puts the points on known ground; else the one that their size shows."""
+def axis_order(
+    path: Path, pairs: Sequence[Pair], crs: Crs | None, fits: Fits | None = None
+) -> AxisOrder:
+    """The order that puts the points on known ground, else in their CRS, else by their size."""
     fitting = None
     if fits:
         as_written = fits(pairs)
@@ -49,6 +56,9 @@ def axis_order(path: Path, pairs: Sequence[Pair], fits: Fits | None = None) -> A
         fitting = as_written + other_way
         if fitting == 1:
             return AxisOrder(other_way, exchanged_note(path, other_way), fitting)
+    if crs and pairs and _in_area(pairs, crs) != _in_area(exchanged(pairs), crs):
+        other_way = not _in_area(pairs, crs)
+        return AxisOrder(other_way, exchanged_note(path, other_way), fitting)
     if looks_northing_first(pairs):
         note = say(
             "table.axes.by-size",
@@ -62,6 +72,16 @@ def axis_order(path: Path, pairs: Sequence[Pair], fits: Fits | None = None) -> A
         file=path.name,
     )
     return AxisOrder(False, note, fitting)
+
+
+def _in_area(pairs: Sequence[Pair], crs: Crs) -> bool:
+    full = pyproj.CRS.from_wkt(crs.wkt)
+    if crs.geographic or full.area_of_use is None:
+        return False
+    to_degrees = pyproj.Transformer.from_crs(full, full.geodetic_crs, always_xy=True)
+    longitude, latitude = to_degrees.transform(*pairs[len(pairs) // 2])
+    area = shapely.box(*full.area_of_use.bounds)
+    return bool(area.distance(shapely.Point(longitude, latitude)) <= _BEYOND_AREA_DEGREES)
 
 
 def exchanged_note(path: Path, northing_first: bool) -> str:

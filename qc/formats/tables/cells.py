@@ -9,12 +9,13 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|°)")
 _PART = r"\d{1,2}(?:[.,]\d+)?"
 _SEXAGESIMAL = re.compile(
     rf"""(?P<before>[NSEWØÖV+\-−])?\s*
-    (?P<degrees>\d{{1,3}}(?:[.,]\d+)?)\s*(?:[°º˚d:\s]\s*
-    (?:(?P<minutes>{_PART})\s*(?:['′’´m:\s]\s*
-    (?:(?P<seconds>{_PART})\s*(?:["″”]|''|′′|’’)?)?)?)?)?
+    (?P<degrees>\d{{1,3}}(?:[.,]\d+)?)\s*(?:[°º˚d:\s-]\s*
+    (?:(?P<minutes>{_PART})\s*(?:['′’´m:\s-]\s*
+    (?:(?P<seconds>{_PART})\s*(?:["″”s]|''|′′|’’)?)?)?)?)?
     \s*(?P<after>[NSEWØÖV])?""",
     re.VERBOSE,
 )
+_MARKED_AS_ANGLE = re.compile(r"[°º]| .* |\dd\d+m|-\d\d-\d\d[.,]")
 _NEGATIVE = ("S", "W", "V", "-", "−")
 
 
@@ -59,5 +60,4 @@ def is_value(cell: str) -> bool:
     if is_number(split_unit(cell)[0]):
         return True
     # A time of day, or a point called N12, is no angle.
-    marked = "°" in cell or "º" in cell or cell.count(" ") >= 2
-    return marked and sexagesimal(cell) is not None
+    return bool(_MARKED_AS_ANGLE.search(cell)) and sexagesimal(cell) is not None

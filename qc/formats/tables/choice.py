@@ -77,7 +77,8 @@ def _renamed(column: Column, name: str, fields: Fields) -> Column:
     if read.name is None or read.remark:
         known = {*fields.values(), "easting", "northing", "height"}
         raise InputError(f"--columns: '{name}' is no known column. {suggestion(name, known)}")
-    return replace(read, heading=column.heading or name, unit=read.unit or column.unit, chosen=True)
+    unit = read.unit or column.unit or column_headed(column.index, column.heading, fields).unit
+    return replace(read, heading=column.heading or name, unit=unit, chosen=True)
 
 
 def _index_of(path: Path, columns: Sequence[Column], target: str, by_heading: bool) -> int:

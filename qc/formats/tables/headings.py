@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from qc.formats.tables.units import unit_named
+from qc.formats.tables.units import unit_in_brackets, unit_named
 from qc.formats.tables.vocabulary import NEUTRAL, QUANTITIES, ROLES, Role
 from qc.formats.tables.words import plain, words_of
 
@@ -53,7 +53,7 @@ def column_headed(index: int, heading: str, fields: Fields) -> Column:
 def _without_unit(heading: str) -> tuple[str, str | None]:
     """A heading without the unit in its brackets or at its end."""
     for bracket in _BRACKETS.finditer(heading):
-        if unit := unit_named(bracket[1]):
+        if unit := unit_in_brackets(bracket[1]):
             return heading.replace(bracket[0], " "), unit
     found = re.fullmatch(r"(.+)[_ /,]([^\W\d_]+)", heading)
     if found and (unit := unit_named(found[2])) and len(words_of(heading)) == 2:

@@ -116,7 +116,7 @@ def distance_between(table: Table, one: Position, other: Position) -> float:
 
 
 def height_of(table: Table, position: Position, ellipsoidal: bool) -> Column | None:
-    """The heights that go with a position. Those above the ellipsoid are the last resort."""
+    """The heights that go with a position. Those above the ellipsoid, h, are the last resort."""
     roles = [position.role, None]
     if not any(other.role is Role.IMAGE for other in positions_in(table)):
         roles.append(Role.IMAGE)  # "Ortho. height" is then orthometric
@@ -134,7 +134,10 @@ def height_of(table: Table, position: Position, ellipsoidal: bool) -> Column | N
 
     def order(column: Column) -> tuple[int, ...]:
         distance = abs(column.index - position.second.index)
-        return not column.chosen, roles.index(column.role), column.remark == "", distance
+        is_geodesists_h = column.heading.startswith("h") and len(column.heading.split()[0]) == 1
+        of_position = column.remark == position.first.remark
+        rank = roles.index(column.role)
+        return not column.chosen, rank, not of_position, is_geodesists_h, distance
 
     return min(heights, key=order, default=None)
 
@@ -238,6 +241,17 @@ def _is_large(table: Table, column: Column) -> bool:
         return False
     # Whole numbers in the first column are ids.
     return column.index > 0 or not all(value.is_integer() for value in values)
+
+
+def height_after(table: Table, index: int) -> int | None:
+    """In a table without a header: the heights after a column. A code may stand between."""
+    following = [column for column in table.columns[index + 1 :][:2] if is_numeric(table, column)]
+    if not following or following[0].index != index + 1:
+        return None
+    whole = [all(value.is_integer() for value in table.values(column)) for column in following]
+    if whole == [True, False] and median(map(abs, table.values(following[1]))) > 1:
+        return index + 2
+    return index + 1
 
 
 def is_numeric(table: Table, column: Column) -> bool:

@@ -1,5 +1,6 @@
 """From a file to its tables: the cells, the header, the records, and their units."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,7 +23,8 @@ from qc.formats.tables.stated_crs import (
     inpho_project_beside,
 )
 from qc.formats.tables.stated_units import with_units
-from qc.formats.tables.summaries import is_summary_word, without_summaries
+from qc.formats.tables.summaries import without_summaries
+from qc.formats.tables.summary_signs import is_summary_word
 from qc.formats.tables.survey_files import refuse_unread_formats, survey_sheet
 from qc.formats.tables.table import NAME_THE_COLUMNS, Table
 from qc.formats.tables.vocabulary import IDS, OPK, PLANAR, UNIT_COLUMNS, YPR, Role
@@ -91,8 +93,24 @@ def read_tables(path: Path, form: Form, choice: Choice, crs: StatedCrs | None) -
             f"{NAME_THE_COLUMNS}"
         )
     tables = [_table(path, sheet, form, choice, crs) for sheet in wanted]
-    unread = [str(sheet.name) for sheet in filled if not any(sheet is one for one in wanted)]
-    return [table.noting(*unread_sheets_notes(path, unread)) for table in tables]
+    unread = [sheet for sheet in filled if not any(sheet is one for one in wanted)]
+    for sheet in unread:
+        _refuse_continuation(tables[0], sheet, form)
+    names_of_unread = [str(sheet.name) for sheet in unread]
+    return [table.noting(*unread_sheets_notes(path, names_of_unread)) for table in tables]
+
+
+def _refuse_continuation(table: Table, sheet: Sheet, form: Form) -> None:
+    """A sheet without a header may hold the rest of the table."""
+    if sheet.hidden or any(is_header(row, form.fields) for row in sheet.rows[:PROBED_ROWS]):
+        return
+    width = len(table.rows[0].cells)
+    alike = [row for row in sheet.rows if row.is_data and len(row.cells) == width]
+    if any(re.search(r"\d", row.filled[0]) and not is_summary_word(row.text) for row in alike):
+        raise InputError(
+            f"{table.path}: the sheet '{sheet.name}' has no header, and may continue "
+            f"'{table.sheet}'. Join them, or name the one to read with --sheet."
+        )
 
 
 def unread_sheets_notes(path: Path, names: Sequence[str]) -> list[str]:
@@ -168,7 +186,7 @@ def _bare_table(path: Path, sheet: Sheet, parts: Parts) -> Table:
         columns=tuple(parts.columns),
         header_line=parts.header.line if parts.header else None,
         rows=tuple(parts.data),
-        titles=tuple(row.text for row in parts.titles),
+        titles=(*(row.text for row in parts.titles), *filter(None, [sheet.name])),
         crs=None,
         notes=sheet.notes,
     )

@@ -3,18 +3,16 @@
 A column's own heading and cells come first, then a title, then the columns of its kind.
 """
 
-import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
 
 from qc.formats.tables.cells import split_unit
 from qc.formats.tables.headings import Column
 from qc.formats.tables.table import Table
+from qc.formats.tables.titles import Statement, statements_in
 from qc.formats.tables.units import DEGREES, METRES, unit_named
-from qc.formats.tables.vocabulary import OPK, QUANTITIES, ROLES, YPR, Role
-from qc.formats.tables.words import words_of
+from qc.formats.tables.vocabulary import OPK, YPR, Role
 from rules.messages import say
 
 # No orthophoto is this far off at most of its points, so such residuals are not in metres.
@@ -22,33 +20,7 @@ ABSURD_RESIDUAL_M = 20
 _FINEST_SIGMA_M = 0.003  # no survey of ground features is better
 _BEYOND_METRES = 1e8  # no coordinate in metres is this large
 _GRID_UNITS = ("m", "ft", "ftus")
-_SHORTEST_SPELT_UNIT = 4
-
-_SUBJECTS = {
-    "position": re.compile(r"coord\w*|koord\w*|positions?|xy|xyz"),
-    "height": re.compile(r"heights|elevations|altitudes|hojder|hoyder|koter|korkeudet|vertical"),
-    "angle": re.compile(r"angles?|angular|rotations?|vink(el|ler|lar)|kulmat?|winkel"),
-    "other": re.compile(
-        r"gsd|pixel\w*|resolution|[ou]pp?losning\w*|erotuskyky|toleran\w*|limits?|graense\w*"
-        r"|grans\w*|krav\w*|focal|antenna|flying|flyv\w*|flyg\w*|scale|date|dato|time|format"
-    ),
-}
-_FILLER = re.compile(
-    r"all[ae]?|kaikki|values?|vaerdier|varden|verdier|arvot|werte|units?|unite|enhed(er)?"
-    r"|enhet(er)?|yksikko|yksikot|einheit(en)?|are|is|er|ar|ovat|on|in|i|en|given|angivet|mal|matt"
-    r"|tal|figures|numbers|note|check|control|points?|checkpoints|kontroll?punkt(er)?|linear"
-)
-_LEADS_TO_UNIT = ("in", "i", "en")
-
-
-@dataclass(frozen=True)
-class _Statement:
-    """A unit in a title. Without subjects it is for all values, unless the title is unclear."""
-
-    unit: str
-    subjects: frozenset[str]
-    clear: bool
-    title: str
+_SMALL_UNITS = ("dm", "cm", "mm", "um")
 
 
 def _kind_of(column: Column) -> str | None:
@@ -58,6 +30,8 @@ def _kind_of(column: Column) -> str | None:
         return "sigma"
     if column.name not in ("easting", "northing", "x", "y", "height") or column.remark:
         return None
+    if column.role is Role.RESIDUAL and column.name == "height":
+        return None
     if column.role in (Role.RESIDUAL, Role.SIGMA):
         return str(column.role)
     return "height" if column.name == "height" else "position"
@@ -65,14 +39,17 @@ def _kind_of(column: Column) -> str | None:
 
 def with_units(table: Table) -> Table:
     """The table with a unit on each column for which one is stated."""
-    table = _with_unit_column(table)
+    table, statements = _with_unit_column(table)
     table = table.changing(_with_unit_of_cells(table, column) for column in table.columns)
-    statements = [said for title in table.titles for said in _statements_in(title)]
+    statements += [said for title in table.titles for said in statements_in(title)]
     for kind in ("residual", "position", "height", "angle", "sigma"):
         bare = [c for c in table.columns if _kind_of(c) == kind and c.unit is None]
         bare = [column for column in bare if not table.is_empty(column)]
         if bare and (found := _unit_for(table, kind, bare, statements)):
             unit, source = found
+            if kind == "residual" and unit in _SMALL_UNITS and 0 < _size(table, bare) < 1:
+                # Such small numbers are more likely metres.
+                _refuse_unclear(table, kind, bare, [Statement(unit, frozenset(), False, source)])
             table = table.changing(replace(column, unit=unit) for column in bare)
             if unit != "m":
                 table = table.noting(_note(table, bare, unit, source))
@@ -90,15 +67,21 @@ def _note(table: Table, columns: Sequence[Column], unit: str, source: str) -> st
     )
 
 
-def _with_unit_column(table: Table) -> Table:
-    """A column of units is for the residuals in its row, or else for the whole table."""
+def _with_unit_column(table: Table) -> tuple[Table, list[Statement]]:
+    """A column of units is for the values before it. After others, it may be for those."""
     units = table.first("unit")
     if units is None:
-        return table
+        return table, []
+    named = {row[units.index]: unit_named(row[units.index]) for row in table.rows}
+    before = table.columns[max(units.index - 1, 0)]
+    clear = before.name in ("id", "unit") or _kind_of(before) is not None
     residuals = {column.index for column in table.columns if _kind_of(column) == "residual"}
-    if not residuals:
-        named = dict.fromkeys(row[units.index] for row in table.rows)
-        return replace(table, titles=(*table.titles, *(f"unit: {unit}" for unit in named)))
+    if not (clear and residuals and len(named) > 1):
+        source = f"{units.heading}: {', '.join(named)}"
+        statements = [
+            Statement(unit, frozenset(), clear, source) for unit in named.values() if unit
+        ]
+        return table, statements
     rows = []
     for row in table.rows:
         cells = [
@@ -106,41 +89,46 @@ def _with_unit_column(table: Table) -> Table:
             for index, cell in enumerate(row.cells)
         ]
         rows.append(replace(row, cells=tuple(cells)))
-    return replace(table, rows=tuple(rows))
+    return replace(table, rows=tuple(rows)), []
 
 
 def _with_unit_of_cells(table: Table, column: Column) -> Column:
     if _kind_of(column) is None:
         return column
-    units = Counter(split_unit(row[column.index])[1] for row in table.rows if row[column.index])
-    shown = [unit for unit in units if unit]
+    rows = {split_unit(row[column.index])[1]: row for row in table.rows if row[column.index]}
+    shown = [unit for unit in rows if unit]
     if not shown:
         return column
     if column.unit and shown != [column.unit]:
         other = next(unit for unit in shown if unit != column.unit)
-        raise table.error(None, f"'{column.heading}' has cells in {other}; which is its unit?")
-    if None in units and len(shown) > 1:
-        raise table.error(None, f"'{column.heading}' has several units, and cells without one.")
+        raise table.error(
+            rows[other], f"'{column.heading}' has cells in {other}; which is its unit?"
+        )
+    if None in rows and column.unit is None and shown != ["m"]:
+        cause = f"'{column.heading}' has cells in {shown[0]}, and cells without a unit."
+        raise table.error(rows[shown[0]], f"{cause} Give them all one unit.")
     return replace(column, unit=shown[0])
 
 
 def _unit_for(
-    table: Table, kind: str, bare: Sequence[Column], statements: Sequence[_Statement]
+    table: Table, kind: str, bare: Sequence[Column], statements: Sequence[Statement]
 ) -> tuple[str, str] | None:
     """The unit of some columns that name none, and the text that gives it."""
-    units = DEGREES if kind == "angle" else {*METRES, "px", "inch"}
+    units = DEGREES if kind == "angle" else {*METRES, "px"}
     statements = [said for said in statements if said.unit in units]
-    if about := [said for said in statements if kind in said.subjects]:
-        return _agreed(table, kind, about)
+    about = [said for said in statements if kind in said.subjects]
+    general = [said for said in statements if not said.subjects]
+    if clear := [said for said in about if said.clear]:
+        return _agreed(table, kind, clear)
     if kind == "height" and table.crs and table.crs.height_unit_m:
         return _unit_of_length(table.crs.height_unit_m), str(table.crs.crs)
     if kind != "height" and (sibling := _sibling(table, kind, bare)):
         return sibling
-    general = [said for said in statements if not said.subjects]
     if kind == "residual":
-        return _for_residuals(table, bare, general)
+        return _for_residuals(table, bare, [*about, *general])
     if kind == "sigma":
         return _for_sigmas(table, bare)
+    _refuse_unclear(table, kind, bare, about)
     clear = [said for said in general if said.clear]
     if kind != "angle" and _size(table, bare) < _BEYOND_METRES:
         clear = [said for said in clear if said.unit in _GRID_UNITS]
@@ -155,7 +143,7 @@ def _unit_of_length(unit_m: float) -> str:
     return min(METRES, key=lambda unit: abs(METRES[unit] - unit_m))
 
 
-def _agreed(table: Table, kind: str, statements: Sequence[_Statement]) -> tuple[str, str]:
+def _agreed(table: Table, kind: str, statements: Sequence[Statement]) -> tuple[str, str]:
     units = sorted({said.unit for said in statements})
     if len(units) > 1:
         cause = f"the titles give the {kind}s in {' and in '.join(units)}."
@@ -163,12 +151,24 @@ def _agreed(table: Table, kind: str, statements: Sequence[_Statement]) -> tuple[
     return units[0], statements[0].title
 
 
+def _refuse_unclear(
+    table: Table, kind: str, bare: Sequence[Column], statements: Sequence[Statement]
+) -> None:
+    """A title that we do not wholly understand is no ground for another unit, nor for none."""
+    usual = "deg" if kind == "angle" else "m"
+    for said in statements:
+        if said.unit != usual:
+            raise table.error(
+                None,
+                f"'{said.title[:80]}' names {said.unit}, which may be the {kind}s' unit. "
+                f"Put their unit in the heading, as in '{bare[0].heading} ({usual})'.",
+            )
+
+
 def _sibling(table: Table, kind: str, bare: Sequence[Column]) -> tuple[str, str] | None:
     """The unit of the other columns of a kind: in `dx (cm), dy`, both are in cm."""
     stated = [c for c in table.columns if _kind_of(c) == kind and c.unit]
-    same_role = [column for column in stated if column.role == bare[0].role]
-    planar = [column for column in same_role or stated if column.name != "height"]
-    nearest = planar or same_role or stated
+    nearest = [column for column in stated if column.role == bare[0].role] or stated
     if len({column.unit for column in nearest}) != 1:
         return None
     return str(nearest[0].unit), nearest[0].heading
@@ -180,20 +180,20 @@ def _size(table: Table, columns: Sequence[Column]) -> float:
 
 
 def _for_residuals(
-    table: Table, bare: Sequence[Column], general: Sequence[_Statement]
+    table: Table, bare: Sequence[Column], statements: Sequence[Statement]
 ) -> tuple[str, str] | None:
-    if clear := [said for said in general if said.clear]:
+    if clear := [said for said in statements if said.clear]:
         return _agreed(table, "residual", clear)
-    unclear = [said for said in general if said.unit != "m"]
-    if not unclear:
-        return None
-    if _size(table, bare) > ABSURD_RESIDUAL_M:
+    # In `dx, dy, dz (cm)`, the unit may be that of all three.
+    for height in table.named("height"):
+        if height.role is Role.RESIDUAL and height.unit:
+            statements = [*statements, Statement(height.unit, frozenset(), False, height.heading)]
+    unclear = [said for said in statements if said.unit != "m"]
+    if unclear and _size(table, bare) > ABSURD_RESIDUAL_M:
         return _agreed(table, "residual", unclear)
-    raise table.error(
-        None,
-        f"'{unclear[0].title[:80]}' names {unclear[0].unit}, which may be the residuals' unit. "
-        f"Put their unit in the heading, as in '{bare[0].heading} (m)'.",
-    )
+    _refuse_unclear(table, "residual", bare, unclear)
+    of_positions = _sibling(table, "position", bare)
+    return of_positions if of_positions and of_positions[0] in _GRID_UNITS else None
 
 
 def _for_sigmas(table: Table, bare: Sequence[Column]) -> tuple[str, str] | None:
@@ -202,54 +202,3 @@ def _for_sigmas(table: Table, bare: Sequence[Column]) -> tuple[str, str] | None:
     if found and _size(table, bare) * METRES.get(found[0], 0) >= _FINEST_SIGMA_M:
         return found
     return None
-
-
-def _statements_in(title: str) -> Iterator[_Statement]:
-    """Each unit in a title, with the words since the last one as its subject."""
-    words = words_of(re.sub(r"(?i)\b(dd|hh|yyyy|åååå)\W?mm\w*|\bmm\W(dd|ss|yy)\w*", " ", title))
-    clause: list[str] = []
-    for place, word in enumerate(words):
-        unit = unit_named(word)
-        if unit is None or _is_subject_of_size(words, place):
-            clause.append(word)
-            continue
-        is_amount = bool(clause) and clause[-1].isdecimal() and not _is_bracketed(word, title)
-        subjects = {subject for other in clause if (subject := _subject_of(other))}
-        has_value = place + 1 < len(words) and words[place + 1].isdecimal()
-        if not is_amount and "other" not in subjects:
-            clear = all(_FILLER.fullmatch(other) for other in clause)
-            if subjects and not has_value:
-                yield _Statement(unit, frozenset(subjects), True, title)
-            elif not has_value and (clear or _is_marked(word, clause, title)):
-                yield _Statement(unit, frozenset(), clear, title)
-            elif "residual" in subjects:
-                yield _Statement(unit, frozenset(), False, title)
-        clause = []
-
-
-def _is_subject_of_size(words: Sequence[str], place: int) -> bool:
-    """In "pixel size in cm", the pixel is no unit."""
-    return unit_named(words[place]) == "px" and place + 1 < len(words)
-
-
-def _is_bracketed(word: str, title: str) -> bool:
-    return bool(re.search(rf"(?i)[\[(]\s*{re.escape(word)}\s*[\])]", title))
-
-
-def _is_marked(word: str, clause: Sequence[str], title: str) -> bool:
-    """Whether a word is meant as a unit. "Measured by MM" gives a person's initials."""
-    if len(word) >= _SHORTEST_SPELT_UNIT or _is_bracketed(word, title):
-        return True
-    return clause[-1] in _LEADS_TO_UNIT or bool(re.search(rf"\b{re.escape(word)}\b", title))
-
-
-def _subject_of(word: str) -> str | None:
-    if (ROLES.get(word) is Role.RESIDUAL and len(word) > 1) or word in ("dx", "dy", "de", "dn"):
-        return "residual"
-    if word == "sigma":
-        return "sigma"
-    if len(word) > 1 and QUANTITIES.get(word) == "height":
-        return "height"
-    if QUANTITIES.get(word) in (*OPK, *YPR):
-        return "angle"
-    return next((subject for subject, names in _SUBJECTS.items() if names.fullmatch(word)), None)

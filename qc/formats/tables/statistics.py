@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 Values = NDArray[np.float64]
 
 # The chance, at most, that a true record lies as near to a figure in all its columns.
-_UNLIKELY = 1 / 500
+_UNLIKELY = 1 / 200
+_CONFIDENCE_FACTORS = (1.96, 2, 3)
 _NOISE = 1e-12  # of a float, as a share
 
 
 class Match(IntEnum):
-    """A loose match may be chance: a true record can equal the maximum."""
+    """A loose match may be chance: a true record can lie near the mean."""
 
     NONE = 0
     LOOSE = 1
@@ -42,18 +43,21 @@ def match_of(row: Values, cells: Sequence[str], records: Values, decimals: Seque
     records = records[:, known]
     usual = np.array(decimals)[known]
     own = np.array([decimals_of([cell]) for cell in cells])[known]
-    # A spreadsheet drops trailing zeros, and may have computed with decimals that it hides.
-    exact = 0.5 * 10.0 ** -np.maximum(own, usual) + _NOISE * (1 + np.abs(row))
-    rounded = exact + 0.5 * 10.0**-usual
+    # A figure may be rounded, or have lost its trailing zeros. And a spreadsheet may have computed
+    # it with decimals that it hides.
+    noise = _NOISE * (1 + np.abs(row))
+    exact = 0.5 * 10.0 ** -np.maximum(own, usual) + noise
+    as_shown = np.where(own > 0, 0.5 * 10.0**-own + noise, exact)
+    loose = as_shown + 0.5 * 10.0**-usual
     spread = np.maximum(np.nanstd(records, axis=0), _NOISE)
-    occurs = (np.abs(np.abs(records) - np.abs(row)) <= exact).any(axis=0).all()
+    repeats_a_record = (np.abs(np.abs(records) - np.abs(row)) <= exact).all(axis=1).any()
 
-    computed, picked = _figures(records)
-    for tolerance in (exact, rounded):
+    usual_figures, rare_figures = _figures(records)
+    for tolerance in (exact, as_shown, loose):
         is_unlikely = np.prod(np.minimum(1, tolerance / spread)) < _UNLIKELY
-        if is_unlikely and not occurs and _any_within(computed, row, tolerance):
+        if is_unlikely and not repeats_a_record and _any_within(usual_figures, row, tolerance):
             return Match.CLOSE
-    if _any_within([*computed, *picked], row, rounded):
+    if _any_within([*usual_figures, *rare_figures], row, loose):
         return Match.LOOSE
     return Match.NONE
 
@@ -63,32 +67,36 @@ def _any_within(figures: Sequence[Values], row: Values, tolerance: Values) -> bo
 
 
 def _figures(records: Values) -> tuple[list[Values], list[Values]]:
-    """The figures that are computed from all values, and those that are one of them."""
+    """Those that a table often ends with, and those that are rare or easily met by chance."""
     count = (~np.isnan(records)).sum(axis=0)
     sizes = np.abs(records)
     squares = np.nansum(records**2, axis=0)
+    rms = np.sqrt(squares / count)
+    deviation = np.nanstd(records, axis=0, ddof=1)
     lowest = np.nanmin(records, axis=0)
     highest = np.nanmax(records, axis=0)
-    computed = [
+    usual = [
         np.nanmean(records, axis=0),
         np.nanmean(sizes, axis=0),
         np.nanmedian(records, axis=0),
         np.nansum(records, axis=0),
-        squares,
-        squares / count,
-        np.sqrt(squares / count),
-        np.sqrt(squares / (count - 1)),
+        rms,
+        deviation,
         np.nanstd(records, axis=0),
-        np.nanstd(records, axis=0, ddof=1),
-        np.nanvar(records, axis=0, ddof=1),
-        highest - lowest,
-        count,
-    ]
-    picked = [
         lowest,
         highest,
-        np.nanmin(sizes, axis=0),
         np.nanmax(sizes, axis=0),
         np.where(highest >= -lowest, highest, lowest),
+        count,
     ]
-    return computed, picked
+    rare = [
+        squares,
+        squares / count,
+        np.sqrt(squares / (count - 1)),
+        deviation**2,
+        highest - lowest,
+        np.nanmin(sizes, axis=0),
+        *np.nanpercentile(sizes, [90, 95], axis=0),
+        *(times * one for times in _CONFIDENCE_FACTORS for one in (rms, deviation)),
+    ]
+    return usual, rare

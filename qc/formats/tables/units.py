@@ -12,6 +12,7 @@ METRES = {
     "cm": 0.01,
     "mm": 0.001,
     "um": 1e-6,
+    "inch": 0.0254,
     "ft": 0.3048,
     "ftus": 1200 / 3937,
 }
@@ -30,11 +31,12 @@ _NAMES = {
     "inch": r"inch(es)?",
     "px": r"px|pix|pixels?|pixlar|piksel|piksler",
     "deg": r"deg|degrees?|degres?|grader|aste(tta|ina|et)?|dd",
-    "gon": r"gons?|grads?|grades?|gradians?|nygrader|gooni[a-z]*",
+    "gon": r"gons?|grads?|grades?|gradians?|nygrader|neugrad|gooni[a-z]*",
     "rad": r"rad|radians?|radianer|radiaani[a-z]*",
     "dms": r"dms|d+m+s+",
 }
 _PATTERNS = {unit: re.compile(names) for unit, names in _NAMES.items()}
+_ONLY_IN_BRACKETS = {"in": "inch", "g": "gon"}
 # Within this share, two units are the same: a bare "ft" may be either foot.
 _SAME_UNIT = 1e-5
 
@@ -43,6 +45,11 @@ def unit_named(text: str) -> str | None:
     """Our name for the unit that a text is, as `cm` for "Centimeters"."""
     word = plain(text)
     return next((unit for unit, names in _PATTERNS.items() if names.fullmatch(word)), None)
+
+
+def unit_in_brackets(text: str) -> str | None:
+    """The same for what a heading has in brackets, where `in` is no preposition."""
+    return _ONLY_IN_BRACKETS.get(plain(text)) or unit_named(text)
 
 
 def rescaling(unit_m: float, into_m: float) -> float:

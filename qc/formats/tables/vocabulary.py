@@ -16,6 +16,7 @@ class Role(StrEnum):
 
     SIGMA = "sigma"
     RESIDUAL = "residual"
+    ESTIMATED = "estimated"  # Metashape's word for its result
     ADJUSTED = "adjusted"
     ROUGH = "rough"  # planned, approximate or of something else, and so never a survey
     SURVEY = "survey"
@@ -31,10 +32,12 @@ def _by_word(groups: dict[T, str]) -> dict[str, T]:
 
 QUANTITIES = _by_word(
     {
-        "easting": "easting eastings east e ost oest ostlig ostra aust ita itainen ida rechtswert",
+        "easting": (
+            "easting eastings east e ost oest ostlig ostra aust ita itainen ida rechts rechtswert"
+        ),
         "northing": (
             "northing northings north n nord nort norr nordlig norra pohjoinen pohjois pohi "
-            "hochwert"
+            "hoch hochwert"
         ),
         "x": "x",
         "y": "y",
@@ -67,8 +70,9 @@ ROLES = _by_word(
             "differens differanse forskel fejl avvikelse avvikelser skillnad avvik ero erotus "
             "virhe virheet poikkeama poikkeamat abweichung abweichungen ecart ecarts"
         ),
+        Role.ESTIMATED: "est estimated",
         Role.ADJUSTED: (
-            "adjusted adj est estimated optimized optimised opt calibrated final bundle aat "
+            "adjusted adj optimized optimised opt calibrated corrected final bundle at aat "
             "udjaevnet utjamnad utjevnet tasoitettu"
         ),
         Role.SURVEY: (

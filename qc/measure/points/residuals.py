@@ -81,7 +81,7 @@ def _in_axis_order(
         if footprints is not None and not fits(places):
             raise _elsewhere(table, footprints, fits(exchanged(places)))
         return list(table.rows), []
-    order = axis_order(table.path, places, None if footprints is None else fits)
+    order = axis_order(table.path, places, table.crs, None if footprints is None else fits)
     if footprints is not None and order.fitting == 0:
         raise _elsewhere(table, footprints, fits_swapped=False)
     if order.fitting == 2:

@@ -45,6 +45,9 @@ def first_pose(tmp_path, text, **options):
         f"name,E,N,H,adj E,adj N,adj H,omega,phi,kappa\na1,{GNSS},{POSE}",
         f",GNSS,,,Adjusted,,,,,\nname,X,Y,Z,X,Y,Z,Omega,Phi,Kappa\na1,{GNSS},{POSE}",
         f"name,Ellipsoid height,E,N,Ortho height,omega,phi,kappa\na1,950,{POSE}",
+        f"name,X,Y,Z,X_BA,Y_BA,Z_BA,omega_BA,phi_BA,kappa_BA\na1,{GNSS},{POSE}",
+        f"Height accuracy in cm\nWinkel in Grad\n{PLAIN}\na1,{POSE}",
+        f"Vinkelenhet: gon\n{PLAIN}\na1,{E},{N},{H},{4 / 9},-1.0,{912 / 9}",
         f"a1,590400.25,{POSE}",
         f"7,a1,3100.5,{POSE},0.02,0.02,0.03",
         f"a1,{N},{E},{H},0.4,-0.9,91.2",
@@ -96,6 +99,8 @@ def test_the_ground_tells_the_axes_where_their_size_cannot(tmp_path):
         ("Dato,Tid (UTC+2)", "15-06-2026,12.40.05"),
         ("Date,Time", "6/15/2026,12:40:05 PM CEST"),
         ("GPS time,Date/Time", "124805.0,2026:06:15 10:40:05"),
+        ("time,timezone", "2026-06-15 12:40:05,CEST"),
+        ("time,UTC offset", "2026-06-15 12:40:05,2"),
         ("timestamp", "2026-06-15T05:40:05.000-05:00"),
     ],
 )
@@ -180,6 +185,8 @@ def test_unnamed_angles_that_may_be_a_yaw_must_be_named(tmp_path, text):
     ("text", "message"),
     [
         (f"name,X,Y,Z,X,Y,Z,omega,phi,kappa\na,{GNSS},{POSE}", "may be the position"),
+        (f"name,X,Y,Z,X_b,Y_b,Z_b,omega,phi,kappa\na,{GNSS},{POSE}", "may be the position"),
+        (f"name,x,y,z,omega [mil],phi [mil],kappa [mil]\na,{POSE}", "deg, gon or rad"),
         ("name,lon,lat,alt,omega,phi,kappa\na,11.5,60.1,900,0,0,0", "from which north"),
         (f"name,x,y,z,omega,phi,yaw\na,{POSE}", "no column for kappa"),
     ],

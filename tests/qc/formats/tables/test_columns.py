@@ -102,6 +102,7 @@ def test_a_survey_in_degrees_beside_image_positions_in_a_grid(tmp_path):
         ("lat;lon", "{} {} {:.6f}", "{} {} {:.6f}"),
         ("Latitude;Longitude", "N {}° {}′ {:.6f}″", "E {}° {}′ {:.6f}″"),
         ("breddegrad;længdegrad", "{}°{}'{:.6f}''N", "{}°{}'{:.6f}''Ø"),
+        ("lat;lon", "{}d{}m{:.6f}s", "{}-{:02}-{:09.6f}"),
         ("X;Y", "{}°{}'{:.6f}\"N", "{}°{}'{:.6f}\"E"),
     ],
 )
@@ -129,6 +130,8 @@ def test_south_and_west_are_negative(tmp_path):
         ("Taškas;Rytai;Šiaurė\n" + lines("{id};{cx};{cy}"), "id, dx (cm), dy (cm)"),
         (lines("{id};{e};{n};{dx};{dy}"), "id,-,-,dx,dy"),
         (lines("{id};{dx};{dy};0.1"), "id,dx,dy"),
+        ("Pkt;Fejl A (cm);Fejl B (cm)\n" + lines("{id};{cx};{cy}"), "id=1,dx=2,dy=3"),
+        ("id;E;N;E corrected;N corrected\n" + BOTH, "ortho_easting=4, ortho_northing=5"),
     ],
 )
 def test_columns_in_doubt_are_an_error_until_they_are_named(tmp_path, text, columns):
@@ -182,6 +185,11 @@ def test_the_sheet_with_the_points_is_found(tmp_path, write, sheets):
 def test_sheets_in_doubt_are_named(tmp_path, sheets):
     with pytest.raises(qc.InputError, match=r"'2025', '2026'.*--sheet"):
         assess_points(xlsx(tmp_path / "a.xlsx", sheets), ())
+
+
+def test_a_sheet_that_may_continue_the_table_is_not_passed_over(tmp_path):
+    with pytest.raises(qc.InputError, match="'Page 2' has no header"):
+        assess_points(xlsx(tmp_path / "a.xlsx", {"Page 1": WHOLE, "Page 2": OTHER[1:]}), ())
 
 
 def test_a_sheet_is_chosen_by_name(tmp_path):

@@ -59,6 +59,11 @@ def test_a_figure_below_the_points_is_no_point_in_any_language(tmp_path, name, l
         NAMED + figure("Vidējais", "mean") + figure("Lielākais", "largest"),
         NAMED + "\n" + figure("Lielākais", "largest"),
         lines("{id};{dx};{dy}") + figure("Meðaltal", "mean"),
+        TABLE + "Moy.;0.1;0.1\n",
+        TABLE + "P95;0.41;0.36\n",
+        NAMED + "Śr.;0.1;0.1\n",
+        NAMED + figure("Största", "largest size"),
+        NAMED.replace("dy\n", "dy\n" + figure("Mean", "mean") + figure("RMS", "rms")),
     ],
 )
 def test_blocks_of_figures_wherever_they_stand(tmp_path, text):
@@ -81,7 +86,8 @@ def test_a_mean_of_positions_and_figures_beside_the_points(tmp_path):
         (TABLE + "Kirke;1;1\n", "Kirke"),
         (TABLE + figure("Mean", "mean") + "B1;0.9;0.8\nB2;0.7;0.6\n", "B2"),
         (NAMED, "Mølle"),
-        (NAMED + "Sum;2.5;-1.5\n", "Sum"),
+        (TABLE + figure("Mean", "mean") + "K21;2.5;1.9\n", "K21"),
+        (TABLE + figure("Mean", "mean") + "206a;2.5;1.9\n", "206a"),
         ("dx;dy\n" + "0.3;0.4\n-0.3;0.4\n0.3;-0.4\n" * 3 + "0.3;0.4\n", "row 10"),
     ],
 )
@@ -93,10 +99,19 @@ def test_a_point_called_like_a_figure_is_counted_and_named(tmp_path):
     assert "'Max', is counted" in assert_read(written(tmp_path, NAMED))
 
 
-@pytest.mark.parametrize("tail", ["\nVidurkis;0.2;0.1\n", "Kirke;1.5;x\n"])
-def test_a_row_that_may_be_either_is_an_error(tmp_path, tail):
+@pytest.mark.parametrize(
+    "text",
+    [
+        TABLE + "\nVidurkis;0.2;0.1\n",
+        TABLE + "Kirke;1.5;x\n",
+        TABLE + figure("Mean", "mean") + "Ekstra;2.5;1.9\n",
+        NAMED + "Sum;2.5;-1.5\n",
+        "id;E;N;dx;dy\n" + lines("{id};{e};{n};{dx};{dy}") + "Ny;;;2.5;1.9\n",
+    ],
+)
+def test_a_row_that_may_be_either_is_an_error(tmp_path, text):
     with pytest.raises(qc.InputError, match=r"line [89]"):
-        ids(tmp_path, TABLE + tail)
+        ids(tmp_path, text)
 
 
 def test_a_mean_cannot_turn_a_rejection_into_an_acceptance(orthoqc, tmp_path):

@@ -44,6 +44,8 @@ FILES = {
     "dk.csv": "Punkt nr.;Østkoordinat;Nordkoordinat;Kote DVR90\n" + lines("{id};{e};{n};{h}"),
     "rover.csv": "Name,Antenna height,Ellipsoidal height,Easting,Northing,Ortho. Height\n"
     + lines("{id},2,55,{e},{n},{h}"),
+    "geodesy.csv": "id,E,N,h,H\n" + lines("{id},{e},{n},55.5,{h}"),
+    "code.txt": lines("{id} {e} {n} 101 {h}"),
     "ign.app": "UNITE ANGLE : degre\n" + lines('"{id}" 13 {e} {n} {h}'),
     "metashape.txt": "#Label,X/Easting,Y/Northing,Z/Altitude,X_est,Y_est,Z_est\n"
     + lines("{id},{e},{n},{h},{oe},{on},1"),
@@ -63,6 +65,15 @@ def test_a_kof_name_may_hold_a_space_or_look_like_a_number(tmp_path):
         KOF.format(id=id, n=6221870.15, e=571034.62, h=1) + "\n" for id in ("A 1", "1201.1")
     )
     assert [p.id for p in read_control(written(tmp_path, text, "a.kof"))] == ["A 1", "1201.1"]
+
+
+@pytest.mark.parametrize(
+    ("code", "east", "north"), [(3021, 1620403, 6582542), (5110, 110403, 1212542)]
+)
+def test_a_crs_tells_that_x_is_the_northing_and_its_sigma_follows(tmp_path, code, east, north):
+    text = f"EPSG:{code}\nid;X;Y;Z;sX;sY;sZ\nA;{north};{east};9;0.01;0.02;0.03\n"
+    [point] = read_control(written(tmp_path, text))
+    assert (point.position, point.sigmas_m) == ((east, north, 9), (0.02, 0.01, 0.03))
 
 
 def test_a_files_own_crs_moves_its_points_onto_the_lot(lot):

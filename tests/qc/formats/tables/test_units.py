@@ -33,6 +33,10 @@ POSITIONS = "id;E;N;ortho E;ortho N\n"
         "id    dx    dy\n      [cm]  [cm]\n" + lines("{id}    {cx}    {cy}"),
         "id;E [ft];N [ft];ortho E [ft];ortho N [ft]\n" + IN_FEET,
         "id;E (US survey feet);N;ortho E;ortho N\n" + IN_FEET,
+        "id;E (ft);N (ft);dx;dy\n"
+        + "".join(f"{p[0]};9;9;{p[4] / 0.3048};{p[5] / 0.3048}\n" for p in POINTS),
+        "id;dx (in);dy (in)\n"
+        + "".join(f"{p[0]};{p[4] / 0.0254};{p[5] / 0.0254}\n" for p in POINTS),
         "Units: feet\n" + POSITIONS + IN_FEET,
         "Coordinates in ft\n" + POSITIONS + IN_FEET,
     ],
@@ -51,6 +55,12 @@ def test_a_unit_is_honoured_wherever_it_is_stated(tmp_path, text):
         "Date (dd/mm/yyyy)",
         "Tolerance in cm",
         "Heights in ft",
+        "Height residuals in cm",
+        "Afvigelse i cm (højde)",
+        "Z residuals (cm)",
+        "Standard deviation in cm",
+        "Deviations checked by CM",
+        "Residuals - Ft Collins",
         "Scale 1:1000, 16cm",
     ],
 )
@@ -83,6 +93,12 @@ def test_a_cell_format_that_we_cannot_place_is_an_error(tmp_path, write):
     ("text", "message"),
     [
         (IN_MM, "have no unit"),
+        ("Residuals in cm\n" + IN_M, "may be the residuals' unit"),
+        ("Errors in cm are listed elsewhere\n" + IN_M, "may be the residuals' unit"),
+        ("Residuals in pixels (GSD 0.4 m)\n" + IN_M, "must be in m"),
+        ("id;dx;dy;dz (cm)\n1;1.5;2.5;3\n", "may be the residuals' unit"),
+        ("id;dx;dy;GSD;unit\n1;1.5;2.5;10;cm\n", "may be the residuals' unit"),
+        (IN_M + "207;35 cm;12 cm\n", "line 8: .* cells without a unit"),
         ("Aarhus (cm)\n" + IN_M, "may be the residuals' unit"),
         ("Residuals in cm\nErrors in mm\n" + IN_CM, "in cm and in mm"),
         ("Residuals in pixels\n" + IN_M, "must be in m"),
@@ -130,3 +146,13 @@ def test_heights_without_a_unit_beside_feet_are_left_unread(tmp_path):
     table = read_checkpoints(written(tmp_path, "CRS: EPSG:2260\nid;E;N;H\n1;987000;1234000;300\n"))
     assert table.rows[0].height_m is None
     assert "'H' is not used" in " ".join(table.notes)
+
+
+def test_a_sheets_name_is_a_title(tmp_path):
+    cells = [["id", "dx", "dy"], *rows("id", "cx", "cy")]
+    assert_read(xlsx(tmp_path / "a.xlsx", {"Residuals (cm)": cells}))
+
+
+def test_the_unit_of_an_accuracy_is_not_that_of_the_values(tmp_path):
+    path = written(tmp_path, "Height accuracy in cm\nid,E,N,H\n" + lines("{id},{e},{n},{h}"))
+    assert read_control(path)[0].position == POINTS[0][1:4]
