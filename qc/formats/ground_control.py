@@ -7,6 +7,7 @@ from pathlib import Path
 from qc.formats.crs import transformer, unit_m_of
 from qc.formats.tables.axes import axis_order, exchanged
 from qc.formats.tables.choice import NO_CHOICE, Choice
+from qc.formats.tables.form import Form
 from qc.formats.tables.headings import Column
 from qc.formats.tables.positions import (
     best_position,
@@ -19,7 +20,7 @@ from qc.formats.tables.positions import (
     runs_of_coordinates,
     system_of,
 )
-from qc.formats.tables.reading import Form, read_table
+from qc.formats.tables.reading import read_table
 from qc.formats.tables.rows import Row
 from qc.formats.tables.stated_crs import StatedCrs
 from qc.formats.tables.table import NAME_THE_COLUMNS, Table, text_in

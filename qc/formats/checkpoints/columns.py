@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qc.formats.tables.form import Form
 from qc.formats.tables.positions import (
     Position,
     best_position,
@@ -13,7 +14,6 @@ from qc.formats.tables.positions import (
     pairs_in,
     runs_of_coordinates,
 )
-from qc.formats.tables.reading import Form
 from qc.formats.tables.table import NAME_THE_COLUMNS, Table
 from qc.formats.tables.units import METRES
 from qc.formats.tables.vocabulary import PLANAR, Role

@@ -6,7 +6,7 @@ import numpy as np
 
 from qc.formats.numbers import parse_number
 from qc.formats.orientation.poses import Orientation, Pose, unique
-from qc.formats.tables.reading import inpho_notes
+from qc.formats.tables.building import inpho_notes
 from qc.formats.tables.stated_crs import crs_in_prj_beside
 from rules.errors import InputError
 from rules.messages import say

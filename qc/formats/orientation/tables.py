@@ -17,6 +17,7 @@ from qc.formats.orientation.poses import AngleUnit, Orientation, Pose, unique
 from qc.formats.orientation.rotations import Matrix
 from qc.formats.tables.axes import Pair, axis_order, exchanged
 from qc.formats.tables.choice import Choice
+from qc.formats.tables.form import Form
 from qc.formats.tables.headings import Column
 from qc.formats.tables.positions import (
     Position,
@@ -29,7 +30,7 @@ from qc.formats.tables.positions import (
     runs_of_coordinates,
     system_of,
 )
-from qc.formats.tables.reading import Form, read_table
+from qc.formats.tables.reading import read_table
 from qc.formats.tables.stated_crs import is_crs_line
 from qc.formats.tables.table import NAME_THE_COLUMNS, Table, text_in
 from qc.formats.tables.vocabulary import IMAGES, OPK, YPR

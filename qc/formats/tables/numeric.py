@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from qc.formats.tables.choice import NO_CHOICE
-from qc.formats.tables.reading import Form, read_table
+from qc.formats.tables.form import Form
+from qc.formats.tables.reading import read_table
 from qc.formats.tables.table import Table
 from qc.formats.tables.units import METRES
 

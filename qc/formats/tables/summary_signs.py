@@ -20,8 +20,9 @@ _PERCENTILE = re.compile(r"(?i)p9[059]")
 _FEWEST_BEFORE_P90 = 80
 _WORDS = re.compile(
     r"totalt?|sum(ma)?|alt|yhteensa|mean|average|avg|median|bias|count|antal|rmse?\w*|std\w*|stdev"
-    r"|deviation|sigma|min|max|maks|(min|max|maks)imum|[cl]e\d\d|nssda|accuracy|(middel|medel)\w*"
-    r"|g[ej]+nnomsnitt|gennemsnit|gns|keskiarvo|spredning|standard\w*|limit|toleran\w+|krav"
+    r"|deviation|sigma|min|max|maks|(min|max|maks)imum|[cl]e\d\d|nssda|accuracy"
+    r"|(middel|medel)(vaerdi|varde|verdi|fejl|feil|fel|tal)?|standard(a[fv]v\w+|dev\w+)?"
+    r"|g[ej]+nnomsnitt|gennemsnit|gns|keskiarvo|spredning|limit|toleran\w+|krav"
 )
 
 
@@ -118,10 +119,11 @@ class LabelledRows:
         values = self._values[index]
         known = ~np.isnan(values)
         texts = [cell for cell in row.filled if not is_value(cell)]
-        called_so = any(map(is_summary_word, texts)) or "%" in label
         match = self._match(index, index)
-        if match is not Match.NONE and _PERCENTILE.fullmatch(label):
-            called_so = True
+        called_so = is_summary_word(label) or "%" in label
+        # A point may be called P95, or be described as a standard manhole.
+        if match is not Match.NONE or not label:
+            called_so |= any(map(is_summary_word, texts)) or bool(_PERCENTILE.fullmatch(label))
         kinds = {_kind(other) for other in self.labels[: min(index, _MOST_TESTED)]}
         decimals = [decimals_of([row[column.index]]) for column in self._columns]
         has_digit = "#" in _shape(label)

@@ -84,6 +84,8 @@ def test_a_mean_of_positions_and_figures_beside_the_points(tmp_path):
         (TABLE + "\n" + figure("207", "largest"), "207"),
         (TABLE + "Kirke;1.5;-2.25\n", "Kirke"),
         (TABLE + "Kirke;1;1\n", "Kirke"),
+        (TABLE + "Middelfart;1.5;-2.25\n", "Middelfart"),
+        (TABLE.replace("dy\n", "dy;feature\n") + "Bro;1.5;-2.25;standard manhole\n", "Bro"),
         (TABLE + figure("Mean", "mean") + "B1;0.9;0.8\nB2;0.7;0.6\n", "B2"),
         (NAMED, "Mølle"),
         (TABLE + figure("Mean", "mean") + "K21;2.5;1.9\n", "K21"),
