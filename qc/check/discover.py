@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from qc.check.request import Request
 from qc.check.side_rasters import side_roles
 from qc.formats.checksum import sha256_of
-from qc.formats.crs import parse_crs
+from qc.formats.crs import parse_crs, usual_crs
 from qc.formats.delivery import RASTER_SUFFIXES, Delivery, TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.packed import is_packed, local_copy
@@ -22,7 +22,6 @@ from qc.measure.pixels.coverage import placement_of
 from qc.runtime.run import Run
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs
-from rules.evidence.lot import commonest
 from rules.evidence.tile import ReadFailure, TileEvidence
 from rules.inputs import Inputs
 from rules.messages import term
@@ -105,10 +104,12 @@ def lot_of(delivery: Delivery, opened: Sequence[Tile], request: Request, run: Ru
             passed_over.append(FileRecord(path=tile.file.name, role=role))
         else:
             tiles.append(tile)
-    crs = commonest(tile.evidence.header.crs for tile in tiles if tile.evidence.known_header)
+    stated = _stated_crs(request.inputs)
+    headers = (tile.evidence.known_header for tile in tiles)
+    crs = usual_crs([header.crs for header in headers if header], stated)
     placed = [_placed(tile, crs) for tile in tiles]
     documented = with_documents(placed, terrain, run.workers)
-    return Lot(delivery, documented, crs, _stated_crs(request.inputs), tuple(passed_over))
+    return Lot(delivery, documented, crs, stated, tuple(passed_over))
 
 
 def _placed(tile: Tile, crs: Crs | None) -> Tile:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -11,8 +11,10 @@ import pyproj
 from pyproj.exceptions import CRSError, ProjError
 
 from qc.formats.crs_meaning import ETRS89, code_in, meaning_of, on_known_datum, proj_string
+from qc.formats.datum_shift import shifts_agree, with_shift
 from rules.errors import InputError
 from rules.evidence.header import Crs
+from rules.evidence.lot import commonest
 from rules.text import read_text
 
 _WGS84 = pyproj.Geod(ellps="WGS84")
@@ -32,6 +34,16 @@ class _IdentifiedCrs(Crs):
 
     def is_called(self, code: str) -> bool:
         return code == self.id or identify(code) == self
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Crs):
+            return NotImplemented
+        if not super().__eq__(other):
+            return False
+        both_named = self.datum and other.datum
+        return bool(both_named) or self.wkt == other.wkt or shifts_agree(self.wkt, other.wkt)
+
+    __hash__ = Crs.__hash__
 
 
 @lru_cache(maxsize=256)
@@ -67,6 +79,8 @@ def identify(text: str) -> Crs | None:
         return None
     if not (given.is_projected or given.is_geographic):
         return None
+    if meaning_of(given).datum is None and not code_in(given):
+        return _without_datum(text, given)
     code = _code_of(given)
     crs = _horizontal(code) if code else on_known_datum(given)
     meaning = meaning_of(crs)
@@ -77,8 +91,30 @@ def identify(text: str) -> Crs | None:
         geographic=crs.is_geographic,
         projection=meaning.projection,
         datum=meaning.datum,
-        datum_assumed=meaning_of(given).datum is None,
     )
+
+
+def _without_datum(text: str, horizontal: pyproj.CRS) -> Crs:
+    """Many datums share an ellipsoid, so no code is guessed. A shift to WGS 84 is kept."""
+    crs = with_shift(pyproj.CRS.from_user_input(text)) or horizontal
+    return _IdentifiedCrs(
+        id=proj_string(crs),
+        name=horizontal.name,
+        wkt=crs.to_wkt(),
+        geographic=horizontal.is_geographic,
+        projection=meaning_of(horizontal).projection,
+    )
+
+
+def usual_crs(systems: Sequence[Crs | None], stated: Crs | None = None) -> Crs | None:
+    """The commonest. If it names no datum, the same system from a source that does."""
+    usual = commonest(systems)
+    if usual is None or usual.datum:
+        return usual
+    named = commonest(crs for crs in systems if crs and crs.datum and crs == usual)
+    if named is None and stated == usual:
+        return stated
+    return named or usual
 
 
 def _code_of(crs: pyproj.CRS) -> str | None:
@@ -152,13 +188,18 @@ def read_prj(path: Path) -> Crs:
     raise InputError(f"{path} does not hold a known CRS.")
 
 
-@lru_cache(maxsize=64)
 def transformer(source: Crs, target: Crs) -> pyproj.Transformer:
     """A transform with easting or longitude first on both sides."""
     try:
-        return pyproj.Transformer.from_crs(source.wkt, target.wkt, always_xy=True)
+        return _transformer(source.wkt, target.wkt)
     except ProjError as error:
         raise InputError(f"There is no transformation from {source} to {target}.") from error
+
+
+@lru_cache(maxsize=64)
+def _transformer(source_wkt: str, target_wkt: str) -> pyproj.Transformer:
+    """Kept by the definitions: a CRS without a datum equals several that are shifted apart."""
+    return pyproj.Transformer.from_crs(source_wkt, target_wkt, always_xy=True)
 
 
 def unit_m_of(crs: Crs | None) -> float:

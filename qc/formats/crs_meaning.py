@@ -24,6 +24,8 @@ _OLD_DATUMS = range(6000, 7000)
 _DIGITS = 11  # a tenth of a millimetre in a false northing; writers differ beyond that
 _DECIMAL = re.compile(r"-?\d+\.\d+")
 _SAME_AXIS_M = 0.01  # the ellipsoids GRS 80 and WGS 84 count as one here
+# For these datums, PROJ writes the datum in place of its ellipsoid.
+_ELLIPSOIDS = {"WGS84": "WGS84", "NAD83": "GRS80", "NAD27": "clrk66"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Meaning:
 def meaning_of(crs: pyproj.CRS) -> Meaning:
     """Of a horizontal CRS."""
     rounded = _DECIMAL.sub(lambda number: f"{float(number[0]):.{_DIGITS}g}", proj_string(crs))
+    for datum, ellipsoid in _ELLIPSOIDS.items():
+        rounded = rounded.replace(f"+datum={datum}", f"+ellps={ellipsoid}")
     return Meaning(rounded, _datum_of(crs))
 
 

@@ -113,6 +113,9 @@ def _crs(
     dataset: DatasetReader, file: TileFile, side_crs: tuple[SideCrs, ...], stated: Crs | None
 ) -> tuple[Crs | None, Literal["file", "prj", "option"] | None]:
     if dataset.crs and (crs := identify(dataset.crs.to_wkt())):
+        with_datum = (side.crs for side in side_crs if side.crs and side.crs.datum)
+        if crs.datum is None and (fuller := next(with_datum, None)) == crs:
+            return fuller, "prj"
         return crs, "file"
     for side in side_crs:
         if side.crs:

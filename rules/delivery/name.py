@@ -70,7 +70,8 @@ def _swedish(tile: TileEvidence, tolerance_m: float) -> Iterator[str]:
     yield from _misplaced(tile, (told.west, told.south, told.east, told.north), tolerance_m)
 
     header = tile.header
-    zone = sweden.ZONES.get(header.crs.id) if header.crs else None
+    zones = (own for code, own in sweden.ZONES.items() if header.crs and header.crs.is_called(code))
+    zone = next(zones, None)
     if None not in (told.zone, zone) and told.zone != zone:
         if zone:
             yield say("delivery.name.wrong-zone", "The zone prefix must be {zone}.", zone=zone)

@@ -32,7 +32,6 @@ class Crs:
     geographic: bool
     projection: str | None = None  # with ellipsoid and unit; without it, the id stands for it
     datum: str | None = None  # one that is not known may be any on that ellipsoid
-    datum_assumed: bool = False  # the definition named none, so it is that of the likeliest code
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Crs):
@@ -46,12 +45,6 @@ class Crs:
     def is_called(self, code: str) -> bool:
         """Whether a code, as in a contract or in metadata, means this CRS."""
         return code == self.id
-
-    def contradicts(self, other: "Crs") -> bool:
-        """Whether two accounts of one tile cannot both be true."""
-        if self.datum_assumed or other.datum_assumed:
-            return self.projection != other.projection
-        return self != other
 
     def __str__(self) -> str:
         return self.id if self.id.startswith("+") else f"{self.id} ({self.name})"

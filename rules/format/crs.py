@@ -35,6 +35,8 @@ def crs(tile: TileEvidence, lot: LotEvidence, limits: CrsLimits) -> Outcome:
     expected = lot.stated_crs
     if expected is None and not limits.allowed:
         expected = lot.crs
+    elif expected and expected.datum is None and expected == lot.crs:
+        expected = lot.crs  # so that the tiles still share one datum
     limit = None
     if limits.allowed:
         limit = either(limits.allowed)
@@ -63,9 +65,9 @@ def _assess(
         return Status.FAIL, message
     if expected and header.crs != expected:
         both = _told_apart(header.crs, expected)
-        return Status.FAIL, _differs(*both, stated=lot.stated_crs is not None)
+        return Status.FAIL, _differs(*both, stated=expected is lot.stated_crs)
     for side in header.side_crs:
-        if side.crs and side.crs.contradicts(header.crs):
+        if side.crs and side.crs != header.crs:
             return Status.FAIL, _contradicted(side.name, *_told_apart(header.crs, side.crs))
     if header.crs.geographic and _is_beyond_degrees(header):
         message = say(
@@ -81,6 +83,9 @@ def _assess(
     if header.crs_source == "option":
         source = say("format.crs.by-user", "It is stated by the user, not by the file.")
         message = sentences(message, source)
+    if header.crs.projection and header.crs.datum is None:
+        unnamed = say("format.crs.no-datum", "It names an ellipsoid, but no datum.")
+        message = sentences(message, unnamed)
     for side in header.side_crs:
         if side.crs is None:
             unread = say(

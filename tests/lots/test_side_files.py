@@ -178,3 +178,25 @@ def test_a_mask_file_must_agree_with_the_mask_inside(lot, profile, outer, status
         tile = lot.tile(mask=with_hole(), **profile)
     write_mask_file(tile, outer)
     assert lot.finding("nodata.declared").status == status
+
+
+NO_DATUM = "+proj=utm +zone=33 +ellps=GRS80 +units=m"
+
+
+def test_a_tile_that_names_no_datum_fits_the_stated_or_allowed_one(lot):
+    lot.tile(crs=NO_DATUM)
+    for options in ({"crs": "3006"}, {"rules": 'format.crs.allowed = ["EPSG:3006"]'}):
+        finding = only(lot.check(**options), "format.crs")
+        assert (finding.status, "no datum" in finding.message) == ("pass", True)
+
+
+@pytest.mark.parametrize("stated", [{}, {"crs": NO_DATUM}])
+def test_a_tile_that_names_no_datum_does_not_reconcile_two_that_do(lot, stated):
+    for column, crs in enumerate([NO_DATUM, "EPSG:3006", "EPSG:25833"]):
+        lot.tile(f"{column}.tif", crs=crs, transform=at(column))
+    assert only(lot.check(**stated), "format.crs", "2.tif").status == "fail"
+
+
+def test_a_prj_supplies_the_datum_that_the_header_lacks(lot):
+    lot.tile(crs=NO_DATUM).with_suffix(".prj").write_text(esri(3006))
+    assert failed_rules(lot.check(crs="25833")) == {"format.crs"}

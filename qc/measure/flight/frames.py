@@ -16,7 +16,7 @@ from qc.engine.lens import folds_inside
 from qc.engine.sources import Source, place_frame, place_ortho, view_bounds
 from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
-from qc.formats.crs import is_in_metres, parse_crs
+from qc.formats.crs import is_in_metres, parse_crs, usual_crs
 from qc.formats.delivery import TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.orientation import AngleUnit, Orientation, Pose, frame_key, read_orientation
@@ -199,7 +199,7 @@ def _refuse_other_units(crs: Crs) -> None:
 def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Workers) -> Flight:
     hint = "is not georeferenced; frames need --camera, --orientation and --dtm."
     refuse([f"{file.path} {hint}" for file, header in images if header.transform is None])
-    crs = stated or commonest(header.crs for _, header in images)
+    crs = stated or usual_crs([header.crs for _, header in images])
     if crs is None:
         raise InputError("The orthophotos declare no CRS; give it with --crs.")
     _refuse_other_units(crs)

@@ -128,3 +128,50 @@ def test_local_projections_on_two_datums_of_one_ellipsoid_differ():
 def test_what_is_no_horizontal_crs_is_none_and_prints_nothing(text, capfd):
     assert identify(text) is None
     assert capfd.readouterr().err == ""
+
+
+GRS80 = "+ellps=GRS80 +units=m"
+
+
+@pytest.mark.parametrize("code", [3067, 3006, 25832, 25834, 3301, 3059, 3011, 32632, 26918, 23032])
+@pytest.mark.filterwarnings("ignore:You will likely lose")
+def test_a_codes_projection_without_a_datum_is_that_code_and_is_given_none(code):
+    text = pyproj.CRS(code).to_proj4().replace("datum=WGS84", "ellps=WGS84")
+    text = text.replace("datum=NAD83", "ellps=GRS80")
+    for found in (identify(text), through_a_geotiff(text)):
+        assert (found.datum, found.id[0]) == (None, "+")
+        assert found == parse_crs(str(code)) == found
+        assert found.is_called(f"EPSG:{code}")
+        assert not found.is_called("EPSG:25829")
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "same"),
+    [
+        (f"+proj=utm +zone=35 {GRS80} +towgs84=0,0,0,0,0,0,0", 3067, True),
+        (f"+proj=utm +zone=33 {GRS80} +towgs84=0,0,0", 3006, True),
+        (f"+proj=utm +zone=32 {GRS80} +towgs84=-199.87,74.79,246.62", 25832, False),
+        (f"+proj=utm +zone=32 {GRS80} +towgs84=0,10,0", 25832, False),
+        (f"+proj=utm +zone=32 {GRS80} +towgs84=0,0,0,0,0,5,0", 25832, False),
+        ("+proj=utm +zone=32 +ellps=intl +towgs84=-87,-98,-121", 23032, True),
+        ("+proj=utm +zone=32 +ellps=intl +towgs84=87,98,121", 23032, False),
+        (
+            f"+proj=tmerc +lon_0=24 +k=0.9996 +x_0=500000 {GRS80} +towgs84=-199.87,74.79,246.62",
+            2100,
+            True,
+        ),
+    ],
+)
+def test_a_shift_to_wgs84_must_be_that_of_the_datum(text, code, same):
+    for found in (identify(text), through_a_geotiff(text)):
+        assert (found == parse_crs(str(code))) is same
+        assert (parse_crs(str(code)) == found) is same
+
+
+def test_a_shift_is_compared_with_another_and_used_in_a_transform():
+    plain = f"+proj=utm +zone=32 {GRS80}"
+    shifted = identify(f"{plain} +towgs84=0,100,0")
+    assert identify(plain) == shifted != identify(f"{plain} +towgs84=0,0,0")
+    transformer(identify(plain), parse_crs("32632"))
+    easting, _ = transformer(shifted, parse_crs("32632")).transform(500_000, 6_200_000)
+    assert easting == pytest.approx(500_000 + 98.7, abs=0.2)  # 100 m × cos 9° × 0.9996
