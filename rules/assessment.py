@@ -12,6 +12,7 @@ from rules.judge import judge
 from rules.messages import say
 from rules.rulings import Precedents, settle
 from rules.specs.combine import load_spec
+from rules.specs.download import is_judged_as_a_download
 from rules.specs.implied import with_implied_rules
 from rules.specs.model import Requirement, Spec
 from rules.statistics.accuracy import Accuracy, accuracy_of
@@ -96,10 +97,19 @@ def _on_accuracy(spec: Spec) -> list[Requirement]:
 
 
 def _notes(spec: Spec, lot: LotEvidence) -> tuple[str, ...]:
-    if not (lot.known_points or lot.reference) or _on_accuracy(spec):
-        return ()
-    note = say(
-        "note.points-not-judged",
-        "The spec sets no limit on accuracy: the check points are shown, not judged.",
-    )
-    return (note,)
+    notes = []
+    if (lot.known_points or lot.reference) and not _on_accuracy(spec):
+        note = say(
+            "note.points-not-judged",
+            "The spec sets no limit on accuracy: the check points are shown, not judged.",
+        )
+        notes.append(note)
+    if is_judged_as_a_download(spec, lot):
+        note = say(
+            "note.download",
+            "The tiles are taken for downloads from Lantmäteriet, so the files and folders of an "
+            "order are not asked for. If they were ordered, set download = false under "
+            "delivery.product in the contract.",
+        )
+        notes.append(note)
+    return tuple(notes)

@@ -208,6 +208,15 @@ def verify_blocks(dataset: DatasetReader) -> None:
                     raise UnreadableError(reason)
 
 
+def is_cloud_optimised(path: Path) -> bool:
+    """Whether a TIFF says that it is, or else is in blocks and has overviews, as older ones are."""
+    with open_raster(path) as dataset:
+        if dataset.get_tag_item("LAYOUT", "IMAGE_STRUCTURE") == "COG":
+            return True
+        in_blocks = dataset.block_shapes[0][1] != dataset.width
+        return dataset.driver == "GTiff" and in_blocks and bool(dataset.overviews(1))
+
+
 def starts_like_a_raster(path: Path) -> bool:
     """Whether a file is an image, whatever its ending."""
     with suppress(UnreadableError):

@@ -20,7 +20,7 @@ class ProductLimits(Limits):
     cut_outs: bool = False
     """Whether the order is for cut-outs of any size. A name with both corners always allows one."""
     download: bool = False
-    """Whether the tiles are downloads, with any lossless compression. This is found by itself."""
+    """Whether the tiles are downloads, with any lossless compression. If unset, it is found out."""
     terrain_tile_m: Positive | None = None
     """For a terrain model: the side of its tiles."""
     tile_sides_m: sweden.ByPixelSize = sweden.as_rows(sweden.TILE_M)
@@ -56,7 +56,14 @@ def _storage_faults(header: Header, pixel_m: float, limits: ProductLimits) -> It
         yield say(
             "delivery.product.format", "The file format is not one that Lantmäteriet delivers."
         )
-    if is_tiff and header.compression != "lzw" and (header.lossy or not limits.download):
+    if is_tiff and limits.download and header.lossy:
+        yield say(
+            "delivery.product.download-compression",
+            "A download must be compressed without loss. This file's {method} compression is "
+            "lossy, or may be.",
+            method=phrases.compression_method(header.compression),
+        )
+    if is_tiff and not limits.download and header.compression != "lzw":
         yield say(
             "delivery.product.compression",
             "A GeoTIFF must have LZW compression, not {method}.",

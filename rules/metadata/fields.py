@@ -30,7 +30,7 @@ class FieldLimits(Limits):
     terrain: bool = False
     """Whether the tiles are those of a terrain model, which have one file each."""
     download: bool = False
-    """Whether the tiles are downloads, which have one file each. This is found by itself."""
+    """Whether the tiles are downloads, which have one file each. If unset, it is found out."""
 
 
 @rule("metadata.fields", scope=Scope.HEADER)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rules.evidence.lot import LotEvidence
 from rules.findings import Outcome, Status
 from rules.messages import say
-from rules.specs.model import Requirement
+from rules.specs.model import Requirement, Spec
 
 _SWEDISH_SPECS = ("lantmateriet", "lantmateriet-dtm")
 # These judge files and folders that a download does not have.
@@ -25,11 +25,21 @@ _LIMITS = {
 }
 
 
-def for_a_download(requirement: Requirement, lot: LotEvidence) -> Requirement:
+def is_judged_as_a_download(spec: Spec, lot: LotEvidence) -> bool:
+    """A contract that says `download = false`, under any rule, makes the lot an order."""
+    requirements = spec.requirements.values()
+    is_swedish = any(own.source in _SWEDISH_SPECS for own in requirements)
+    return lot.is_download and is_swedish and not any(map(_rules_out_a_download, requirements))
+
+
+def _rules_out_a_download(requirement: Requirement) -> bool:
+    return requirement.limits.model_dump(exclude_unset=True).get("download") is False
+
+
+def for_a_download(requirement: Requirement) -> Requirement:
     """A rule that a contract itself calls binding is left as it is."""
     id = requirement.rule.id
-    has_its_file = id == "delivery.vrt" and lot.listing is not None
-    if requirement.source not in _SWEDISH_SPECS or has_its_file:
+    if requirement.source not in _SWEDISH_SPECS:
         return requirement
     if id in _ONLY_ORDERED:
         return replace(requirement, rule=replace(requirement.rule, check=_not_applicable))

@@ -7,7 +7,7 @@ from rules.evidence.lot import LotEvidence
 from rules.findings import Mode
 from rules.registry import Rule, find_rule
 from rules.specs.combine import load_spec
-from rules.specs.download import for_a_download
+from rules.specs.download import for_a_download, is_judged_as_a_download
 from rules.specs.model import Requirement, Spec
 
 _WEATHER = {"cloud", "cloud shadow", "snow"}
@@ -21,8 +21,8 @@ def with_implied_rules(spec: Spec, lot: LotEvidence) -> Spec:
     """Seams, a table's soundness and what an inspector records count unless a contract says not."""
     mentioned = [*spec.requirements, *(change.rule for change in spec.changes)]
     requirements = dict(spec.requirements)
-    if lot.is_download:
-        requirements = {id: for_a_download(own, lot) for id, own in requirements.items()}
+    if is_judged_as_a_download(spec, lot):
+        requirements = {id: for_a_download(own) for id, own in requirements.items()}
     on_accuracy = any(id.startswith("accuracy.") for id in spec.requirements)
     witnessed = bool(lot.inputs.keys() & {"sources", "reference"})
     to_see_again = any("visual.factors" in (tile.failed_before or ()) for tile in lot.tiles)

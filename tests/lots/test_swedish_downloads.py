@@ -60,6 +60,7 @@ def test_a_download_is_accepted(lot, variant):
     assert (result.verdict, len(result.tiles)) == ("accepted", 1)
     assert only(result, "metadata.fields").status == "pass"
     assert "downloads" in only(result, "delivery.folder").message
+    assert any("taken for downloads" in note for note in result.notes)
 
 
 def test_the_result_of_a_search_finds_the_downloads_beside_it(lot):
@@ -106,6 +107,32 @@ def test_without_its_metadata_a_download_is_incomplete(lot):
 def test_an_ordered_delivery_does_not_pass_for_a_download(lot):
     download(lot.folder / "ortofoto/63_5")
     assert failed_rules(check(lot)) >= {"delivery.tab", "delivery.vrt", "format.world-file"}
+
+
+@pytest.mark.parametrize("mark", ["vrt", "folders", "strips", "contract"])
+def test_any_mark_of_an_order_makes_it_one(lot, mark):
+    folder = lot.folder / "ortofoto/2025"
+    download(folder)
+    assert check(lot).verdict == "accepted"
+    if mark == "vrt":
+        (folder.parent / "mosaik.vrt").write_text("<VRTDataset/>")
+    if mark == "folders":
+        (folder / "metadata").mkdir()
+    if mark == "strips":
+        [tile] = folder.glob("*.tif")
+        write_raster(
+            tile, scene(250), crs=3006, transform=Affine(20, 0, WEST, 0, -20, SOUTH + 5000)
+        )
+    result = check(lot, "delivery.product.download = false" if mark == "contract" else "")
+    assert failed_rules(result) >= {"delivery.tab", "format.world-file"}
+    assert not any("taken for downloads" in note for note in result.notes)
+
+
+def test_a_lossy_download_is_not_told_to_use_one_method(lot):
+    download(lot.folder, compress="jpeg")
+    message = only(check(lot), "delivery.product").message
+    assert "without loss" in message
+    assert "LZW" not in message
 
 
 def test_a_contract_can_insist_on_what_a_download_lacks(lot):

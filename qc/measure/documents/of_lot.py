@@ -1,10 +1,12 @@
 """The files that describe a delivery as a whole."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from qc.formats.documents import read_document
+from qc.formats.raster import UnreadableError, is_cloud_optimised
 from qc.formats.vrt import read_listing
 from qc.lot import Lot, Tile
 from rules import sweden
@@ -14,6 +16,7 @@ from rules.evidence.product import Metadata
 from rules.evidence.subjects import DocumentFacts
 from rules.text import read_json, read_text
 
+_INDEX_SQUARE = re.compile(r"\d\d_\d")
 _LOG = "production.json"
 _LOG_DEPTH = 3  # the Swedish layout has its tiles two folders below the log
 
@@ -33,20 +36,29 @@ def read_lot_documents(
         index=read_document(index) if index else None,
         declaration=declaration,
         unfinished_log=_unfinished_log(set(names)),
-        is_download=bool(lot.tiles) and all(map(_is_download, lot.tiles)),
+        is_download=bool(lot.tiles) and not (vrt or index) and all(map(_is_download, lot.tiles)),
     )
 
 
 def _is_download(tile: Tile) -> bool:
-    """It has the name of one, and nothing of an ordered delivery, in files or folders."""
+    """It has the name and the form of one, and nothing of an ordered delivery, in files or folders."""
     evidence = tile.evidence
     name = sweden.parse_name(evidence.stem)
     if evidence.tab or evidence.documents.keys() - sweden.DOWNLOAD_FIELDS.keys():
         return False
-    if name is None or not name.download:
-        return sweden.terrain_square(evidence.stem) is not None
-    folders = [part.lower() for part in tile.file.path.parts[-3:-1]]
-    return folders != ["ortofoto", sweden.folder_of(name.west, name.south)]
+    named_as_one = (name and name.download) or sweden.terrain_square(evidence.stem)
+    if not named_as_one or _is_an_orders_folder(tile.file.path.parent):
+        return False
+    with suppress(UnreadableError):
+        return is_cloud_optimised(tile.file.path)
+    return True  # a damaged tile fails by itself, and does not make the others an order
+
+
+def _is_an_orders_folder(folder: Path) -> bool:
+    """A user may well keep downloads in `ortofoto/2025`, so that alone does not tell."""
+    if folder.parent.name.lower() != "ortofoto":
+        return False
+    return bool(_INDEX_SQUARE.fullmatch(folder.name)) or (folder / "metadata").is_dir()
 
 
 def _unfinished_log(tiles: set[Path]) -> str | None:
