@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from qc.formats.other_rasters import HEIGHT_WORDS, HEIGHTS, PICTURE
+from qc.formats.other_rasters import HEIGHT_WORDS, HEIGHTS, PICTURE, PICTURE_WORDS, words_in
 from qc.lot import Tile
 from rules.messages import term
 
 # Words in a file's name.
-_PICTURES = {"preview", "thumb", "thumbnail", "quicklook", "overview", "logo", "index"}
-_NAMED_ASIDE = {*HEIGHT_WORDS, *_PICTURES, "mask", "density"}
+_NAMED_ASIDE = {*HEIGHT_WORDS, *PICTURE_WORDS, "mask", "density"}
 _DENSITY_IMAGE = term("a point density image")
 
 
@@ -63,7 +62,7 @@ def _as_picture(file: Tile, placed_suffixes: set[str]) -> str | None:
     if file.file.named or header is None or header.transform or header.world_file:
         return None
     unlike_the_tiles = file.file.path.suffix.lower() not in placed_suffixes
-    if (header.driver in ("JPEG", "PNG") and unlike_the_tiles) or _words(file) & _PICTURES:
+    if (header.driver in ("JPEG", "PNG") and unlike_the_tiles) or _words(file) & PICTURE_WORDS:
         return PICTURE
     return None
 
@@ -78,7 +77,7 @@ def _is_density_image(file: Tile) -> bool:
 
 
 def _words(file: Tile) -> set[str]:
-    return set(re.split(r"[^a-z]+", file.file.path.stem.lower()))
+    return words_in(file.file.path)
 
 
 def _shape(file: Tile) -> object:

@@ -8,7 +8,8 @@ from functools import cache
 from pathlib import Path
 
 from qc.formats import atomic
-from qc.formats.foreign import FOREIGN_FORMATS
+from qc.formats.envi import envi_header_of
+from qc.formats.foreign import ZARR_FILES, format_by_name
 from qc.formats.hrefs import Locator
 from qc.formats.other_rasters import HEIGHTS, TILE, kind_of
 from qc.formats.raster import starts_like_a_raster
@@ -238,13 +239,15 @@ def tile_file(root: Path, path: Path, named: bool, siblings: Siblings | None = N
         names = (f"{path.stem}{suffix}".lower() for suffix in suffixes)
         return next(filter(None, map(in_folder.get, names)), None)
 
+    suffix = path.suffix.lower()
+    may_be_envi = suffix not in RASTER_SUFFIXES and beside([".hdr", f"{suffix}.hdr"])
     return TileFile(
         path=path,
         name=name_in(root, path),
         world_file=beside(world_suffixes(path)),
         prj=beside([".prj", ".tab"]),
         named=named,
-        foreign=path.suffix.lower() in FOREIGN_FORMATS,
+        foreign=bool(format_by_name(path) or (may_be_envi and envi_header_of(path))),
     )
 
 
@@ -306,6 +309,9 @@ def _walk(folder: Path, closed: set[Path]) -> Iterator[Path]:
             entries = sorted(listing, key=lambda entry: entry.name)
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be read: {error.strerror}.") from error
+    if store := next((entry for entry in entries if entry.name in ZARR_FILES), None):
+        yield Path(store.path)  # and not its thousands of chunks
+        return
     for entry in entries:
         if not entry.name.startswith((".", "__MACOSX", "@eaDir", "$RECYCLE")):
             if entry.is_dir():

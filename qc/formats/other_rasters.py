@@ -1,17 +1,20 @@
 """Recognising the rasters among the files that lack a tile's usual ending."""
 
-import os
 import re
 import sqlite3
-import zipfile
 from collections.abc import Callable, Collection
-from contextlib import closing, suppress
-from pathlib import Path, PurePosixPath
-from urllib.parse import quote
+from contextlib import suppress
+from pathlib import Path
 
-from qc.formats.archive import name_of
-from qc.formats.foreign import FOREIGN_FORMATS, HEIGHT_FORMATS, PICTURE_FORMATS
-from qc.formats.height_grids import open_erdas, starts_like_a_grid
+from qc.formats.containers import (
+    content_of_database,
+    content_of_pdf,
+    holds_a_ground_overlay,
+    holds_other_rasters,
+)
+from qc.formats.envi import envi_header_of
+from qc.formats.foreign import ARCHIVE, HEIGHT_FORMATS, PICTURE_FORMATS, ZARR_FILES, format_by_name
+from qc.formats.height_grids import is_ascii_grid, open_erdas, starts_like_a_grid
 from qc.formats.raster import UnreadableError, starts_like_a_raster
 from qc.formats.world_file import world_suffixes
 from rules.messages import term
@@ -21,16 +24,25 @@ TILE = "tile"
 HEIGHTS = term("a height model")
 PICTURE = term("a picture without georeferencing")
 SPARE = term("an image without the ending of one")
+_MAP = term("a map as PDF")
+_PREVIEW = term("a preview")
+_CLOSED = term("an archive that is not opened")
+_UNKNOWN = term("a large file of an unknown kind")
 
 HEIGHT_WORDS = frozenset({"dtm", "dem", "dsm", "dhm"})
+PICTURE_WORDS = frozenset(
+    {"preview", "thumb", "thumbnail", "quicklook", "overview", "logo", "index"}
+)
 
 _RARE_SUFFIXES = ("", ".btf", ".tf8", ".gtif", ".gtiff", ".geotiff", ".cog", ".jpx", ".jpf", ".j2c")
 # Not worth opening, and a large lot has several for each tile.
 _SIDE_SUFFIXES = frozenset(
     {".ovr", ".msk", ".aux", ".rrd", ".xml", ".json", ".prj", ".tab", ".tfw", ".jgw", ".wld"}
 )
-# A JPEG in an archive may be any photograph, so it counts by its world file.
-_PACKED_SUFFIXES = (".tif", ".tiff", ".jp2", ".j2k", ".ecw", ".sid", ".img", ".jgw", ".pgw")
+_CLOSED_SUFFIXES = (".7z", ".rar", ".zst")
+# Vectors, tables and texts, which are no rasters at any size.
+_KNOWN_SUFFIXES = re.compile(r"\.(shp|shx|dbf|fgb|gml|kml|geojson|ndjson|jsonl|csv|xlsx|docx|html)")
+_LARGE_BYTES = 1 << 20  # a small tile
 
 Names = Callable[[Path], Collection[str]]  # the lower-case names in a folder
 
@@ -41,20 +53,44 @@ def kind_of(path: Path, siblings: Names, all_names: Collection[str]) -> str | No
     `all_names` are the lower-case names of every file in the delivery.
     """
     suffix = path.suffix.lower()
+    if path.name in ZARR_FILES:
+        return HEIGHTS if words_in(path.parent) & HEIGHT_WORDS else TILE
     if suffix in _SIDE_SUFFIXES:
         return None
-    if suffix not in FOREIGN_FORMATS:
-        if not starts_like_a_raster(path):
-            return None
+    if suffix in _CLOSED_SUFFIXES:
+        return _CLOSED
+    name = format_by_name(path)
+    if name is None and starts_like_a_raster(path):
         return TILE if suffix in _RARE_SUFFIXES else SPARE
-    if suffix == ".zip":
-        return TILE if _holds_other_rasters(path, all_names) else None
+    if name == ARCHIVE:
+        return TILE if holds_other_rasters(path, all_names) else None
     if suffix in PICTURE_FORMATS:
         placing = [*world_suffixes(path), f"{suffix}.aux.xml", ".tab"]
         return TILE if _has_beside(path, placing, siblings) else PICTURE
-    kind = _by_content(path, siblings)
-    named_as_heights = HEIGHT_WORDS & set(re.split(r"[^a-z]+", path.stem.lower()))
-    return HEIGHTS if kind and named_as_heights else kind
+    if suffix in (".pdf", ".kmz"):
+        return _for_viewing(path)
+    if name in (None, "ENVI"):
+        kind = _with_any_ending(path, siblings)
+    else:
+        kind = _by_content(path, siblings)
+    return HEIGHTS if kind == TILE and words_in(path) & HEIGHT_WORDS else kind
+
+
+def words_in(path: Path) -> set[str]:
+    """Those of a file's name, in lower case."""
+    return set(re.split(r"[^a-z]+", path.stem.lower()))
+
+
+def _with_any_ending(path: Path, siblings: Names) -> str | None:
+    suffix = path.suffix.lower()
+    if _has_beside(path, [".hdr", f"{suffix}.hdr"], siblings):
+        if header := envi_header_of(path):
+            return HEIGHTS if header.holds_heights else TILE
+        if suffix in (".dat", ".raw"):
+            return TILE
+    if suffix == ".txt" and is_ascii_grid(path):
+        return HEIGHTS
+    return _if_large(path)
 
 
 def _by_content(path: Path, siblings: Names) -> str | None:
@@ -63,12 +99,12 @@ def _by_content(path: Path, siblings: Names) -> str | None:
         return HEIGHTS if starts_like_a_grid(path) else None  # or else a list of points
     if suffix in HEIGHT_FORMATS:
         return HEIGHTS
-    if suffix in (".dat", ".raw"):
-        return TILE if _has_beside(path, [".hdr", f"{suffix}.hdr"], siblings) else None
+    if suffix == ".rst":  # or else a text
+        return TILE if _has_beside(path, [".rdc"], siblings) else None
     if suffix == ".adf":
         return HEIGHTS if path.stem.lower() == "w001001" else None  # one of the grid's many files
-    if suffix == ".gpkg":
-        return _in_geopackage(path)
+    if suffix in (".gpkg", ".sqlite", ".db", ".rl2"):
+        return _in_database(path)
     if suffix == ".img":
         with suppress(UnreadableError), open_erdas(path) as dataset:
             if dataset.count == 1 and dataset.dtypes[0] not in ("uint8", "uint16"):
@@ -81,32 +117,31 @@ def _has_beside(path: Path, suffixes: list[str], siblings: Names) -> bool:
     return any(f"{path.stem}{suffix}".lower() in names for suffix in suffixes)
 
 
-def _in_geopackage(path: Path) -> str | None:
-    """One that cannot be read may have held imagery, so it is not passed over."""
-    # Without a host part, which SQLite would refuse for a network share.
-    address = f"file://{quote(os.fsencode(_rooted(path)))}?mode=ro&immutable=1"
+def _in_database(path: Path) -> str | None:
+    """A GeoPackage that cannot be read may have held imagery. A `.db` may be anything."""
     try:
-        with closing(sqlite3.connect(address, uri=True)) as database:
-            kinds = {kind for (kind,) in database.execute("SELECT data_type FROM gpkg_contents")}
+        content = content_of_database(path)
     except sqlite3.Error:
-        return TILE
-    if "tiles" in kinds:
-        return TILE
-    return HEIGHTS if "2d-gridded-coverage" in kinds else None
+        return TILE if path.suffix.lower() == ".gpkg" else _if_large(path)
+    return {"imagery": TILE, "heights": HEIGHTS, None: None}[content]
 
 
-def _holds_other_rasters(path: Path, all_names: Collection[str]) -> bool:
-    """An archive that was unpacked where it lies holds nothing new."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [PurePosixPath(name_of(member).lower()) for member in archive.infolist()]
-    except (zipfile.BadZipFile, OSError, UnicodeError, NotImplementedError):
-        return True
-    rasters = (member.name for member in members if member.suffix in _PACKED_SUFFIXES)
-    return any(name not in all_names and not name.startswith(".") for name in rasters)
+def _for_viewing(path: Path) -> str | None:
+    """PDF and KMZ mostly hold reports and outlines, and often a small view of the lot."""
+    if path.suffix.lower() == ".kmz":
+        content = "imagery" if holds_a_ground_overlay(path) else None
+    else:
+        content = content_of_pdf(path)
+    if content == "imagery":
+        return _PREVIEW if words_in(path) & PICTURE_WORDS else TILE
+    return _MAP if content else None
 
 
-def _rooted(path: Path) -> str:
-    """An absolute path as an address has it, with a slash before any drive letter."""
-    text = path.absolute().as_posix()
-    return text if text.startswith("/") else f"/{text}"
+def _if_large(path: Path) -> str | None:
+    with suppress(OSError):
+        if (
+            not _KNOWN_SUFFIXES.fullmatch(path.suffix.lower())
+            and path.stat().st_size >= _LARGE_BYTES
+        ):
+            return _UNKNOWN
+    return None

@@ -25,6 +25,7 @@ _SWEDISH_METADATA = re.compile(r"_(flygbild|ortofoto|uttag|ursprung)(_\d{4})?$")
 _PICTURE_ROLES = {"thumbnail", "overview", "preview", "rendered_preview", "graphic"}
 _SIDE_ROLES = {"metadata", "mask", "data-mask", "cloud", "cloud-shadow", "snow-ice", "water-mask"}
 _IMAGE_SUFFIXES = {".tif", ".tiff", ".jp2", ".jpg", ".jpeg", ".png", ".ecw", ".sid", ".img"}
+_MOSTLY_NO_RASTERS = {".pdf", ".kmz", ".sqlite", ".db", ".rst", ".gz", ".bz2", ".xz"}
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,8 @@ def _kind_of(key: str, asset: Mapping[str, Any], address: Address) -> AssetKind:
         return "side file"
     if roles & _PICTURE_ROLES and not roles & {"data", "visual"}:
         return "picture"
-    if is_image or ("data" in roles and suffix in FOREIGN_FORMATS):
+    may_be_raster = suffix in FOREIGN_FORMATS and suffix not in _MOSTLY_NO_RASTERS
+    if is_image or ("data" in roles and may_be_raster):
         return "tile"
     return "side file"
 

@@ -41,7 +41,7 @@ def read_lot_documents(
 
 
 def _is_download(tile: Tile) -> bool:
-    """It has the name and the form of one, and nothing of an ordered delivery, in files or folders."""
+    """It has the name and the form of one, and none of the files or folders of an order."""
     evidence = tile.evidence
     name = sweden.parse_name(evidence.stem)
     if evidence.tab or evidence.documents.keys() - sweden.DOWNLOAD_FIELDS.keys():

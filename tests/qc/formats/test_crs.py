@@ -174,4 +174,4 @@ def test_a_shift_is_compared_with_another_and_used_in_a_transform():
     assert identify(plain) == shifted != identify(f"{plain} +towgs84=0,0,0")
     transformer(identify(plain), parse_crs("32632"))
     easting, _ = transformer(shifted, parse_crs("32632")).transform(500_000, 6_200_000)
-    assert easting == pytest.approx(500_000 + 98.7, abs=0.2)  # 100 m × cos 9° × 0.9996
+    assert easting == pytest.approx(500_000 + 98.7, abs=0.2)  # 100 m * cos 9° * 0.9996

@@ -1,11 +1,16 @@
+import gzip
 import shutil
+import sqlite3
+import tarfile
 import zipfile
+from contextlib import closing
 
 import geopandas
 import pytest
 import shapely
 
 import qc
+from qc.formats.delivery import discover
 from tests.builders import at, ground_at, only, scene, write_raster, write_world_file
 
 
@@ -29,6 +34,11 @@ def passed_over(result):
         ("b.tif", "HFA", "ERDAS"),
         ("b.bil", "EHdr", "BIL"),
         ("b.dat", "ENVI", "ENVI"),
+        ("b", "ENVI", "ENVI"),
+        ("b.bin", "ENVI", "ENVI"),
+        ("b.ortho", "ENVI", "ENVI"),
+        ("b.rst", "RST", "Idrisi"),
+        ("b.rsw", "RMF", "RMF"),
         ("b.pix", "PCIDSK", "PCIDSK"),
         ("b.bmp", "BMP", "BMP"),
     ],
@@ -122,3 +132,77 @@ def test_production_names_a_source_that_it_cannot_read(lot, orthoqc):
     run = orthoqc("produce", lot.folder, "--out", lot.out)
     assert run.exit_code == 2
     assert "b.img is a raster in the ERDAS" in run.output
+
+
+@pytest.mark.parametrize("name", ["b.tar", "b.tar.gz", "b.TGZ", "b.tar.xz", "b.tif.gz"])
+def test_a_tar_or_a_compressed_tile_counts_until_it_is_unpacked(lot, name):
+    lot.tile()
+    tile = beside(lot, "b.tif", "GTiff")
+    if name == "b.tif.gz":
+        (lot.folder / name).write_bytes(gzip.compress(tile.read_bytes()))
+    else:
+        mode = {"tar": "w", "xz": "w:xz"}.get(name.rpartition(".")[2], "w:gz")
+        with tarfile.open(lot.folder / name, mode) as archive:
+            archive.add(tile, "tiles/b.tif")
+    assert [file.name for file in discover([lot.folder]).files] == ["a.tif", "b.tif"]
+    tile.unlink()
+    result = lot.check()
+    assert result.verdict == "incomplete"
+    assert "Unpack" in only(result, "format.readable", name).message
+
+
+PLACED_PDF = b"%PDF-1.6\n<< /Subtype /GEO /GPTS [ 55 9 ] >>\n<< /Subtype /Image >>\n"
+
+
+def write_kmz(path, element):
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("doc.kml", f"<kml><{element}/></kml>")
+        archive.writestr("files/a.png", b"")
+
+
+def write_database(path, *tables):
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("".join(f"CREATE TABLE {table} (id);" for table in tables))
+
+
+def test_imagery_in_a_container_is_named(lot, orthoqc):
+    lot.tile()
+    (lot.folder / "b.pdf").write_bytes(PLACED_PDF)
+    write_kmz(lot.folder / "b.kmz", "GroundOverlay")
+    write_database(lot.folder / "b.sqlite", "b_rasters", "b_metadata")
+    (lot.folder / "b.zarr/red").mkdir(parents=True)
+    (lot.folder / "b.zarr/.zgroup").write_text("{}")
+    (lot.folder / "b.zarr/red/.zarray").write_text("{}")
+    result = lot.check(out=lot.out)
+    assert (result.verdict, len(result.tiles)) == ("incomplete", 5)
+    names = {"b.pdf": "PDF", "b.kmz": "KMZ", "b.sqlite": "SQLite", "b.zarr/.zgroup": "Zarr"}
+    for name, called in names.items():
+        assert called in only(result, "format.readable", name).message
+    assert orthoqc("verify", lot.out).exit_code == 0
+
+
+def test_ordinary_files_of_those_kinds_are_no_tiles_and_a_large_unknown_one_is_listed(lot):
+    lot.tile()
+    beside(lot, "ground.bin", "ENVI", scene(bands=1).astype("float32"))
+    contents = {
+        "ground.log": b"shares the header's name",
+        "report.pdf": b"%PDF-1.6\n<< /Subtype /Image >>" + bytes(2 << 20),
+        "empty.pdf": b"",
+        "sheets.pdf": PLACED_PDF + b"<< /Type /Font >>",
+        "preview.pdf": PLACED_PDF,
+        "readme.rst": b"Title",
+        "Thumbs.db": b"no SQLite" * 20,
+        "log.txt.gz": gzip.compress(b"log"),
+        "papers.7z": b"7z",
+        "b.unheard": bytes(2 << 20),
+    }
+    for name, content in contents.items():
+        (lot.folder / name).write_bytes(content)
+    write_kmz(lot.folder / "outlines.kmz", "Placemark")
+    write_database(lot.folder / "outlines.sqlite", "tiles", "raster_coverages")
+    with tarfile.open(lot.folder / "papers.tar.gz", "w:gz") as archive:
+        archive.add(lot.folder / "readme.rst", "readme.rst")
+    result = lot.check()
+    assert result.verdict == "accepted"
+    listed = {"ground.bin", "sheets.pdf", "preview.pdf", "papers.7z", "b.unheard"}
+    assert set(passed_over(result)) == listed
