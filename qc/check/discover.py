@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from qc.check.hidden_tiles import hidden_tiles
 from qc.check.request import Request
 from qc.check.side_rasters import side_roles
 from qc.formats.checksum import sha256_of
@@ -108,8 +109,32 @@ def lot_of(delivery: Delivery, opened: Sequence[Tile], request: Request, run: Ru
     headers = (tile.evidence.known_header for tile in tiles)
     crs = usual_crs([header.crs for header in headers if header], stated)
     placed = [_placed(tile, crs) for tile in tiles]
+    if hidden := _hidden(delivery, placed, crs, request, run):
+        names = {tile.file.name for tile in hidden}
+        passed_over = [file for file in passed_over if file.path not in names]
+        placed = sorted([*placed, *hidden], key=lambda tile: tile.file.name)
     documented = with_documents(placed, terrain, run.workers)
     return Lot(delivery, documented, crs, stated, tuple(passed_over))
+
+
+def _hidden(
+    delivery: Delivery, tiles: Sequence[Tile], crs: Crs | None, request: Request, run: Run
+) -> list[Tile]:
+    roles = delivery.said_to_be_no_tiles
+    if not roles:
+        return []
+    stated = _stated_crs(request.inputs)
+    opened = list(
+        run.workers.run(partial(_open, file, request.inputs.bands, stated) for file in roles)
+    )
+    # Heights and masks are no tiles, whatever ground they show.
+    by_content = side_roles([*opened, *tiles], request.spec.terrain)
+    aside = [
+        (_placed(image, crs), roles[image.file])
+        for image, role in zip(opened, by_content, strict=False)
+        if role is None
+    ]
+    return hidden_tiles(aside, tiles)
 
 
 def _placed(tile: Tile, crs: Crs | None) -> Tile:

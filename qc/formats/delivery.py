@@ -25,7 +25,7 @@ from rules.wording import listed
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
 _MARKER = ".orthoqc-no-tiles"
 _COMPANION_SUFFIXES = (".tab", ".json", ".vrt", ".prj", ".dbf", ".shx", ".cpg")
-_THUMBNAIL = term("a thumbnail")
+THUMBNAIL = term("a thumbnail")
 _BESIDE_THE_DATA = term("listed beside the tile in its STAC item")
 
 Siblings = Callable[[Path], dict[str, Path]]  # `files_by_name`, which may be cached
@@ -63,6 +63,11 @@ class Delivery:
         others = tuple((file, kind) for file, kind in self.others if kind != HEIGHTS)
         files = sorted([*self.files, *heights], key=lambda file: file.name)
         return replace(self, files=tuple(files), others=others)
+
+    @property
+    def said_to_be_no_tiles(self) -> dict[TileFile, str]:
+        """The images that only their name or their catalogue sets aside."""
+        return {file: kind for file, kind in self.others if kind in (THUMBNAIL, _BESIDE_THE_DATA)}
 
     def side_file(self, input: str) -> Path | None:
         """The delivery's own file for an input, if it has exactly one."""
@@ -176,14 +181,14 @@ def _no_tiles(kinds: dict[Path, str], catalogue: Catalogue | None) -> dict[Path,
     assets = catalogue.assets if catalogue else ()
     stems = {path.with_suffix("") for path in kinds}
     roles: dict[Path, str] = {
-        path: _THUMBNAIL
+        path: THUMBNAIL
         for path in kinds
         if path.stem.endswith("_thumbnail")
         and path.parent / path.stem.removesuffix("_thumbnail") in stems
     }
     for asset in assets:
         if kinds.get(asset.path) == TILE:
-            roles[asset.path] = _THUMBNAIL if asset.kind == "picture" else _BESIDE_THE_DATA
+            roles[asset.path] = THUMBNAIL if asset.kind == "picture" else _BESIDE_THE_DATA
     tiles = {asset.path for asset in assets if asset.kind == "tile"}
     return {path: role for path, role in roles.items() if path not in tiles}
 

@@ -1,8 +1,10 @@
 """STAC catalogues, collections and items on a local disk: the files that they list."""
 
+import json
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PurePosixPath
@@ -14,12 +16,16 @@ from qc.formats.times import parse_time
 from rules.errors import InputError
 from rules.evidence.documents import as_number
 from rules.messages import say
-from rules.text import read_json
+from rules.text import read_json, read_text
 
 # `variant`: the item's ground once more, as in other colours. `part`: a linked STAC document.
 AssetKind = Literal["tile", "variant", "picture", "side file", "part"]
 
-_MARK = b'"stac_version"'
+_MARK = '"stac_version"'
+# Without its last zeros, a wide encoding serves for both byte orders.
+_MARKS = (_MARK.encode(), _MARK.encode("utf-16-le")[:-1], _MARK.encode("utf-32-le")[:-3])
+_SUFFIXES = (".json", ".geojson", ".ndjson", ".jsonl", ".geojsonl", ".geojsons")
+_RECORD_SEPARATOR = "\x1e"  # begins each line of a GeoJSON text sequence
 _PROBED_BYTES = 32 << 10  # at each end of a file
 _SWEDISH_METADATA = re.compile(r"_(flygbild|ortofoto|uttag|ursprung)(_\d{4})?$")
 _PICTURE_ROLES = {"thumbnail", "overview", "preview", "rendered_preview", "graphic"}
@@ -42,12 +48,22 @@ class Asset:
 
 
 @dataclass(frozen=True)
+class BareItem:
+    """An item that lists neither a tile nor other data."""
+
+    id: str
+    listed_in: Path
+    files: tuple[Path, ...]  # what it does list
+
+
+@dataclass(frozen=True)
 class Catalogue:
     """All the STAC documents of a delivery."""
 
     documents: tuple[Path, ...]
     assets: tuple[Asset, ...]
     problems: tuple[tuple[Path, str], ...]  # of the documents that cannot be read
+    bare_items: tuple[BareItem, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,15 +78,16 @@ class _Listed:
 
 def looks_like_stac(path: Path) -> bool:
     """Whether a file is JSON that states a STAC version. A large lot's metadata is not opened."""
-    if path.suffix.lower() not in (".json", ".geojson") or _SWEDISH_METADATA.search(path.stem):
+    if path.suffix.lower() not in _SUFFIXES or _SWEDISH_METADATA.search(path.stem):
         return False
     try:
         with path.open("rb") as file:
             start = file.read(_PROBED_BYTES)
             file.seek(max(file.seek(0, os.SEEK_END) - _PROBED_BYTES, 0))
-            return _MARK in start or _MARK in file.read()
+            end = file.read()
     except OSError:
         return False
+    return any(mark in start or mark in end for mark in _MARKS)
 
 
 def read_catalogue(starts: Sequence[Path], locator: Locator) -> Catalogue:
@@ -80,14 +97,16 @@ def read_catalogue(starts: Sequence[Path], locator: Locator) -> Catalogue:
     listed: list[_Listed] = []
     assets = []
     problems = []
+    bare: list[tuple[str, Path, list[Address]]] = []
     while unread:
         links = []
         for path in unread:
             try:
-                own = _listed_in(path)
+                own, own_bare = _listed_in(path)
             except InputError as error:
                 problems.append((path, error.sentence))
                 continue
+            bare += [(id, path, addresses) for id, addresses in own_bare]
             links += [entry for entry in own if entry.kind == "part"]
             listed += [entry for entry in own if entry.kind != "part"]
         parts = _located(links, locator)
@@ -97,23 +116,58 @@ def read_catalogue(starts: Sequence[Path], locator: Locator) -> Catalogue:
         known = {path.resolve() for path in documents}
         unread = [path for path in linked if path.resolve() not in known]
         documents |= dict.fromkeys(unread)
-    assets += _located(listed, locator)
-    return Catalogue(tuple(documents), tuple(dict.fromkeys(assets)), tuple(problems))
+    located = _located(listed, locator)
+    paths = {entry.address: asset.path for entry, asset in zip(listed, located, strict=True)}
+    return Catalogue(
+        documents=tuple(documents),
+        assets=tuple(dict.fromkeys([*assets, *located])),
+        problems=tuple(problems),
+        bare_items=tuple(
+            BareItem(id, path, tuple(paths[address] for address in addresses))
+            for id, path, addresses in bare
+        ),
+    )
 
 
-def _listed_in(path: Path) -> list[_Listed]:
-    root = read_json(path, name=path.name)
+def _listed_in(path: Path) -> tuple[list[_Listed], list[tuple[str, list[Address]]]]:
+    """Its links and assets; and each bare item's id, with the addresses that it does have."""
+    roots = _json_values(path)
+    listed = []
+    bare = []
     try:
-        members = root["features"] if root.get("type") == "FeatureCollection" else [root]
-        links = [
-            _Listed(Address(path, _text(link["href"])), "part", link)
-            for link in root.get("links") or ()
-            if link.get("rel") in ("child", "item")
-        ]
-        return [*links, *(asset for member in members for asset in _assets_of(member, path))]
+        members = []
+        for root in roots:
+            members += root["features"] if root.get("type") == "FeatureCollection" else [root]
+            listed += [
+                _Listed(Address(path, _text(link["href"])), "part", link)
+                for link in root.get("links") or ()
+                if link.get("rel") in ("child", "item")
+            ]
+        for number, member in enumerate(members, 1):
+            assets = list(_assets_of(member, path))
+            listed += assets
+            if member.get("type") == "Feature" and not any(map(_is_data, assets)):
+                bare.append((str(member.get("id", number)), [own.address for own in assets]))
+        return listed, bare
     except (AttributeError, LookupError, TypeError) as error:
         problem = say("stac.malformed", "{file} is not valid STAC.", file=path.name)
         raise InputError(problem) from error
+
+
+def _json_values(path: Path) -> list[Any]:
+    """One value, or one to a line, as in NDJSON. An error is told as of a plain JSON file."""
+    try:
+        return [read_json(path, name=path.name)]
+    except InputError:
+        text = read_text(path, name=path.name).text.replace(_RECORD_SEPARATOR, "")
+        with suppress(ValueError, RecursionError):
+            if values := [json.loads(line) for line in text.split("\n") if line.strip()]:
+                return values
+        raise
+
+
+def _is_data(entry: _Listed) -> bool:
+    return entry.kind == "tile" or "data" in (entry.fields.get("roles") or ())
 
 
 def _text(value: object) -> str:

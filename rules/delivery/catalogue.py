@@ -18,9 +18,10 @@ def catalogue(lot: LotEvidence, limits: Limits) -> Iterator[Outcome]:
     """The files that a STAC catalogue lists are there, with the listed size and checksum.
 
     The rule applies, under any spec, when the delivery has [a catalogue](../checking.md#stac).
-    Nothing is fetched: a tile that has only a remote address leaves the lot incomplete. A side
-    file that was not downloaded, a fault in a thumbnail and a tile that is not listed give
-    warnings. Under a sampling plan, the tiles outside the sample are compared by size alone.
+    Nothing is fetched: a tile that has only a remote address leaves the lot incomplete, and so
+    does an item without an image or other data. A side file that was not downloaded, a fault in a
+    thumbnail and a tile that is not listed give warnings. Under a sampling plan, the tiles outside
+    the sample are compared by size alone.
     """
     stac = lot.stac
     if stac is None:
@@ -28,6 +29,11 @@ def catalogue(lot: LotEvidence, limits: Limits) -> Iterator[Outcome]:
         yield Outcome(Status.NOT_APPLICABLE, message)
         return
     faults = [Outcome(Status.FAIL, problem, subject=name) for name, problem in stac.problems]
+    for document, id in stac.bare_items:
+        message = say(
+            "delivery.catalogue.no-image", "The item {item} lists no image that is a tile.", item=id
+        )
+        faults.append(Outcome(Status.NOT_RUN, message, subject=document))
     not_fetched = []
     for file in stac.files:
         if file.match is Match.ELSEWHERE and not file.holds_tiles:
@@ -53,6 +59,14 @@ def catalogue(lot: LotEvidence, limits: Limits) -> Iterator[Outcome]:
             tiles=listed(unlisted),
         )
         yield Outcome(Status.WARN, message, subject=unlisted[0])
+    if stac.unchecked:
+        message = say(
+            "delivery.catalogue.unchecked",
+            "The catalogue does not list {tiles} in the tiles' folders. Name the folder to have "
+            "everything checked.",
+            tiles=listed(stac.unchecked),
+        )
+        yield Outcome(Status.WARN, message, subject=stac.unchecked[0])
 
 
 def _status(file: ListedFile) -> Status:

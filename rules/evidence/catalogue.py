@@ -34,6 +34,8 @@ class StacListing:
 
     files: tuple[ListedFile, ...]
     problems: tuple[tuple[str, str], ...] = ()  # the documents that cannot be read, and why
+    bare_items: tuple[tuple[str, str], ...] = ()  # those without a tile, as document and id
+    unchecked: tuple[str, ...] = ()  # images beside the tiles that a named catalogue leaves out
 
 
 @dataclass(frozen=True)

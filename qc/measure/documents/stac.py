@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 from functools import partial
+from pathlib import Path
 
-from qc.formats.delivery import name_in
+from qc.formats.delivery import files_by_name, name_in
 from qc.formats.multihash import parse_multihash
 from qc.formats.stac import Asset
 from qc.lot import Lot
@@ -37,7 +38,28 @@ def compare_with_catalogue(lot: Lot, tiles: Sequence[TileEvidence], run: Run) ->
         for asset, match in zip(assets, run.workers.run(tasks), strict=True)
     ]
     problems = tuple((name_of(path), problem) for path, problem in catalogue.problems)
-    return CatalogueFacts(stac=StacListing(tuple(files), problems))
+    tile_paths = {tile.file.path for tile in lot.tiles}
+    bare_items = tuple(
+        (name_of(item.listed_in), item.id)
+        for item in catalogue.bare_items
+        if tile_paths.isdisjoint(item.files)
+    )
+    unchecked = tuple(map(name_of, _left_out(assets, tile_paths, lot.delivery.searched)))
+    return CatalogueFacts(stac=StacListing(tuple(files), problems, bare_items, unchecked))
+
+
+def _left_out(assets: Sequence[Asset], tiles: set[Path], searched: Sequence[Path]) -> list[Path]:
+    """The files with the tiles' ending in the tiles' folders, where no folder was searched."""
+    known = tiles | {asset.path for asset in assets}
+    suffixes = {path.suffix.lower() for path in tiles}
+    named = set(searched)
+    return sorted(
+        path
+        for folder in {path.parent for path in tiles}
+        if named.isdisjoint([folder, *folder.parents])
+        for path in files_by_name(folder).values()
+        if path.suffix.lower() in suffixes and path not in known and not path.name.startswith(".")
+    )
 
 
 def _match(asset: Asset, tile: TileEvidence | None, growing: bool) -> Match:

@@ -217,3 +217,57 @@ def test_a_checksum_that_proves_nothing_is_not_taken(text):
 def test_any_bytes_give_a_digest_that_ends_them_or_none(content):
     parsed = parse_multihash(content.hex())
     assert parsed is None or (content.endswith(parsed.digest) and len(parsed.digest) >= 8)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "start"),
+    [
+        ("items.ndjson", "utf-8", ""),
+        ("items.json", "utf-16", ""),
+        ("items.jsonl", "utf-16-be", ""),
+        ("items.geojsons", "utf-8", "\x1e"),
+    ],
+)
+def test_items_are_read_one_to_a_line_and_in_utf_16(lot, tiles, name, encoding, start):
+    sound = asset(tiles[0], "2025/a/a.tif")
+    faulty = asset(tiles[1], "2025/b/b ø.tif", **{"file:size": 1})
+    items = item({"x": sound}), item({"x": faulty})
+    text = "".join(f"{start}{json.dumps(own)}\r\n" for own in items)
+    (lot.folder / name).write_bytes(text.encode(encoding))
+    assert told(lot.check()) == {("2025/b/b ø.tif", "fail")}
+    (lot.folder / name).write_bytes(text[:-9].encode(encoding))
+    assert (name, "fail") in told(lot.check())
+
+
+@pytest.mark.parametrize("role", ["overview", "thumbnail", "metadata"])
+@pytest.mark.parametrize(("crs", "verdict"), [(25832, "accepted"), (25833, "rejected")])
+def test_a_tile_does_not_hide_under_another_role(lot, role, crs, verdict):
+    small = lot.tile("small.tif", scene(32), transform=at(1, pixel=0.8, side=32))
+    hidden = lot.tile("b.tif", transform=at(1), crs=f"EPSG:{crs}")
+    first = item({"x": asset(lot.tile()), "small": asset(small, roles=["overview"])})
+    collection(lot, first, item({"x": asset(hidden, roles=[role])}))
+    result = lot.check()
+    assert ([tile.path for tile in result.tiles], result.verdict) == (["a.tif", "b.tif"], verdict)
+    assert [file.path for file in result.passed_over] == ["small.tif"]
+
+
+def test_a_second_image_that_is_cut_short_fails(lot):
+    second = lot.tile("cir.tif")
+    second.write_bytes(second.read_bytes()[:9000])
+    collection(lot, item({"x": asset(lot.tile()), "cir": asset(second, roles=["visual"])}))
+    assert only(lot.check(), "format.readable", "cir.tif").status == "fail"
+
+
+def test_an_item_without_an_image_leaves_the_lot_open(lot):
+    collection(lot, item({"x": asset(lot.tile())}), item({}) | {"id": "sheet 2"})
+    result = lot.check()
+    assert result.verdict == "incomplete"
+    assert "sheet 2" in only(result, "delivery.catalogue").message
+
+
+def test_a_tile_that_a_named_catalogue_leaves_out_gives_a_warning(lot):
+    items = collection(lot, item({"x": asset(lot.tile())}))
+    lot.tile("b.tif", transform=at(1))
+    result = qc.check(items)
+    assert (result.verdict, len(result.tiles)) == ("accepted", 1)
+    assert ("b.tif", "warn") in told(result)
