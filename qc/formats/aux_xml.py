@@ -4,18 +4,23 @@ GDAL reads it for us, so that we see what a GIS sees. Most such files hold only 
 those cost no second opening of the raster.
 """
 
+import codecs
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 import rasterio
 from affine import Affine
 from rasterio.io import DatasetReader
 from rasterio.transform import from_gcps
 
+from qc.formats.arcgis_xform import has_a_transformation, moved_by_links
 from qc.formats.band_roles import BandLabels, labels_of
+from rules.messages import say
 
 _HOLDS_A_TRANSFORM = re.compile(rb"<(GeoTransform|GCPList|TargetGCPs)\b", re.IGNORECASE)
 _TRANSFORM = re.compile(rb"<GeoTransform>([^<]*)</", re.IGNORECASE)
@@ -37,10 +42,11 @@ class AuxXml:
     crs_wkt: str | None = None
     header_nodata: float | None = None
     header_labels: BandLabels | None = None
+    problem: str | None = None  # why its place could not be compared
 
 
-def read_aux_xml(dataset: DatasetReader) -> AuxXml | None:
-    """That of an open raster, if it has one."""
+def read_aux_xml(dataset: DatasetReader, placed: Affine | None) -> AuxXml | None:
+    """That of an open raster, if it has one. `placed` is by its header or its world file."""
     path = Path(f"{dataset.name}.aux.xml")
     try:
         content = path.read_bytes()
@@ -59,10 +65,51 @@ def read_aux_xml(dataset: DatasetReader) -> AuxXml | None:
             crs = shown.crs or shown.gcps[1]
             crs_wkt = crs.to_wkt() if crs else None
 
+    problem = None
+    root = _parsed(content)
+    if root is None:
+        problem = say(
+            "aux-xml.broken",
+            "{file} is not valid XML, so it was not compared with the header.",
+            file=path.name,
+        )
+    elif placed and has_a_transformation(root):
+        moved = moved_by_links(root, placed, (dataset.width, dataset.height))
+        transform = (moved and usable_transform(moved)) or transform
+        if transform is None and not _is_shown_at(dataset, placed):
+            problem = say(
+                "aux-xml.unread-transformation",
+                "{file} holds an ArcGIS transformation that was not compared with the header. "
+                "ArcGIS may show the tile elsewhere.",
+                file=path.name,
+            )
+
+    found = AuxXml(path.name, transform, crs_wkt, problem=problem)
     if dataset.driver == "GTiff" and _DESCRIBES_BANDS.search(content):
         with _opened(dataset, "INTERNAL") as bare:
-            return AuxXml(path.name, transform, crs_wkt, bare.nodata, labels_of(bare))
-    return AuxXml(path.name, transform, crs_wkt)
+            return replace(found, header_nodata=bare.nodata, header_labels=labels_of(bare))
+    return found
+
+
+def _parsed(content: bytes) -> Element | None:
+    """As leniently as GDAL, which minds neither the encoding nor an undeclared prefix."""
+    if b"<!ENTITY" in content:
+        return None
+    builder = TreeBuilder()
+    parser = expat.ParserCreate("iso-8859-1")
+    parser.StartElementHandler = builder.start
+    parser.EndElementHandler = builder.end
+    parser.CharacterDataHandler = builder.data
+    try:
+        parser.Parse(content.removeprefix(codecs.BOM_UTF8).strip(), True)
+    except expat.ExpatError:
+        return None
+    return builder.close()
+
+
+def _is_shown_at(dataset: DatasetReader, placed: Affine) -> bool:
+    with _opened(dataset, "PAM") as shown:
+        return bool(shown.transform.almost_equals(placed))
 
 
 def usable_transform(t: Affine) -> Affine | None:

@@ -36,15 +36,31 @@ class BandLabels:
 
 def labels_of(dataset: DatasetReader) -> BandLabels:
     """Of an open raster."""
-    described = tuple(described_role(text or "") for text in dataset.descriptions)
+    texts = [text or "" for text in dataset.descriptions]
+    described = tuple(map(described_role, texts))
+    if _is_a_title(texts, described):
+        described = tuple(role if role == "alpha" else None for role in described)
     return BandLabels(described, tuple(_tagged_role(tag.name) for tag in dataset.colorinterp))
 
 
-def described_role(description: str) -> str | None:
-    """The band that a description names, such as `Blue`, `B4 (red)` or `NIR_842nm`."""
+def _is_a_title(texts: list[str], roles: Roles) -> bool:
+    """A name such as `Red_Bank_2021.tif` on every band describes the image, and no band."""
+    named = [(text, role) for text, role in zip(texts, roles, strict=True) if role != "alpha"]
+    shared = {role for _, role in named}
+    if len(named) < 2 or len(shared) > 1 or (role := shared.pop()) is None:
+        return False
+    return not any(_PATTERNS[role].fullmatch(_words_of(text)) for text, _ in named)
+
+
+def _words_of(description: str) -> str:
     numberless = _BAND_NUMBER.sub(" ", description.lower())
     words = " ".join(re.findall(r"[^\W\d_]+", numberless))
-    words = re.sub(r"^(band|channel|kanal) | (band|channel|nm)$", "", words)
+    return re.sub(r"^(band|channel|kanal) ?| ?(band|channel|kanal)$| nm$", "", words)
+
+
+def described_role(description: str) -> str | None:
+    """The band that a description names, such as `Blue`, `B4 (red)` or `NIRBand`."""
+    words = _words_of(description)
     found = [role for role, pattern in _PATTERNS.items() if _names(pattern, words)]
     if not found or sum(role in _COLOURS for role in found) > 1:
         return None  # the second is a title of the whole image

@@ -183,7 +183,12 @@ def parse_crs(text: str, option: str = "--crs") -> Crs:
 
 def read_prj(path: Path) -> Crs:
     """The CRS in a `.prj` file."""
-    if crs := identify(read_text(path).text.strip().replace("=True", "")):
+    text = read_text(path).text.strip()
+    if text.lower().startswith("projection"):
+        from qc.formats.arcinfo_prj import arcinfo_definition
+
+        text = arcinfo_definition(text) or ""
+    if crs := identify(text.replace("=True", "")):
         return crs
     raise InputError(f"{path} does not hold a known CRS.")
 

@@ -1,8 +1,11 @@
 """Reading what a tile says about itself."""
 
+import math
 from contextlib import suppress
 from typing import Literal
 
+import rasterio
+from affine import Affine
 from rasterio.io import DatasetReader
 
 from qc.formats.aux_xml import AuxXml, read_aux_xml, usable_transform
@@ -35,10 +38,10 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
         if world and dataset.driver in ("JPEG", "PNG"):
             own = None  # they hold no georeferencing: GDAL reports its reading of a side file
         masked = has_mask(dataset)
-        aux = read_aux_xml(dataset)
+        transform = own or (world.transform if world else None)
+        aux = read_aux_xml(dataset, transform)
         side_crs = _side_crs(file, aux)
         found, source = _crs(dataset, file, side_crs, crs)
-        transform = own or (world and world.transform)
         centre = apply(transform, dataset.width / 2, dataset.height / 2) if transform else (0, 0)
         compression = read_compression(dataset)
         layout = read_bands(dataset, bands, aux.header_labels if aux else None)
@@ -66,10 +69,31 @@ def read_header(file: TileFile, bands: BandLayout | None = None, crs: Crs | None
             metres_per_unit=metres_per_unit(found, *centre),
             loss_known=compression.lossy is not None,
             side_crs=side_crs,
-            aux_xml=WorldFile(aux.name, aux.transform) if aux and aux.transform else None,
+            aux_xml=_place_by_aux(aux),
             other_nodata=tuple(nodata[1:]),
             masks_differ=masked and masks_differ(dataset),
+            gml_transform=_gml_transform(dataset),
         )
+
+
+def _place_by_aux(aux: AuxXml | None) -> WorldFile | None:
+    if aux and (aux.transform or aux.problem):
+        return WorldFile(aux.name, aux.transform, aux.problem)
+    return None
+
+
+def _gml_transform(dataset: DatasetReader) -> Affine | None:
+    """A JPEG 2000 may be placed twice: by GeoJP2, which GDAL prefers, and by GMLJP2."""
+    if dataset.driver != "JP2OpenJPEG" or "xml:gml.root-instance" not in dataset.tag_namespaces():
+        return None
+    options = {"driver": dataset.driver, "sharing": False, "GEOREF_SOURCES": "INTERNAL"}
+    with rasterio.Env(GDAL_USE_GEOJP2="NO"), rasterio.open(dataset.name, **options) as by_gml:
+        t = usable_transform(by_gml.transform)
+    # Writers disagree on GML's order of axes, so swapped ones are no other place.
+    own = dataset.transform
+    if t and math.dist((t.f, t.c), (own.c, own.f)) < math.dist((t.c, t.f), (own.c, own.f)):
+        return None
+    return t
 
 
 def _too_large(dataset: DatasetReader) -> Wording:

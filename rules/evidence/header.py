@@ -130,6 +130,7 @@ class Header:
     aux_xml: WorldFile | None = None  # where that file places the tile
     other_nodata: tuple[float, ...] = ()  # that the header or another band declares
     masks_differ: bool = False  # the one inside the file, and a .msk file
+    gml_transform: Affine | None = None  # where a JPEG 2000's GMLJP2 box places it
 
     @property
     def transform(self) -> Affine | None:

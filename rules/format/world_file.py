@@ -27,13 +27,44 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
     value is the largest disagreement at the four corners, along either axis.
 
     An `.aux.xml` file that places the tile is compared in the same way. GDAL trusts it over the
-    header.
+    header, and ArcGIS applies the links that its georeferencing leaves there. One that cannot be
+    read gives a warning. A JPEG 2000's GMLJP2 box is compared too.
     """
     header = tile.header
     by_world_file = _judge_world_file(header, limits)
+    outcomes = [by_world_file, _judge_aux_xml(header, limits), _judge_gml(header, limits)]
+    for status in (Status.FAIL, Status.WARN):
+        for outcome in outcomes:
+            if outcome and outcome.status is status:
+                return outcome
+    return by_world_file
+
+
+def places_disagree(header: Header) -> bool:
+    """Whether a side file or a GMLJP2 box places an image elsewhere, by the usual tolerance."""
+    sides = [side.transform for side in (header.world_file, header.aux_xml) if side]
+    tolerance_px = WorldFileLimits().tolerance_px
+    return header.transform is not None and any(
+        compare_with_header("", other, header.transform, header, tolerance_px).status is Status.FAIL
+        for other in (*sides, header.gml_transform)
+        if other
+    )
+
+
+def _judge_gml(header: Header, limits: WorldFileLimits) -> Outcome | None:
+    if not (header.gml_transform and header.transform):
+        return None
+    return compare_with_header(
+        "GMLJP2", header.gml_transform, header.transform, header, limits.tolerance_px
+    )
+
+
+def _judge_aux_xml(header: Header, limits: WorldFileLimits) -> Outcome | None:
     aux = header.aux_xml
-    if by_world_file.status is Status.FAIL or not (aux and aux.transform and header.transform):
-        return by_world_file
+    if aux and aux.problem and not aux.transform:
+        return Outcome(Status.WARN, sentences(aux.problem))
+    if not (aux and aux.transform and header.transform):
+        return None
     what = None
     if header.own_transform is None and header.world_file:
         what = say(
@@ -42,10 +73,9 @@ def world_file(tile: TileEvidence, lot: LotEvidence, limits: WorldFileLimits) ->
             file=aux.name,
             other=header.world_file.name,
         )
-    by_aux = compare_with_header(
+    return compare_with_header(
         aux.name, aux.transform, header.transform, header, limits.tolerance_px, what
     )
-    return by_aux if by_aux.status is Status.FAIL else by_world_file
 
 
 def _judge_world_file(header: Header, limits: WorldFileLimits) -> Outcome:

@@ -79,6 +79,12 @@ def test_described_infrared_that_is_tagged_as_alpha_is_data_with_a_warning(lot, 
         ("red_edge", "other"),
         ("Thermal infrared", "other"),
         ("Band B", "blue"),
+        ("BlueBand", "blue"),
+        ("NIRBand", "nir"),
+        ("BandRed", "red"),
+        ("Grönkanal", "green"),
+        ("RedEdgeBand", "other"),
+        ("Broadband", None),
         ("B4", None),
         ("b8a", None),
         ("Red, green and blue", None),
@@ -108,3 +114,13 @@ def test_a_grey_tile_with_white_at_zero_is_measured_as_it_is_shown(lot, dtype, p
 def test_colours_that_are_not_red_green_and_blue_need_a_person(lot, bands, photometric):
     lot.tile(pixels=scene(bands=bands).astype("uint16"), photometric=photometric)
     assert lot.finding("format.bands").status == "review"
+
+
+@pytest.mark.parametrize(
+    ("form", "status"),
+    [("Red_Bank_2021.tif", "pass"), ("Green Bay - Band_{}", "pass"), ("NIR", "review")],
+)
+def test_a_title_on_every_band_names_no_colour(lot, form, status):
+    with rasterio.open(lot.tile(), "r+") as dataset:
+        dataset.descriptions = [form.format(band) for band in (1, 2, 3)]
+    assert only(lot.check(), "format.bands").status == status

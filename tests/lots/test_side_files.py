@@ -200,3 +200,74 @@ def test_a_tile_that_names_no_datum_does_not_reconcile_two_that_do(lot, stated):
 def test_a_prj_supplies_the_datum_that_the_header_lacks(lot):
     lot.tile(crs=NO_DATUM).with_suffix(".prj").write_text(esri(3006))
     assert failed_rules(lot.check(crs="25833")) == {"format.crs"}
+
+
+def arcgis(content):
+    xform = f'<GeodataXform xsi:type="typens:PolynomialXform">{content}</GeodataXform>'
+    return f'<Metadata domain="xml:ESRI" format="xml">{xform}</Metadata>'
+
+
+def doubles(tag, values):
+    return f"<{tag}>{''.join(f'<Double>{value}</Double>' for value in np.ravel(values))}</{tag}>"
+
+
+@pytest.mark.parametrize(("links", "east_px"), [(4, 50), (1, 2), (4, 0)])
+def test_arcgis_links_that_move_the_tile_fail(lot, links, east_px):
+    source = (np.array([[1, -1], [20, -2], [3, -19], [22, -21]]) + (at().c, at().f))[:links]
+    target = source + np.array([east_px * at().a, 0])
+    write_aux(lot.tile(), arcgis(doubles("SourceGCPs", source) + doubles("TargetGCPs", target)))
+    result = lot.check()
+    assert failed_rules(result) == ({"format.world-file"} if east_px else set())
+    assert (only(result, "format.world-file").value or 0) == pytest.approx(east_px, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("content", "warned"),
+    [
+        ("<GeoTr", True),
+        (arcgis(doubles("CoeffX", [9, 1, 0]) + doubles("CoeffY", [0, 0, 1])), True),
+        (arcgis(""), False),
+        ('<Metadata><MDI key="by">Ærø</MDI></Metadata>', False),
+    ],
+)
+def test_an_aux_xml_that_cannot_be_compared_gives_a_warning(lot, content, warned):
+    aux = lot.tile().with_suffix(".tif.aux.xml")
+    aux.write_bytes(f"<PAMDataset>{content}</PAMDataset>".encode("cp1252"))
+    result = lot.check()
+    assert result.verdict == "accepted"
+    assert (only(result, "format.world-file").status == "warn") is warned
+
+
+@pytest.mark.parametrize(
+    ("code", "zone", "datum", "status"),
+    [
+        (32632, 32, "Datum WGS84\nSpheroid WGS84", "pass"),
+        (32632, 33, "Datum WGS84\nSpheroid WGS84", "fail"),
+        (25832, 32, "Datum ETRS89\nSpheroid GRS1980", "pass"),
+        (25832, 33, "Spheroid GRS80", "fail"),
+        (25832, 32, "Datum EUR_M\nSpheroid INT1909", "fail"),
+        (25832, 32, "Datum UNHEARD", "warn"),
+    ],
+)
+def test_an_arcinfo_prj_is_compared_and_given_no_datum(lot, code, zone, datum, status):
+    text = f"Projection    UTM\nZone {zone}\n{datum}\nUnits METERS\nZunits NO\nParameters\n"
+    lot.tile(crs=f"EPSG:{code}").with_suffix(".prj").write_text(text)
+    assert only(lot.check(), "format.crs").status == status
+
+
+@pytest.mark.parametrize("code", [25832, 3006])
+def test_the_two_places_in_a_jpeg_2000_must_agree(lot, code):
+    tile = lot.tile("a.jp2", driver="JP2OpenJPEG", crs=f"EPSG:{code}")
+    assert "format.world-file" not in failed_rules(lot.check())
+    before, mark, after = tile.read_bytes().partition(b"<gml:pos>")
+    other_digit = b"1" if after[4:5] == b"0" else b"0"
+    tile.write_bytes(before + mark + after[:4] + other_digit + after[5:])
+    finding = only(lot.check(), "format.world-file")
+    assert (finding.status, "GMLJP2" in finding.message) == ("fail", True)
+
+
+@pytest.mark.parametrize("east_px", [0, 50])
+def test_production_tells_of_a_side_file_that_it_does_not_follow(lot, orthoqc, east_px):
+    write_aux(lot.tile(), placed(at(east_px=east_px)))
+    done = orthoqc("produce", lot.folder, "--res", 0.2, "--out", lot.out)
+    assert ("another place to a.tif" in done.output) is bool(east_px)

@@ -28,6 +28,7 @@ from qc.runtime.workers import Workers
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs, Header
 from rules.evidence.lot import commonest
+from rules.format.world_file import places_disagree
 from rules.wording import counted, listed, number
 
 Image = tuple[TileFile, Header]
@@ -209,6 +210,11 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
     notes = ["The images are taken as ready orthophotos, since no camera is given."]
     if any(source.nodata == 0 and source.header.nodata is None for source in sources):
         notes.append("In orthophotos that declare no nodata, 0 in all bands is taken for it.")
+    if disputed := [file.name for file, header in images if places_disagree(header)]:
+        notes.append(
+            f"An .aux.xml, a world file or GMLJP2 gives another place to {listed(disputed)}. The "
+            "header is followed, or else the world file; a GIS may show the image elsewhere."
+        )
     if collared := [source.id for source in sources if source.collar]:
         notes.append(f"A collar or its compression fringe is left out of {listed(collared)}.")
     return Flight(sources, crs, (*notes, *_stretch_notes(sources)))
