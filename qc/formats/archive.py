@@ -1,16 +1,21 @@
 """The names and the content of a zip archive's members."""
 
 import copy
+import os
 import struct
 import zipfile
 import zlib
 from collections.abc import Generator
 from contextlib import suppress
+from pathlib import Path
 
 from qc.formats.mirror import PIECE_BYTES
 
 # From PKWARE's APPNOTE.
+_ENCRYPTED_FLAG = 0x1
 _UTF_8_FLAG = 0x800
+_END_RECORD = b"PK\5\6"
+_END_BYTES = 22 + 0xFFFF  # that record, and the longest comment
 _UNICODE_PATH = 0x7075
 _DEFLATE64 = 9  # what Windows' own zip takes for files over 2 GB
 
@@ -47,6 +52,19 @@ def _unmarked(stored: bytes) -> str:
     with suppress(UnicodeError):
         return stored.decode("utf-8")
     return stored.decode("cp850")
+
+
+def is_split(path: Path) -> bool:
+    """Whether an archive is the last of several parts. Its end record then has a part's number."""
+    with path.open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - _END_BYTES, 0))
+        _, found, record = file.read().rpartition(_END_RECORD)
+    return bool(found) and record[:2] not in (b"\0\0", b"\xff\xff")  # the second is for ZIP64
+
+
+def has_a_password(archive: zipfile.ZipFile) -> bool:
+    """Whether any member is encrypted."""
+    return any(member.flag_bits & _ENCRYPTED_FLAG for member in archive.infolist())
 
 
 def pieces_of(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Generator[bytes, None, None]:

@@ -6,7 +6,7 @@ from collections import Counter, OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +19,16 @@ from rasterio.io import DatasetReader
 
 from qc.formats.raster import UnreadableError, raster_options
 from qc.formats.stamp import Stamp, stamp_of
+from qc.formats.tables.headings import Column, column_headed
+from qc.formats.tables.units import unit_named
 from rules.errors import InputError
 
-TEXT_SUFFIXES = (".asc", ".xyz")
+TEXT_SUFFIXES = (".asc", ".xyz", ".txt")
 
 _ASCII_HEADER = re.compile(r"\s*(ncols|nrows|[xy]ll(corner|center)|cellsize)\s", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan", re.IGNORECASE)
-_NORTHINGS = ("n", "north", "northing", "lat", "latitude")
+_HEADING = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?")  # a word, with any bracket after it
+_HEADING_LINES = 2  # the names, and perhaps their units below
 _START_BYTES = 4096
 _OFF_GRID_CELLS = 0.05  # coordinates are rounded when they are written
 _LEAST_FILLED = 0.01  # of the cells; with fewer, scattered points merely share a rounding step
@@ -90,7 +93,7 @@ def starts_like_a_grid(path: Path) -> bool:
 
 
 def read_text_grid(path: Path) -> TextGrid:
-    """The heights of an `.asc` or an `.xyz`. The latest grids are kept."""
+    """The heights of an ESRI ASCII grid or an XYZ grid. The latest grids are kept."""
     key = path, stamp_of(path)
     with _keeping:
         if key not in _kept:
@@ -161,10 +164,34 @@ def _points_of(path: Path) -> NDArray[np.float64]:
     except (OSError, ValueError) as error:
         cause = str(error).partition(";")[0].rstrip(".")
         raise InputError(f"{path} has a line that is not X, Y and Z: {cause}.") from error
-    heading = re.findall("[a-z]+", lines[first - 1].lower()) if first else []
-    if heading and heading[0] in _NORTHINGS:
+    if any(columns[0].name in ("northing", "latitude") for columns in _headings(path)):
         return points[[1, 0, 2]]
     return points
+
+
+def unit_in_heading(path: Path) -> str | None:
+    """That of the heights in an XYZ grid, as in `Z [ft]`."""
+    for columns in _headings(path):
+        height = next((own for own in columns if own.name == "height"), columns[-1])
+        if unit := height.unit or unit_named(height.heading):
+            return unit
+    return None
+
+
+def _headings(path: Path) -> list[list[Column]]:
+    """The lines just above the first point that have a heading for each column."""
+    above = takewhile(lambda line: not _point_in(line), _start_of(path).splitlines())
+    lines = [line.lstrip("#/ ").strip() for line in above if line.strip()]
+    headings = []
+    for line in lines[-_HEADING_LINES:]:
+        texts = re.split(r"[;,\t]+", line)
+        if len(texts) == 1:
+            texts = _HEADING.findall(line)
+        if len(texts) >= 3:
+            headings.append(
+                [column_headed(n, text.strip(' "'), {}) for n, text in enumerate(texts)]
+            )
+    return headings
 
 
 def _cells_along(values: NDArray[np.float64], path: Path) -> tuple[NDArray[np.intp], float, float]:

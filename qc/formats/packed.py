@@ -12,7 +12,7 @@ import zlib
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from qc.formats.archive import name_of, pieces_of
+from qc.formats.archive import has_a_password, is_split, name_of, pieces_of
 from qc.formats.mirror import Member, mirror
 from qc.formats.object_storage import copy_objects
 from rules.errors import InputError
@@ -42,8 +42,17 @@ def local_copy(source: str, home: Path, progress: bool) -> Path:
 
 def _unpack(source: str, folder: Path, progress: bool) -> None:
     status = Path(source).stat()
+    if is_split(Path(source)):
+        raise InputError(
+            f"{source} is one part of a split archive, which is not read here. Unpack it together "
+            "with its other parts (.z01, .z02 and so on), as with 7-Zip, and name the folder."
+        )
     try:
         with zipfile.ZipFile(source) as archive:
+            if has_a_password(archive):
+                raise InputError(
+                    f"{source} is protected by a password. Unpack it, and name the folder."
+                )
             members = [
                 Member(
                     name=name,

@@ -21,6 +21,7 @@ from qc.formats.height_grids import (
     open_ascii,
     open_erdas,
     read_text_grid,
+    unit_in_heading,
 )
 from qc.formats.height_units import metres_per_height
 from qc.formats.raster import UnreadableError, open_raster, starts_like_a_raster
@@ -130,7 +131,7 @@ def _of_grid(file: TileFile) -> TerrainFile | None:
     if is_text and not is_ascii_grid(path):
         grid = read_text_grid(path)
         height, width = grid.values.shape
-        unit_m = metres_per_height(path, None, _prj_text(file))
+        unit_m = metres_per_height(path, unit_in_heading(path), _prj_text(file))
         return TerrainFile(path, grid.transform, width, height, _prj_crs(file), unit_m)
     with open_ascii(path) if is_text else _open(path) as dataset:
         if dataset.count != 1:

@@ -213,7 +213,7 @@ def doubles(tag, values):
 
 @pytest.mark.parametrize(("links", "east_px"), [(4, 50), (1, 2), (4, 0)])
 def test_arcgis_links_that_move_the_tile_fail(lot, links, east_px):
-    source = (np.array([[1, -1], [20, -2], [3, -19], [22, -21]]) + (at().c, at().f))[:links]
+    source = np.add([[1, -1], [20, -2], [3, -19], [22, -21]], (at().c, at().f))[:links]
     target = source + np.array([east_px * at().a, 0])
     write_aux(lot.tile(), arcgis(doubles("SourceGCPs", source) + doubles("TargetGCPs", target)))
     result = lot.check()

@@ -174,3 +174,26 @@ def test_heights_are_in_the_unit_that_the_file_states(tmp_path, name, unit_m, pr
 def test_an_unknown_or_a_contradicted_unit_is_refused(tmp_path, profile, cause):
     with pytest.raises(InputError, match=cause):
         Terrain.open(raster(tmp_path / "a.tif", **profile))
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit_m"),
+    [
+        ("X[m],Y[m],Z[ft]", 0.3048),
+        ("# X [m] Y [m] Z [US survey feet]", US_FOOT),
+        ("Easting;Northing;Höjd (cm)", 0.01),
+        ("x y elev_ft", 0.3048),
+        ("E N H\nm m dm", 0.1),
+        ("X Y Z(NN2000)", 1),
+    ],
+)
+def test_the_unit_in_the_heading_of_the_heights_is_honoured(tmp_path, heading, unit_m):
+    text = f"{heading}\n{lines(points() / (1, 1, unit_m))}"
+    (tmp_path / "dtm.xyz").write_text(text, encoding="utf-8")
+    assert_slope(tmp_path / "dtm.xyz")
+
+
+def test_an_ascii_grid_may_end_in_txt(tmp_path):
+    (tmp_path / "readme.txt").write_text("Heights in metres.")
+    assert_slope(ascii_grid(tmp_path / "ground.txt", corner()))
+    assert_slope(tmp_path)

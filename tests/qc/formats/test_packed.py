@@ -74,3 +74,16 @@ def test_tiles_are_read_from_storage_and_only_a_changed_one_again(lot, orthoqc, 
     assert sorted(decoded) == ["0_0.tif", "0_0.tif", "1_0.tif"]
     assert result.tiles == lot.check().tiles
     assert "cannot be read" in orthoqc("check", "s3://absent", "--out", lot.out).output
+
+
+@pytest.mark.parametrize(
+    ("record", "offset", "cause"), [(b"PK\5\6", 4, "split archive"), (b"PK\1\2", 8, "a password")]
+)
+def test_a_split_archive_and_one_with_a_password_are_called_so(lot, record, offset, cause):
+    with zipfile.ZipFile(path := lot.root / "lot.zip", "w") as archive:
+        archive.writestr("a.tif", b"")
+    content = bytearray(path.read_bytes())
+    content[content.index(record) + offset] = 1  # the part's number, or the flag for encryption
+    path.write_bytes(content)
+    with pytest.raises(qc.InputError, match=cause):
+        qc.check(path, lot.out)
