@@ -41,7 +41,7 @@ def shifts_agree(first_wkt: str, second_wkt: str) -> bool:
 
 def _translation(crs: pyproj.CRS) -> list[float]:
     operation = crs.coordinate_operation if crs.is_bound else None
-    return list(operation.towgs84[:3]) if operation else []
+    return list(operation.towgs84)[:3] if operation else []
 
 
 def _is_a_known_shift(shifted: pyproj.CRS, named: pyproj.CRS) -> bool:

@@ -135,7 +135,7 @@ def _listed_in(path: Path) -> tuple[list[_Listed], list[tuple[str, list[Address]
     listed = []
     bare = []
     try:
-        members = []
+        members: list[Any] = []
         for root in roots:
             members += root["features"] if root.get("type") == "FeatureCollection" else [root]
             listed += [
