@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from qc.check.hidden_tiles import hidden_tiles
 from qc.check.request import Request
 from qc.check.side_rasters import side_roles
 from qc.formats.checksum import sha256_of
-from qc.formats.crs import parse_crs
+from qc.formats.crs import parse_crs, usual_crs
 from qc.formats.delivery import RASTER_SUFFIXES, Delivery, TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.packed import is_packed, local_copy
@@ -22,7 +23,6 @@ from qc.measure.pixels.coverage import placement_of
 from qc.runtime.run import Run
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs
-from rules.evidence.lot import commonest
 from rules.evidence.tile import ReadFailure, TileEvidence
 from rules.inputs import Inputs
 from rules.messages import term
@@ -105,10 +105,36 @@ def lot_of(delivery: Delivery, opened: Sequence[Tile], request: Request, run: Ru
             passed_over.append(FileRecord(path=tile.file.name, role=role))
         else:
             tiles.append(tile)
-    crs = commonest(tile.evidence.header.crs for tile in tiles if tile.evidence.known_header)
+    stated = _stated_crs(request.inputs)
+    headers = (tile.evidence.known_header for tile in tiles)
+    crs = usual_crs([header.crs for header in headers if header], stated)
     placed = [_placed(tile, crs) for tile in tiles]
+    if hidden := _hidden(delivery, placed, crs, request, run):
+        names = {tile.file.name for tile in hidden}
+        passed_over = [file for file in passed_over if file.path not in names]
+        placed = sorted([*placed, *hidden], key=lambda tile: tile.file.name)
     documented = with_documents(placed, terrain, run.workers)
-    return Lot(delivery, documented, crs, _stated_crs(request.inputs), tuple(passed_over))
+    return Lot(delivery, documented, crs, stated, tuple(passed_over))
+
+
+def _hidden(
+    delivery: Delivery, tiles: Sequence[Tile], crs: Crs | None, request: Request, run: Run
+) -> list[Tile]:
+    roles = delivery.said_to_be_no_tiles
+    if not roles:
+        return []
+    stated = _stated_crs(request.inputs)
+    opened = list(
+        run.workers.run(partial(_open, file, request.inputs.bands, stated) for file in roles)
+    )
+    # Heights and masks are no tiles, whatever ground they show.
+    by_content = side_roles([*opened, *tiles], request.spec.terrain)
+    aside = [
+        (_placed(image, crs), roles[image.file])
+        for image, role in zip(opened, by_content, strict=False)
+        if role is None
+    ]
+    return hidden_tiles(aside, tiles)
 
 
 def _placed(tile: Tile, crs: Crs | None) -> Tile:

@@ -8,7 +8,8 @@ from functools import cache
 from pathlib import Path
 
 from qc.formats import atomic
-from qc.formats.foreign import FOREIGN_FORMATS
+from qc.formats.envi import envi_header_of
+from qc.formats.foreign import ZARR_FILES, format_by_name
 from qc.formats.hrefs import Locator
 from qc.formats.other_rasters import HEIGHTS, TILE, kind_of
 from qc.formats.raster import starts_like_a_raster
@@ -24,7 +25,7 @@ from rules.wording import listed
 RASTER_SUFFIXES = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".jp2", ".j2k", ".ecw", ".sid")
 _MARKER = ".orthoqc-no-tiles"
 _COMPANION_SUFFIXES = (".tab", ".json", ".vrt", ".prj", ".dbf", ".shx", ".cpg")
-_THUMBNAIL = term("a thumbnail")
+THUMBNAIL = term("a thumbnail")
 _BESIDE_THE_DATA = term("listed beside the tile in its STAC item")
 
 Siblings = Callable[[Path], dict[str, Path]]  # `files_by_name`, which may be cached
@@ -62,6 +63,11 @@ class Delivery:
         others = tuple((file, kind) for file, kind in self.others if kind != HEIGHTS)
         files = sorted([*self.files, *heights], key=lambda file: file.name)
         return replace(self, files=tuple(files), others=others)
+
+    @property
+    def said_to_be_no_tiles(self) -> dict[TileFile, str]:
+        """The images that only their name or their catalogue sets aside."""
+        return {file: kind for file, kind in self.others if kind in (THUMBNAIL, _BESIDE_THE_DATA)}
 
     def side_file(self, input: str) -> Path | None:
         """The delivery's own file for an input, if it has exactly one."""
@@ -175,14 +181,14 @@ def _no_tiles(kinds: dict[Path, str], catalogue: Catalogue | None) -> dict[Path,
     assets = catalogue.assets if catalogue else ()
     stems = {path.with_suffix("") for path in kinds}
     roles: dict[Path, str] = {
-        path: _THUMBNAIL
+        path: THUMBNAIL
         for path in kinds
         if path.stem.endswith("_thumbnail")
         and path.parent / path.stem.removesuffix("_thumbnail") in stems
     }
     for asset in assets:
         if kinds.get(asset.path) == TILE:
-            roles[asset.path] = _THUMBNAIL if asset.kind == "picture" else _BESIDE_THE_DATA
+            roles[asset.path] = THUMBNAIL if asset.kind == "picture" else _BESIDE_THE_DATA
     tiles = {asset.path for asset in assets if asset.kind == "tile"}
     return {path: role for path, role in roles.items() if path not in tiles}
 
@@ -238,13 +244,15 @@ def tile_file(root: Path, path: Path, named: bool, siblings: Siblings | None = N
         names = (f"{path.stem}{suffix}".lower() for suffix in suffixes)
         return next(filter(None, map(in_folder.get, names)), None)
 
+    suffix = path.suffix.lower()
+    may_be_envi = suffix not in RASTER_SUFFIXES and beside([".hdr", f"{suffix}.hdr"])
     return TileFile(
         path=path,
         name=name_in(root, path),
         world_file=beside(world_suffixes(path)),
         prj=beside([".prj", ".tab"]),
         named=named,
-        foreign=path.suffix.lower() in FOREIGN_FORMATS,
+        foreign=bool(format_by_name(path) or (may_be_envi and envi_header_of(path))),
     )
 
 
@@ -306,6 +314,9 @@ def _walk(folder: Path, closed: set[Path]) -> Iterator[Path]:
             entries = sorted(listing, key=lambda entry: entry.name)
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be read: {error.strerror}.") from error
+    if store := next((entry for entry in entries if entry.name in ZARR_FILES), None):
+        yield Path(store.path)  # and not its thousands of chunks
+        return
     for entry in entries:
         if not entry.name.startswith((".", "__MACOSX", "@eaDir", "$RECYCLE")):
             if entry.is_dir():

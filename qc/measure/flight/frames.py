@@ -16,7 +16,7 @@ from qc.engine.lens import folds_inside
 from qc.engine.sources import Source, place_frame, place_ortho, view_bounds
 from qc.engine.terrain import Terrain
 from qc.formats.cameras import Camera, read_cameras
-from qc.formats.crs import is_in_metres, parse_crs
+from qc.formats.crs import is_in_metres, parse_crs, usual_crs
 from qc.formats.delivery import TileFile, discover
 from qc.formats.header import read_header
 from qc.formats.orientation import AngleUnit, Orientation, Pose, frame_key, read_orientation
@@ -28,6 +28,7 @@ from qc.runtime.workers import Workers
 from rules.errors import InputError
 from rules.evidence.header import BandLayout, Crs, Header
 from rules.evidence.lot import commonest
+from rules.format.world_file import places_disagree
 from rules.wording import counted, listed, number
 
 Image = tuple[TileFile, Header]
@@ -199,7 +200,7 @@ def _refuse_other_units(crs: Crs) -> None:
 def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Workers) -> Flight:
     hint = "is not georeferenced; frames need --camera, --orientation and --dtm."
     refuse([f"{file.path} {hint}" for file, header in images if header.transform is None])
-    crs = stated or commonest(header.crs for _, header in images)
+    crs = stated or usual_crs([header.crs for _, header in images])
     if crs is None:
         raise InputError("The orthophotos declare no CRS; give it with --crs.")
     _refuse_other_units(crs)
@@ -209,6 +210,11 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
     notes = ["The images are taken as ready orthophotos, since no camera is given."]
     if any(source.nodata == 0 and source.header.nodata is None for source in sources):
         notes.append("In orthophotos that declare no nodata, 0 in all bands is taken for it.")
+    if disputed := [file.name for file, header in images if places_disagree(header)]:
+        notes.append(
+            f"An .aux.xml, a world file or GMLJP2 gives another place to {listed(disputed)}. The "
+            "header is followed, or else the world file; a GIS may show the image elsewhere."
+        )
     if collared := [source.id for source in sources if source.collar]:
         notes.append(f"A collar or its compression fringe is left out of {listed(collared)}.")
     return Flight(sources, crs, (*notes, *_stretch_notes(sources)))
