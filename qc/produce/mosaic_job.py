@@ -55,6 +55,7 @@ def prepare_job(
     """Read the inputs, and refuse options that do not fit them. Nothing is written."""
     geometry = replace(geometry, dtm=options.dsm or geometry.dtm)
     flight = load_flight(find_images(frames, ortho.bands, out, workers), geometry, workers)
+    flight = replace(flight, crs=LAYOUTS[options.layout].crs_for(flight.crs))
     res = resolution_for(flight, ortho.res)
     storage = replace(storage_for(flight, ortho), ortho_type=options.type)
     surface = surface_for(flight, options)

@@ -93,6 +93,7 @@ def test_a_true_orthophoto_needs_more_overlap(lot, kind, status):
 def test_a_produced_danish_delivery_has_true_names_and_metadata(lot, orthoqc):
     flight, out = Flight(lot.root / "flight"), lot.root / "danish"
     given = metadata(lot, extent=None)
+    flight.orientation.with_suffix(".prj").write_text("+proj=utm +zone=32 +ellps=GRS80")
     done = orthoqc("produce", *flight.arguments(out), "--layout", "denmark", "--metadata", given)
     assert done.exit_code == 0, done.output
     names = lot.contract('extends = "orto1"\n[rules]\ndelivery.name.scheme = "denmark"\n')

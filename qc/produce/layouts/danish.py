@@ -27,6 +27,8 @@ _DECIMALS = 3
 class DanishLayout(PlainLayout):
     """Tiles named by the kilometres of their south-west corner, and one `metadata.toml`."""
 
+    codes = (_CRS,)
+
     def tile_size(self) -> float:
         if self.flight.crs.id != _CRS or self.options.tile_size not in (None, _TILE_M):
             raise InputError(f"The Danish layout has tiles of {_TILE_M} m in {_CRS}; see --crs.")

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 from qc.engine.grid import Grid
+from qc.formats.crs import parse_crs
 from qc.formats.ortho_writer import Storage
 from qc.formats.seamlines import SeamPiece
 from qc.measure.flight.exposures import Shot, exposures_of
@@ -12,6 +14,7 @@ from qc.measure.flight.frames import Flight
 from qc.produce.options import MosaicOptions
 from rules.errors import InputError
 from rules.evidence.flight import Exposure
+from rules.evidence.header import Crs
 
 MOST_LISTED_FIELDS = 30  # in a note on what the metadata lacks
 
@@ -33,6 +36,14 @@ class PlainLayout:
     storage: Storage
     res: float
     options: MosaicOptions
+
+    codes: ClassVar[tuple[str, ...]] = ()  # the CRSs that it prescribes
+
+    @classmethod
+    def crs_for(cls, crs: Crs) -> Crs:
+        """The layout's own code for a CRS that means the same, such as a PROJ string."""
+        code = next(filter(crs.is_called, cls.codes), None)
+        return parse_crs(code) if code else crs
 
     @property
     def folder(self) -> Path:

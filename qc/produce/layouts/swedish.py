@@ -52,6 +52,8 @@ _DECIMALS = 3
 class SwedishLayout(PlainLayout):
     """Tiles named by corner and flight year, each with a TAB file and three of metadata."""
 
+    codes = tuple(sweden.ZONES)
+
     @property
     def folder(self) -> Path:
         return self.out / "ortofoto"
