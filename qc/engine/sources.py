@@ -43,6 +43,7 @@ class Source:
     off_terrain_percent: float = 0.0
     stretch: float = 1.0  # ground metres per metre of the CRS
     collar: Collar | None = None
+    doubtful_edge: bool = False  # collar cannot be told from burnt-out or black ground there
 
     @property
     def pixel_span(self) -> float:
@@ -180,6 +181,7 @@ def place_ortho(path: Path, header: Header, crs: Crs | None, outlined: bool = Tr
     id = path.stem[:-6] if path.stem.lower().endswith("_ortho") else path.stem
     source = Source(id, path, header, crs, outline, min(header.pixel_size_m or (1,)))
     collar = None
+    doubtful = False
     stretch = 1.0
     if outlined:
         stretch = _stretch_of(header, crs, outline)
@@ -188,7 +190,7 @@ def place_ortho(path: Path, header: Header, crs: Crs | None, outlined: bool = Tr
         pixels, shown = reader.read(0, 0, reader.width, reader.height)
         reader.close()
         valid = all_valid(pixels, shown)
-        collar = find_collar(path, header, source.nodata, pixels, valid)
+        collar, doubtful = find_collar(path, header, source.nodata, pixels, valid)
         if collar:
             valid = valid & ~collar.in_overview(pixels)
         sx, sy = header.width / reader.width, header.height / reader.height
@@ -198,7 +200,17 @@ def place_ortho(path: Path, header: Header, crs: Crs | None, outlined: bool = Tr
         outline = shapely.union_all([shapely.Polygon(p.exterior) for p in parts]).simplify(cell)
     if crs and header.crs and crs != header.crs:
         outline = reproject(outline.segmentize(max(outline.length / 50, 1e-9)), header.crs, crs)
-    return Source(id, path, header, crs, outline, source.gsd_m, stretch=stretch, collar=collar)
+    return Source(
+        id,
+        path,
+        header,
+        crs,
+        outline,
+        source.gsd_m,
+        stretch=stretch,
+        collar=collar,
+        doubtful_edge=doubtful,
+    )
 
 
 def _stretch_of(header: Header, crs: Crs | None, outline: shapely.Geometry) -> float:

@@ -15,6 +15,13 @@ _RINGING_LEVELS = 48  # of 255: beside the collar, ringing stays below this even
 _BLEED_PX = 2  # the image's own outermost pixels, which take colour from the collar
 _EDGE_CELLS = 3  # how far the fill may reach beyond the cells that it fills wholly
 
+# Compression leaves no two pixels of a thin border alike. All levels are of 255, in intensity.
+_BORDER_LEVELS = 12  # from black or white: half of a row of it is this near, at quality 50
+_BORDER_RINGING_LEVELS = 32  # and nine tenths of it this near
+_BORDER_STEP_LEVELS = 20  # from its last row to the image
+_LEAST_STEP_SHARE = 0.4  # of its length, as water or shadow may lie along the rest
+_LEAST_BORDER_PX = 64  # long; a shadow may follow the edge to the pixel for less
+
 
 @dataclass(frozen=True, eq=False)
 class Fill:
@@ -37,6 +44,7 @@ class Collar:
     size: tuple[int, int]  # of the image: rows and columns
     shape: tuple[int, int]  # of the overview
     grey_level: int  # the image's values per level of an 8-bit image
+    borders: tuple[int, ...] = (0, 0, 0, 0)  # thin ones, in px: top, bottom, left and right
 
     @property
     def _cell_px(self) -> int:
@@ -49,6 +57,9 @@ class Collar:
 
     def reaches(self, rows: range, columns: range) -> bool:
         """Whether any of its cells lies in a window of the image."""
+        outermost = (np.array([own[0], own[-1]]) for own in (rows, columns))
+        if self._in_borders(*outermost).any():
+            return True
         down, across = (
             np.unique(self._cells_of(np.array(own), axis))
             for axis, own in enumerate((rows, columns))
@@ -57,17 +68,23 @@ class Collar:
 
     def in_window(self, pixels: Pixels, top: int, left: int) -> Mask:
         """Its part of some full-size pixels. Within `margin` of a cut side, that is not exact."""
-        down = self._cells_of(top + np.arange(pixels.shape[0]), 0)
-        across = self._cells_of(left + np.arange(pixels.shape[1]), 1)
-        return self._traced(pixels, down, across, reduction=1)
+        rows = top + np.arange(pixels.shape[0])
+        columns = left + np.arange(pixels.shape[1])
+        return self._traced(pixels, rows, columns, reduction=1)
 
     def in_overview(self, pixels: Pixels) -> Mask:
         """Its part of the whole image at any size. Cells that it fills only partly may be left."""
-        down, across = (
-            self._cells_of((np.arange(count) + 0.5) * self.size[axis] / count, axis)
+        rows, columns = (
+            (np.arange(count) + 0.5) * self.size[axis] / count
             for axis, count in enumerate(pixels.shape[:2])
         )
-        return self._traced(pixels, down, across, self.size[0] / pixels.shape[0])
+        return self._traced(pixels, rows, columns, self.size[0] / pixels.shape[0])
+
+    def _in_borders(self, rows: Pixels, columns: Pixels) -> Mask:
+        top, bottom, left, right = (width + _BLEED_PX if width else 0 for width in self.borders)
+        in_rows = (rows < top) | (rows >= self.size[0] - bottom)
+        in_columns = (columns < left) | (columns >= self.size[1] - right)
+        return as_mask(in_rows[:, None] | in_columns)
 
     def _cells_of(self, positions: Pixels, axis: int) -> NDArray[np.intp]:
         return (positions * self.shape[axis] // self.size[axis]).astype(np.intp)
@@ -76,12 +93,12 @@ class Collar:
         rows = np.unpackbits(fill.cells[down[0] : down[-1] + 1], axis=1)
         return (rows[:, across] * np.uint8(255))[down - down[0]]
 
-    def _traced(
-        self, pixels: Pixels, down: NDArray[np.intp], across: NDArray[np.intp], reduction: float
-    ) -> Mask:
+    def _traced(self, pixels: Pixels, rows: Pixels, columns: Pixels, reduction: float) -> Mask:
+        down = self._cells_of(rows, 0)
+        across = self._cells_of(columns, 1)
         edge_steps = math.ceil(_EDGE_CELLS * self._cell_px / reduction)
         fringe_steps = math.ceil(FRINGE_PX / reduction)
-        hidden = np.zeros(pixels.shape[:2], np.uint8)
+        hidden = self._in_borders(rows, columns)
         for fill in self.fills:
             cells = self._at(fill, down, across)
             distance = distance_from(pixels, fill.level)
@@ -93,6 +110,35 @@ class Collar:
                 own = grown(own, int(_BLEED_PX / reduction))
             hidden |= own
         return hidden
+
+
+def from_each_side(image: Pixels) -> tuple[Pixels, Pixels, Pixels, Pixels]:
+    """Views of an image whose first row is its top, its bottom, its left and its right side."""
+    turned = image.swapaxes(0, 1)
+    return image, image[::-1], turned, turned[::-1]
+
+
+def border_width(intensity: Pixels, level: int, grey_level: int = 1) -> int:
+    """How many of the first rows are a thin border of some level, blurred by compression.
+
+    It is known by a step that keeps to one row. Shadows and roofs are not that straight.
+    """
+    if intensity.shape[1] < _LEAST_BORDER_PX:
+        return 0
+    for row in range(min(FRINGE_PX, len(intensity) - 1)):
+        own, following = np.abs(intensity[row : row + 2].astype(np.int32) - level) / grey_level
+        if np.mean(own <= _BORDER_LEVELS) < 0.5 or np.mean(own <= _BORDER_RINGING_LEVELS) < 0.9:
+            break
+        if np.mean(following - own >= _BORDER_STEP_LEVELS) >= _LEAST_STEP_SHARE:
+            return row + 1
+    return 0
+
+
+def may_border(intensity: Pixels, level: int, grey_level: int) -> bool:
+    """Whether any of some pixels could lie in such a border."""
+    return bool(
+        np.abs(intensity.astype(np.int32) - level).min() <= _BORDER_RINGING_LEVELS * grey_level
+    )
 
 
 def may_ring(distance: Pixels, reach: int, grey_level: int) -> Mask:

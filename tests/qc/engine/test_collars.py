@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 import rasterio
@@ -22,8 +23,12 @@ def filled(outside, level, pixels=None):
     return np.where(outside, np.array(level, pixels.dtype), pixels)
 
 
+def source_of(path):
+    return place_ortho(path, read_header(TileFile(path, path.name)), None)
+
+
 def reader_of(path):
-    source = place_ortho(path, read_header(TileFile(path, path.name)), None)
+    source = source_of(path)
     return ImageReader(path, source.header, source.nodata, collar=source.collar)
 
 
@@ -102,6 +107,60 @@ def test_a_fringe_is_left_out_with_little_of_the_image(tmp_path, level, quality,
     valid = used(path)
     assert not valid[EAST].any()
     assert np.count_nonzero(~valid & ~EAST) < 3 * HEIGHT
+
+
+def terrain_outline(seed):
+    """The outside of a frame over hills, which touches each side of its file here and there."""
+    rng = np.random.default_rng(seed)
+
+    def depth(along):
+        return np.interp(along, np.arange(0, WIDTH + 1, 20), rng.uniform(-3, 16, 21))
+
+    outside = (depth(COLUMN) > ROW) | (HEIGHT - 1 - depth(COLUMN) < ROW)
+    return outside | (depth(ROW) > COLUMN) | (WIDTH - 1 - depth(ROW) < COLUMN)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("level", "profile"), [(255, {}), (1, {"nodata": 0}), (255, JPEG)])
+def test_a_collar_that_terrain_has_made_ragged_is_left_out(tmp_path, seed, level, profile):
+    outside = terrain_outline(seed)
+    pixels = filled(outside, level, scene(HEIGHT, WIDTH).clip(5, 250))
+    path = write_raster(tmp_path / "a.tif", pixels, **profile)
+    valid = used(path)
+    assert valid[outside].mean() < 0.002
+    assert valid[~outside].mean() > (0.93 if profile is JPEG else 0.9999)
+    assert not source_of(path).doubtful_edge
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 6])
+@pytest.mark.parametrize("level", [0, 255])
+def test_a_border_that_is_thinner_than_a_jpeg_block_is_left_out(tmp_path, level, width):
+    outside = (width > ROW) | (WIDTH - width <= COLUMN)
+    valid = used(write_raster(tmp_path / "a.tif", filled(outside, level), **JPEG))
+    assert not valid[outside].any()
+    assert valid[width + 3 :, : -width - 3].mean() > 0.995
+
+
+def snowfields(seed):
+    noise = np.random.default_rng(seed).normal(size=(HEIGHT, WIDTH))
+    return cv2.GaussianBlur(noise, (0, 0), 9) > 0.01
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_snow_at_the_edge_is_kept_where_there_is_more_of_it_inside(tmp_path, seed):
+    assert used(write_raster(tmp_path / "a.tif", filled(snowfields(seed), 255))).all()
+
+
+def test_a_wavy_white_edge_among_snowfields_is_kept_and_doubted(tmp_path):
+    snow = snowfields(0) & (COLUMN < 280)
+    path = write_raster(tmp_path / "a.tif", filled(WAVY | snow, 255))
+    assert used(path).all()
+    assert source_of(path).doubtful_edge
+
+
+def test_a_straight_white_collar_is_left_out_among_snowfields(tmp_path):
+    snow = snowfields(0) & (COLUMN < 200)
+    assert (used(write_raster(tmp_path / "a.tif", filled(EAST | snow, 255))) == ~EAST).all()
 
 
 def water(where, low, high):
