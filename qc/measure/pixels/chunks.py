@@ -1,13 +1,13 @@
 """Cutting a tile into windows of bounded size that follow its blocks, and decoding them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
-from qc.formats.pixels import Mask, Pixels, intensity_of, read_bands
+from qc.formats.pixels import Mask, Pixels, as_mask, intensity_of, read_bands
 from rules.evidence.header import Header
 
 _CHUNK_SIDE = 1024
@@ -17,6 +17,7 @@ _SMALL_BLOCK_PIXELS = 512 * 512
 _THUMBNAIL_SIDE = 900
 _MAX_REDUCTION = 64
 _LEAST_CELL_SIDE = 16  # a JPEG block
+_LEAST_OPACITY = 0.1  # below it, a screen shows the map beneath and next to nothing of the image
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,24 @@ class Chunk:
 
 def read_chunk(dataset: DatasetReader, header: Header, window: Window) -> Chunk:
     """Decode a window. Raises `UnreadableError`."""
-    bands, masked = read_bands(dataset, header, window)
+    bands, masked = _visible_bands(dataset, header, window)
     interleaved = cv2.merge(bands) if len(bands) > 1 else bands[0]
     intensity = intensity_of(interleaved)
     return Chunk(window.row_off, window.col_off, bands, interleaved, intensity, masked)
+
+
+def _visible_bands(
+    dataset: DatasetReader, header: Header, window: Window
+) -> tuple[list[Pixels], Mask | None]:
+    """The image bands, and the pixels that are masked or nearly transparent."""
+    layout = header.bands
+    if not layout.alpha or layout.palette or layout.inverted:
+        return read_bands(dataset, header, window)
+    alpha_last = replace(layout, indexes=(*layout.indexes, layout.alpha))
+    (*bands, alpha), masked = read_bands(dataset, replace(header, bands=alpha_last), window)
+    # Opaque is the largest value there is, since a 16-bit file may have it at 255.
+    least, opaque, _, _ = cv2.minMaxLoc(alpha)
+    if least >= _LEAST_OPACITY * opaque:
+        return bands, masked
+    faint = as_mask(alpha < math.ceil(_LEAST_OPACITY * opaque))
+    return bands, faint if masked is None else masked | faint

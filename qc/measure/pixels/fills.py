@@ -15,9 +15,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from qc.formats.collar import border_width, from_each_side
 from qc.formats.pixels import Mask
 from qc.measure.pixels.chunks import Chunk
 from qc.measure.pixels.regions import Box, ChunkRegions, Labels, Region, find_regions
+from rules.evidence.header import Header
 from rules.evidence.histogram import Histogram
 from rules.evidence.pixels import Collar, Patch
 
@@ -44,6 +46,8 @@ _LEAST_FADING_SHARE = 0.1  # of the pixels that touch burnt-out ground, which ar
 _STRAIGHT_PX = 2.5  # how far a straight edge may stray
 _STRAIGHT_RUN_PX = 40  # the mean length of a collar's straight edges, at least
 _FEWEST_CORNERS = 12
+_SPECK_PX = 2  # the mean width of what resampling leaves beside an edge
+_RIPPLE_PX = 4  # and how far from the edge: Lanczos reaches three pixels
 
 _FRAY_PX = 4  # gaps of up to twice this are closed in the outline of a collar that rings
 _OUTLINE_TOLERANCE_PX = 0.5
@@ -64,13 +68,16 @@ class Surround:
 
 
 def find_fill(
-    chunk: Chunk, intensity: Histogram, valid: Mask | None, level: int, lossy: bool
+    chunk: Chunk, intensity: Histogram, valid: Mask | None, level: int, header: Header
 ) -> tuple[ChunkRegions[Surround], Mask] | None:
     """The flat areas of one level in a chunk, and their mask; None if it has none of any size."""
-    low, high = _levels_near(level, _LOSSY_NOISE if lossy else 0)
-    if valid is None and intensity.percent_within(low, high) * intensity.total < 100 * _LEAST_RUN:
+    low, high = _levels_near(level, _LOSSY_NOISE if header.lossy else 0)
+    borders = _thin_borders(chunk, header, level) if header.lossy else []
+    if valid is None and not borders and _is_rare(intensity, low, high):
         return None
     flat = chunk.where_all_bands(low, high)
+    for side, width in borders:
+        from_each_side(flat)[side][:width] = 255
     if not _has_run(flat):
         return None
     surround = _Surroundings(chunk, flat, valid, level)
@@ -78,13 +85,34 @@ def find_fill(
     return find_regions(flat, chunk.row, chunk.column, surround.of_piece, least), flat
 
 
+def _thin_borders(chunk: Chunk, header: Header, level: int) -> list[tuple[int, int]]:
+    """The side and width of each border of the tile that is too thin to stay flat in a JPEG."""
+    rows, columns = chunk.intensity.shape
+    at_edge = (
+        chunk.row == 0,
+        chunk.row + rows == header.height,
+        chunk.column == 0,
+        chunk.column + columns == header.width,
+    )
+    grey_level = 1 << max(header.bands.stored_bits - 8, 0)
+    found = []
+    for side, inward in enumerate(from_each_side(chunk.intensity)):
+        width = border_width(inward, level, grey_level) if at_edge[side] else 0
+        if width and not _is_masked(chunk, side):
+            found.append((side, width))
+    return found
+
+
+def _is_masked(chunk: Chunk, side: int) -> bool:
+    return chunk.masked is not None and bool(from_each_side(chunk.masked)[side][0].any())
+
+
 def find_near_fill(
     chunk: Chunk, intensity: Histogram, rest: Mask | None, level: int
 ) -> ChunkRegions[Surround] | None:
     """The flat areas that are one level off a value, among the `rest` of a chunk's pixels."""
     low, high = max(level - 1, 0), level + 1
-    total = intensity.total
-    if not total or intensity.percent_within(low, high) * total < 100 * _LEAST_RUN:
+    if _is_rare(intensity, low, high):
         return None
     flat = chunk.where_all_bands(low, high) & ~chunk.where_all_bands(level, level)
     if rest is not None:
@@ -107,6 +135,11 @@ def _levels_near(level: int, tolerance: int) -> tuple[int, int]:
     if level == 0:
         return 0, tolerance
     return level - tolerance, level
+
+
+def _is_rare(intensity: Histogram, low: int, high: int) -> bool:
+    total = intensity.total
+    return not total or intensity.percent_within(low, high) * total < 100 * _LEAST_RUN
 
 
 def _has_run(mask: Mask) -> bool:
@@ -252,9 +285,25 @@ def _is_burnt_out(patch: Patch, surrounds: Sequence[Surround]) -> bool:
     ring = sum(surround.ring for surround in surrounds)
     if sum(surround.ring_in_fringe for surround in surrounds) < _LEAST_FADING_SHARE * ring:
         return False
-    outline = patch.outline.simplify(_STRAIGHT_PX)
-    corners = int(shapely.get_num_coordinates(outline))
-    return corners > _FEWEST_CORNERS and outline.length < _STRAIGHT_RUN_PX * corners
+    return _is_ragged(patch.outline) and not _is_rippled_line(patch.outline)
+
+
+def _is_ragged(outline: shapely.Geometry) -> bool:
+    simple = outline.simplify(_STRAIGHT_PX)
+    corners = int(shapely.get_num_coordinates(simple))
+    return corners > _FEWEST_CORNERS and simple.length < _STRAIGHT_RUN_PX * corners
+
+
+def _is_rippled_line(outline: shapely.Geometry) -> bool:
+    """Cubic resampling ripples beside a straight edge, which leaves specks on both its sides."""
+    rings = shapely.get_rings(shapely.get_parts(outline))
+    widths = 2 * shapely.area(shapely.polygons(rings)) / shapely.length(rings)
+    simple = shapely.simplify(rings[widths > _SPECK_PX], _RIPPLE_PX)
+    corners = int(shapely.get_num_coordinates(simple).sum())
+    if not corners or shapely.length(simple).sum() < _STRAIGHT_RUN_PX * corners:
+        return False
+    beside_edge = shapely.multilinestrings(simple).buffer(2 * _RIPPLE_PX)
+    return bool(beside_edge.covers(outline.boundary))
 
 
 def _rings(surrounds: Sequence[Surround]) -> bool:

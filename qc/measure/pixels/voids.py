@@ -51,7 +51,7 @@ def find_voids(chunk: Chunk, header: Header) -> tuple[ChunkVoids, Mask | None, M
     usable = valid
     levels: dict[FillColour, int] = {"black": 0, "white": _white_level(header, intensity)}
     for colour, level in levels.items():
-        if found := fills.find_fill(chunk, intensity, valid, level, header.lossy):
+        if found := fills.find_fill(chunk, intensity, valid, level, header):
             flat_areas[colour], flat = found
             usable = ~flat if usable is None else usable & ~flat
 
