@@ -32,7 +32,8 @@ def complete(lot: LotEvidence, limits: CompleteLimits) -> Outcome:
     and under a sampling plan collars too, are left to `nodata.inside`. Without an area, the outer
     edge of the lot cannot be judged, and the rule finds slivers between tiles and missing tiles
     with others all round them. A long, narrow line of nodata or masked pixels between the images
-    of two tiles is such a sliver. If one of the two was not read, a person must decide.
+    of two tiles is such a sliver. If one of the two was not read, a person must decide. A
+    straight line of that kind is a gap also where it runs through the tiles.
 
     Give `--area` if such a hole was never ordered. The value is the missing share. A lot
     whose `production.json` says that `orthoqc produce` did not finish cannot pass.

@@ -2,6 +2,7 @@
 
 A collar may have bays and inlets of any shape, and they cross the tiles' borders. What sets a line
 apart is that it is long and narrow, with one tile's image on one side and another's on the other.
+Away from the borders, it must be straight as well.
 """
 
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 
 import shapely
 
+from rules.coverage.straight import straight_lines
 from rules.evidence.lot import LotEvidence
 from rules.evidence.pixels import Patch
 from rules.evidence.tile import TileEvidence
@@ -17,6 +19,7 @@ _LEAST_LENGTH_PX = 32  # the steps of a slanting outline leave shorter slits
 _LEAST_LENGTH_IN_WIDTHS = 12  # an inlet must cross a border at under 5° to follow it so far
 _RIM_SHARE_OF_SIDE = 0.6
 _RIM_SHARE_OF_BOX = 0.9  # the wedge beside a slanting outline fills half of its box
+_LEAST_NEW_SHARE = 0.5  # of a straight line, or else it is one that was found along a border
 _HAIRLINE_PX = 0.01  # what rounding leaves between two shapes
 
 
@@ -45,6 +48,12 @@ def empty_lines(lot: LotEvidence, most_width_px: float, holes_count: bool) -> Em
                     found.beside_unread.append(slit)
             elif _is_rim(slit, side) or _is_line(slit):
                 found.certain.append(slit)
+    at_borders = shapely.STRtree(found.certain)
+    for strip in straight_lines(lot, reach):
+        line = ground.void_in(strip & coverage.collars)
+        known = shapely.union_all(at_borders.geometries[at_borders.query(line)])
+        if (line - known).area > _LEAST_NEW_SHARE * line.area:
+            found.certain.append(line)
     return found
 
 
@@ -101,6 +110,11 @@ class _Ground:
         for part in shapely.get_parts(self._without_hairlines(between)):
             if self._is_long_enough(part):
                 yield part
+
+    def void_in(self, ground: shapely.Geometry) -> shapely.Geometry:
+        """The part of some ground that is nodata at the edge of a tile."""
+        voids = [self._voids[index] for index in self._frames.query(ground).tolist()]
+        return self._without_hairlines(ground & shapely.union_all(voids))
 
     def _is_long_enough(self, slit: shapely.Geometry) -> bool:
         return bool(2 * shapely.minimum_bounding_radius(slit) >= _LEAST_LENGTH_PX * self._span)

@@ -85,6 +85,74 @@ def test_a_narrow_inlet_that_crosses_a_border_is_part_of_the_outline(lot, degree
     assert lot.check().verdict == "accepted"
 
 
+ROW, COLUMN = np.indices((WHOLE, WHOLE))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        COLUMN == 90,
+        (ROW >= 120) & (ROW < 126),
+        ROW == COLUMN,
+        np.abs(COLUMN - 40 - 0.3 * ROW) < 1.5,
+        (COLUMN == 90) & (ROW < 100),
+        (COLUMN == 90) | (ROW == 170),
+    ],
+    ids=["column", "beside a border", "hairline", "slanting", "dead end", "cross"],
+)
+def test_a_straight_empty_line_is_a_gap_wherever_it_lies(lot, line):
+    cut_into_tiles(lot, ~line)
+    finding = lot.finding("coverage.complete")
+    assert finding.status == "fail"
+    assert finding.value == pytest.approx(100 * line.mean(), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    "empty",
+    [
+        np.abs(COLUMN - 70 - 15 * np.sin(ROW / 25)) < 3,
+        np.abs(COLUMN - 40 - np.abs(ROW % 170 - 85) / 2) < 3,
+        np.abs(COLUMN - 70) < (200 - ROW) / 25,
+        COLUMN < 2,
+    ],
+    ids=["river", "river of straight reaches", "fjord", "rim of the lot"],
+)
+def test_water_that_is_cut_out_of_a_lot_is_no_gap(lot, empty):
+    cut_into_tiles(lot, ~empty)
+    assert lot.finding("coverage.complete").status == "pass"
+
+
+@pytest.mark.parametrize(("opacity", "status"), [(3, "fail"), (250, "pass")])
+def test_a_line_that_is_nearly_transparent_is_a_gap(lot, opacity, status):
+    for column in range(2):
+        alpha = np.full((1, SIDE, SIDE), 255, np.uint8)
+        alpha[:, :, :2] = opacity
+        pixels = np.concatenate([ground_at(at(column)), alpha])
+        lot.tile(f"{column}.tif", pixels, transform=at(column), alpha="yes")
+    assert lot.finding("coverage.complete").status == status
+
+
+@pytest.mark.parametrize(
+    ("level", "masked", "status"), [(0, False, "fail"), (255, False, "fail"), (0, True, "pass")]
+)
+def test_a_line_of_one_pixel_along_a_jpeg_tile_is_a_collar(lot, level, masked, status):
+    pixels = scene()
+    pixels[:, :, -1] = level
+    profile = {"mask": COLUMN[:SIDE, :SIDE] < SIDE - 1} if masked else {}
+    lot.tile(pixels=pixels, compress="jpeg", photometric="ycbcr", **profile)
+    assert lot.finding("nodata.declared").status == status
+
+
+@pytest.mark.parametrize("method", [cv2.INTER_CUBIC, cv2.INTER_LANCZOS4])
+def test_a_white_collar_is_found_after_resampling(lot, method):
+    outside = COLUMN + ROW / 4 < 70
+    pixels = np.where(outside, np.uint8(255), scene(WHOLE, WHOLE, mean=180, std=8))
+    bands = [cv2.resize(band, None, fx=1.18, fy=1.18, interpolation=method) for band in pixels]
+    lot.tile(pixels=np.stack(bands))
+    finding = lot.finding("nodata.declared")
+    assert (finding.status, finding.value) == ("fail", pytest.approx(100 * outside.mean(), abs=1))
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_an_irregular_outline_has_no_gaps(lot, seed):
     rng = np.random.default_rng(seed)
