@@ -298,7 +298,7 @@ def _is_rippled_line(outline: shapely.Geometry) -> bool:
     """Cubic resampling ripples beside a straight edge, which leaves specks on both its sides."""
     rings = shapely.get_rings(shapely.get_parts(outline))
     widths = 2 * shapely.area(shapely.polygons(rings)) / shapely.length(rings)
-    simple = shapely.simplify(rings[widths > _SPECK_PX], _RIPPLE_PX)
+    simple = shapely.simplify(rings[widths > _SPECK_PX], _STRAIGHT_PX)
     corners = int(shapely.get_num_coordinates(simple).sum())
     if not corners or shapely.length(simple).sum() < _STRAIGHT_RUN_PX * corners:
         return False
