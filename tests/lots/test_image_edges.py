@@ -208,3 +208,11 @@ def test_shadow_and_glare_that_are_kept_one_level_off_are_image(lot, sign, nodat
     result = lot.check()
     assert "nodata.declared" not in failed_rules(result)
     assert result.tiles[0].valid_pixels == 108 * SIDE
+
+
+@pytest.mark.parametrize("quality", [50, 75])
+def test_a_slanting_white_collar_in_a_jpeg_is_a_collar(lot, quality):
+    rows, columns = np.indices((400, 400))
+    pixels = np.where(columns + rows / 4 > 72, scene(400, std=40), np.uint8(255))
+    lot.tile(pixels=pixels, compress="jpeg", photometric="ycbcr", jpeg_quality=quality)
+    assert only(lot.check(), "nodata.declared").status == "fail"

@@ -217,6 +217,11 @@ def _ready_orthophotos(images: Sequence[Image], stated: Crs | None, workers: Wor
         )
     if collared := [source.id for source in sources if source.collar]:
         notes.append(f"A collar or its compression fringe is left out of {listed(collared)}.")
+    if doubted := [source.id for source in sources if source.doubtful_edge]:
+        notes.append(
+            f"At the edge of {listed(doubted)}, a collar cannot be told from burnt-out or "
+            "black ground. Look at the mosaic there, or give these files a mask."
+        )
     return Flight(sources, crs, (*notes, *_stretch_notes(sources)))
 
 

@@ -44,6 +44,7 @@ _LEAST_CORNER_PIXELS = 100
 
 _LEAST_FADING_SHARE = 0.1  # of the pixels that touch burnt-out ground, which are nearly white
 _STRAIGHT_PX = 2.5  # how far a straight edge may stray
+_STRAIGHT_IN_JPEG_PX = 6  # ringing eats into a collar block by block, and a block is 8 px
 _STRAIGHT_RUN_PX = 40  # the mean length of a collar's straight edges, at least
 _FEWEST_CORNERS = 12
 _SPECK_PX = 2  # the mean width of what resampling leaves beside an edge
@@ -223,7 +224,7 @@ def undeclared_pixels(region: Region[Surround]) -> int:
 
 
 def as_collar(
-    region: Region[Surround], colour: FillColour, shorter_side: int
+    region: Region[Surround], colour: FillColour, shorter_side: int, lossy: bool
 ) -> tuple[Collar, list[Histogram]] | None:
     """A region at the tile's edge as an undeclared collar, with the histograms to subtract."""
     if not (_lies_like_a_collar(region, colour, shorter_side) and is_abrupt(region)):
@@ -239,7 +240,9 @@ def as_collar(
     patch = region.patch()
     if fringe_pixels:
         patch = _unfrayed(patch)
-    if _is_faded_rim(region, surrounds) or (colour == "white" and _is_burnt_out(patch, surrounds)):
+    if _is_faded_rim(region, surrounds):
+        return None
+    if colour == "white" and _is_burnt_out(patch, surrounds, lossy):
         return None
     return Collar(colour, patch, undeclared, fringe_pixels), histograms
 
@@ -260,7 +263,7 @@ def as_near_collar(
     if not is_abrupt(region) or _rings(surrounds) or _is_faded_rim(region, surrounds):
         return None
     patch = region.patch()
-    if _is_burnt_out(patch, surrounds):
+    if _is_burnt_out(patch, surrounds, lossy=False):
         return None
     cores = [surround.core for surround in surrounds]
     histograms = [reduce(add, layer) for layer in zip(*cores, strict=True)]
@@ -280,12 +283,13 @@ def _is_faded_rim(region: Region[Surround], surrounds: Sequence[Surround]) -> bo
     return region.pixels <= region.edge_pixels and distance < _ABRUPT_LEVELS * ring
 
 
-def _is_burnt_out(patch: Patch, surrounds: Sequence[Surround]) -> bool:
+def _is_burnt_out(patch: Patch, surrounds: Sequence[Surround], lossy: bool) -> bool:
     """Snow and cloud are ragged, and nearly white beside the white. A collar is cut along lines."""
     ring = sum(surround.ring for surround in surrounds)
     if sum(surround.ring_in_fringe for surround in surrounds) < _LEAST_FADING_SHARE * ring:
         return False
-    return _is_ragged(patch.outline) and not _is_rippled_line(patch.outline)
+    stray_px = _STRAIGHT_IN_JPEG_PX if lossy else _STRAIGHT_PX
+    return _is_ragged(patch.outline) and not _is_rippled_line(patch.outline, stray_px)
 
 
 def _is_ragged(outline: shapely.Geometry) -> bool:
@@ -294,11 +298,11 @@ def _is_ragged(outline: shapely.Geometry) -> bool:
     return corners > _FEWEST_CORNERS and simple.length < _STRAIGHT_RUN_PX * corners
 
 
-def _is_rippled_line(outline: shapely.Geometry) -> bool:
+def _is_rippled_line(outline: shapely.Geometry, stray_px: float) -> bool:
     """Cubic resampling ripples beside a straight edge, which leaves specks on both its sides."""
     rings = shapely.get_rings(shapely.get_parts(outline))
     widths = 2 * shapely.area(shapely.polygons(rings)) / shapely.length(rings)
-    simple = shapely.simplify(rings[widths > _SPECK_PX], _STRAIGHT_PX)
+    simple = shapely.simplify(rings[widths > _SPECK_PX], stray_px)
     corners = int(shapely.get_num_coordinates(simple).sum())
     if not corners or shapely.length(simple).sum() < _STRAIGHT_RUN_PX * corners:
         return False

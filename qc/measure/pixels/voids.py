@@ -85,6 +85,7 @@ class TileVoids:
 
     def __init__(self, header: Header) -> None:
         self._names = (*header.bands.names, INTENSITY)
+        self._lossy = header.lossy
         self._shorter_side = min(header.width, header.height)
         self._histograms = [Histogram.of(np.zeros(0))] * len(self._names)
         self._declared: RegionJoiner[bool] = RegionJoiner(header.width, header.height)
@@ -122,7 +123,7 @@ class TileVoids:
         for colour, joiner in self._fills.items():
             regions = joiner.finish()
             for region in regions.at_edge + regions.largest_inside:
-                if found := fills.as_collar(region, colour, self._shorter_side):
+                if found := fills.as_collar(region, colour, self._shorter_side, self._lossy):
                     collar, its_histograms = found
                     collars.append(collar)
                     pairs = zip(histograms, its_histograms, strict=True)
