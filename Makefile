@@ -19,7 +19,7 @@ demo: $(READY)
 	$(BIN)/orthoqc demo --samples sample_data --out out/demo
 
 test: $(READY)
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -40,12 +40,12 @@ lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) tests/lowest.py > .venv-lowest/lowest.txt
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[dev]"
-	.venv-lowest/bin/python -m pytest -q -n auto $(ARGS)
+	.venv-lowest/bin/python -m pytest -q -n auto --dist worksteal $(ARGS)
 
 newest:
 	$(or $(NEWEST_PYTHON),$(error Name Python 3.13 or later with NEWEST_PYTHON=PATH)) -m venv --clear .venv-newest
 	.venv-newest/bin/python -m pip install --quiet --editable ".[dev]"
-	.venv-newest/bin/python -m pytest -q -n auto $(ARGS)
+	.venv-newest/bin/python -m pytest -q -n auto --dist worksteal $(ARGS)
 
 # Mutation testing of rules/, in an environment of its own. See docs/mutation.md.
 mutants:
