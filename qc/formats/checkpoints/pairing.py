@@ -45,10 +45,8 @@ def joined(survey: PointTable, seen: PointTable, lot_crs: Crs | None) -> PointTa
 def paired(survey: PointTable, seen: PointTable, lot_crs: Crs | None) -> PointTable:
     """What one table leaves open is settled by the other: they show the same features."""
     readings = product(_readings(survey, seen, lot_crs), _readings(seen, survey, lot_crs))
-    ranked = sorted(
-        ((_usual_distance_m(*reading), index, reading) for index, reading in enumerate(readings))
-    )
-    nearest_m, _, (survey_read, seen_read) = ranked[0]
+    distances = [(_usual_distance_m(*reading), reading) for reading in readings]
+    nearest_m, (survey_read, seen_read) = min(distances, key=lambda one: one[0])
     if math.isinf(nearest_m) and _in_degrees(survey) != _in_degrees(seen):
         raise InputError(
             f"{survey.path}: one position is in degrees and the other in a grid. "

@@ -22,25 +22,21 @@ def delimited_sheet(path: Path, text: str, is_header: IsHeader) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         return Sheet(list(_rows(path, "\n" + text[declared.end() :], declared[1], is_header)))
     probe = "\n".join(text.split("\n", PROBED_ROWS)[:PROBED_ROWS])
-
-    def merit(separator: str) -> tuple[bool, int]:
-        rows: list[Row] = []
-        with suppress(InputError):
-            rows.extend(_rows(path, probe, separator, is_header))
-        clean = sum(map(_is_clean_data, rows))
-        return clean > 0 and any(map(is_header, rows)), clean
-
-    separator = max(_SEPARATORS, key=merit)
-    if merit(separator) == (False, 0):
-        separator = max(_SEPARATORS, key=lambda one: _has_header(path, probe, one, is_header))
+    probed = {one: _probed_rows(path, probe, one, is_header) for one in _SEPARATORS}
+    headed = {one: any(map(is_header, rows)) for one, rows in probed.items()}
+    clean = {one: sum(map(_is_clean_data, rows)) for one, rows in probed.items()}
+    candidates = [one for one in _SEPARATORS if clean[one]] or _SEPARATORS
+    separator = max(candidates, key=lambda one: (headed[one], clean[one]))
     rows = list(_rows(path, text, separator, is_header))
     return Sheet(rows, lined_up=bool(separator.strip(" ")))
 
 
-def _has_header(path: Path, text: str, separator: str, is_header: IsHeader) -> bool:
+def _probed_rows(path: Path, text: str, separator: str, is_header: IsHeader) -> list[Row]:
+    """Those before any fault, which a wrong separator may cause."""
+    rows: list[Row] = []
     with suppress(InputError):
-        return any(map(is_header, _rows(path, text, separator, is_header)))
-    return False
+        rows.extend(_rows(path, text, separator, is_header))
+    return rows
 
 
 def _is_clean_data(row: Row) -> bool:

@@ -77,10 +77,9 @@ def _stated(definition: str) -> StatedCrs | None:
 
 def crs_by_option(text: str, option: str) -> StatedCrs:
     """The CRS that the user typed, or the `.prj` file that they named."""
-    crs = parse_crs(text, option)
     if text.lower().endswith(".prj"):
         return _in_prj(Path(text))
-    return _stated(text) or StatedCrs(crs)
+    return _stated(text) or StatedCrs(parse_crs(text, option))
 
 
 def _prj_files(path: Path) -> Iterable[Path]:

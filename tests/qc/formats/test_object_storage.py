@@ -14,6 +14,7 @@ import pytest
 import qc
 from qc.formats import object_storage
 from qc.formats.packed import local_copy
+from tests.storage import use_local_storage
 
 PAGE = 2
 
@@ -77,15 +78,7 @@ def storage(monkeypatch):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Storage)
     server.objects, server.faults, server.fetched = {}, [], []
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-    for key, value in {
-        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.server_port}",
-        "AWS_ACCESS_KEY_ID": "test",
-        "AWS_SECRET_ACCESS_KEY": "test",
-        "AWS_DEFAULT_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "NO_PROXY": "127.0.0.1",
-    }.items():
-        monkeypatch.setenv(key, value)
+    use_local_storage(monkeypatch, server.server_port)
     monkeypatch.setattr(object_storage, "_PAUSES_S", (0, 0))
     yield server
     server.shutdown()

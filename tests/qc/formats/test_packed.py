@@ -8,6 +8,7 @@ from moto.server import ThreadedMotoServer
 import qc
 from qc.formats import packed
 from tests.builders import at, ring_residuals, scene, write_world_file
+from tests.storage import use_local_storage
 
 
 def test_a_zipped_delivery_gives_the_findings_of_the_folder(lot, orthoqc, decoded):
@@ -49,15 +50,7 @@ def test_a_damaged_archive_is_named(lot):
 def storage(monkeypatch):
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
-    for key, value in {
-        "AWS_ENDPOINT_URL": "http://{}:{}".format(*server.get_host_and_port()),
-        "AWS_ACCESS_KEY_ID": "test",
-        "AWS_SECRET_ACCESS_KEY": "test",
-        "AWS_DEFAULT_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "NO_PROXY": "127.0.0.1",
-    }.items():
-        monkeypatch.setenv(key, value)
+    use_local_storage(monkeypatch, server.get_host_and_port()[1])
     yield boto3.client("s3")
     server.stop()
 
